@@ -1,0 +1,1 @@
+"""The mathematics, on NumPy alone: nothing here imports Blender."""

@@ -1,0 +1,42 @@
+"""Read Blender's float32 values as the numbers that the user meant."""
+
+import math
+
+import numpy as np
+
+from .inputs import EPS32, Array
+
+
+def intended_angle(stored: float) -> float:
+    """The roundest number of degrees that float32 stores as `stored`, in radians.
+
+    >>> intended_angle(1.5707963705062866) == math.pi / 2
+    True
+    """
+    if math.isfinite(stored):
+        for decimals in range(4):
+            angle = math.radians(round(math.degrees(stored), decimals))
+            if np.float32(angle) == stored:
+                return angle
+    return stored
+
+
+def exact_quarters(angles: Array) -> Array:
+    """The angles, with those that stand for whole quarter turns made exactly so."""
+    quarters = np.round(angles / (math.pi / 2)) * (math.pi / 2)
+    return np.where(quarters.astype(np.float32) == angles, quarters, angles)
+
+
+def without_dust(matrices: Array) -> Array:
+    """4×4 matrices without the 4e-08 that float32 leaves for the cosine of a right angle."""
+    cleaned = np.array(matrices, dtype=np.float64)
+    linear = cleaned[..., :3, :3]
+    sizes = np.abs(linear)
+    scale = np.minimum(sizes.max(axis=-1, keepdims=True), sizes.max(axis=-2, keepdims=True))
+    linear[sizes < 2 * EPS32 * scale] = 0
+    return cleaned
+
+
+def rounding_error(points: Array, matrix: Array) -> float:
+    """How far float32 may have moved local `points`, in the space that `matrix` maps them to."""
+    return EPS32 * float(np.linalg.norm(np.abs(matrix[:3, :3]) @ np.abs(points).max(axis=0)))
