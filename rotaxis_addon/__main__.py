@@ -1,0 +1,5 @@
+"""`python -m rotaxis_addon`."""
+
+from .cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,1 @@
+"""Reads and changes Blender data. No operators and no drawing."""

@@ -1,0 +1,63 @@
+"""F-curves in both the older and the slotted actions, and auto keying."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import bpy
+from bpy.types import FCurve, Object
+
+TRANSFORM_PATHS = frozenset({
+    "location", "rotation_euler", "rotation_quaternion", "rotation_axis_angle", "scale",
+    "delta_location", "delta_rotation_euler", "delta_rotation_quaternion", "delta_scale",
+})  # fmt: skip
+
+
+def rotation_path(mode: str) -> str:
+    return f"rotation_{mode.lower()}" if len(mode) > 3 else "rotation_euler"
+
+
+def curves_of(user: Any) -> Any:
+    """The F-curves that an AnimData or an NLA strip plays."""
+    if user is None or user.action is None:
+        return ()
+    if not hasattr(user, "action_slot"):
+        return user.action.fcurves
+    for layer in user.action.layers:
+        for strip in layer.strips:
+            if user.action_slot and (bag := strip.channelbag(user.action_slot)):
+                return bag.fcurves
+    return ()
+
+
+def transform_keys(obj: Object) -> list[FCurve]:
+    """The curves, in its action and its NLA strips, that play on the object's transform."""
+    if (data := obj.animation_data) is None:
+        return []
+    strips = [strip for track in data.nla_tracks if not track.mute for strip in track.strips]
+    return _live(curve for user in (data, *strips) for curve in curves_of(user))
+
+
+def transform_drivers(obj: Object) -> list[FCurve]:
+    return _live(obj.animation_data.drivers) if obj.animation_data else []
+
+
+def auto_key(objects: Iterable[Object], with_scale: bool = False) -> bool:
+    """Key the objects as the scene's Auto Keying settings ask. False if it is off."""
+    scene = bpy.context.scene
+    if not scene.tool_settings.use_keyframe_insert_auto:
+        return False
+    options: Any = set()
+    if scene.tool_settings.auto_keying_mode == "REPLACE_KEYS":
+        options.add("INSERTKEY_REPLACE")
+    if bpy.context.preferences.edit.use_keyframe_insert_available:
+        options.add("INSERTKEY_AVAILABLE")
+    for obj in objects:
+        keyed = {curve.data_path for curve in curves_of(obj.animation_data)}
+        for path in ("location", rotation_path(obj.rotation_mode), *["scale"] * with_scale):
+            if path in keyed or not options:
+                obj.keyframe_insert(path, group="Object Transforms", options=options)
+    return True
+
+
+def _live(curves: Iterable[FCurve]) -> list[FCurve]:
+    return [curve for curve in curves if curve.data_path in TRANSFORM_PATHS and not curve.mute]

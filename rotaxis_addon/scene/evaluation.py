@@ -1,0 +1,77 @@
+"""Up-to-date world matrices, also for objects that Blender does not evaluate."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+
+import bpy
+from bpy.types import Object
+from mathutils import Matrix
+import numpy as np
+
+from ..core.errors import RotaxisError
+from ..core.float32 import without_dust
+from ..core.inputs import Array
+
+
+def update() -> None:
+    bpy.context.view_layer.update()
+
+
+def exists(block: bpy.types.ID) -> bool:
+    try:
+        return block.session_uid is not None
+    except ReferenceError:
+        return False
+
+
+def as_objects(objects: Object | Iterable[Object]) -> list[Object]:
+    """Each of the objects once, in order."""
+    advice = "Give Blender objects, such as bpy.context.selected_objects"
+    if isinstance(objects, Object):
+        objects = [objects]
+    try:
+        unique = list(dict.fromkeys(objects))
+    except TypeError as error:
+        raise RotaxisError(f"{advice}, not {objects!r:.60}") from error
+    for kind in set(map(type, unique)) - {Object}:
+        raise RotaxisError(f"{advice}, not a {kind.__name__}")
+    if not all(map(exists, unique)):
+        raise RotaxisError("An object has been deleted: look the objects up again")
+    return unique
+
+
+@contextmanager
+def evaluated(objects: Sequence[Object]) -> Iterator[None]:
+    """Inside, the objects are up to date, and `update` reaches them even if they are disabled."""
+    update()
+    hidden = [obj for obj in objects if not obj.visible_get()]
+    if not hidden:
+        yield
+        return
+    # Blender evaluates whatever a visible object instances, so no visibility has to change.
+    collection = bpy.data.collections.new("Rotaxis")
+    instancer = bpy.data.objects.new("Rotaxis", None)
+    try:
+        for obj in hidden:
+            collection.objects.link(obj)
+        instancer.instance_type = "COLLECTION"
+        instancer.instance_collection = collection
+        bpy.context.scene.collection.objects.link(instancer)
+        update()
+        yield
+    finally:
+        bpy.data.batch_remove([instancer, collection])
+        update()
+
+
+def world_matrix(obj: Object) -> Array:
+    return world_matrices([obj])[0]
+
+
+def world_matrices(objects: Sequence[Object]) -> Array:
+    with evaluated(objects):
+        return without_dust(np.array([obj.matrix_world for obj in objects]))
+
+
+def to_blender(matrix: Array) -> Matrix:
+    return Matrix(matrix.tolist())

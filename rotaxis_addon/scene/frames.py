@@ -1,0 +1,120 @@
+"""The frame an object's channels act in: world matrix = frame · basis, before constraints."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from bpy.types import Constraint, Object
+import numpy as np
+
+from ..core.float32 import without_dust
+from ..core.inputs import Array
+from .animation import transform_drivers
+from .evaluation import update
+from .table import Journal, Table
+
+# These constraints multiply the object's matrix from the left, as a parent does.
+PARENT_LIKE = frozenset({"CHILD_OF", "ARMATURE"})
+
+
+def active_constraints(obj: Object) -> list[Constraint]:
+    return [each for each in obj.constraints if each.enabled and each.influence > 0]
+
+
+def has_plain_parent(obj: Object) -> bool:
+    """Whether the frame is just the parent's matrix times the parent inverse."""
+    parent: Any = obj.parent
+    return parent is None or (
+        obj.parent_type in ("OBJECT", "ARMATURE", "LATTICE")
+        and not (parent.type == "CURVE" and parent.data.use_path)
+    )
+
+
+def is_plain(obj: Object) -> bool:
+    """Whether the world matrix follows from the channels and the parent's matrix alone."""
+    return not (
+        (obj.constraints and active_constraints(obj))
+        or (obj.animation_data and transform_drivers(obj))
+        or obj.rigid_body
+        or (obj.parent and not has_plain_parent(obj))
+    )
+
+
+def frames_of(objects: Sequence[Object], ignored: frozenset[str] | None = None) -> Array:
+    """n×4×4 frames of evaluated objects. Parent-like constraints count, unless `ignored`."""
+    counted = PARENT_LIKE - (ignored or frozenset())
+    frames = np.tile(np.eye(4), (len(objects), 1, 1))
+    parented, measured = [], []
+    for row, obj in enumerate(objects):
+        if not has_plain_parent(obj) or any(each.type in counted for each in obj.constraints):
+            measured.append(row)
+        elif obj.parent:
+            parented.append(row)
+    if parented:
+        children: list[Any] = [objects[row] for row in parented]
+        parents = without_dust(Table([obj.parent for obj in children]).read("matrix_world"))
+        frames[parented] = parents @ without_dust(Table(children).read("matrix_parent_inverse"))
+    if measured:
+        frames[measured] = _measure([objects[row] for row in measured], counted)
+    return without_dust(frames)
+
+
+def frame_holder(obj: Object) -> tuple[Any, str] | None:
+    """The matrix property at the right-hand end of the frame, if there is one."""
+    if obj.parent:
+        return obj, "matrix_parent_inverse"
+    stack = active_constraints(obj)
+    return (stack[0], "inverse_matrix") if stack and stack[0].type == "CHILD_OF" else None
+
+
+def in_stages(objects: Sequence[Object]) -> list[list[Object]]:
+    """The objects in groups, each after the groups that it can depend on."""
+    chosen = set(objects)
+    depths: dict[Object, int] = {}
+    stages: dict[int, list[Object]] = {}
+    for start in objects:
+        # A stack, not recursion: hierarchies can be thousands deep.
+        pending = [start]
+        while pending:
+            obj = pending[-1]
+            sources = list(_sources(obj))
+            if obj not in depths:
+                depths[obj] = 0
+                pending += [source for source in sources if source not in depths]
+                continue
+            pending.pop()
+            depth = max((depths[source] + (source in chosen) for source in sources), default=0)
+            # Bones and vertices can follow any object, so such children wait for all plain ones.
+            depths[obj] = depth if is_plain(obj) else depth + len(objects) + 1
+        stages.setdefault(depths[start], []).append(start)
+    return [stages[depth] for depth in sorted(stages)]
+
+
+def _sources(obj: Object) -> Iterator[Object]:
+    if obj.parent:
+        yield obj.parent
+    for constraint in obj.constraints:
+        for user in (constraint, *getattr(constraint, "targets", ())):
+            if target := getattr(user, "target", None):
+                yield target
+
+
+def _measure(objects: list[Object], counted: frozenset[str]) -> Array:
+    """Ask Blender, which alone knows where a bone, a vertex or a path puts a child."""
+    journal = Journal()
+    try:
+        for obj in objects:
+            for constraint in active_constraints(obj):
+                if constraint.type not in counted:
+                    journal.set(constraint, "enabled", False)
+            for name in ("scale", "delta_scale"):
+                if not all(getattr(obj, name)):
+                    journal.set(obj, name, (1, 1, 1))
+        update()
+        table = Table(objects)
+        worlds, bases = table.read("matrix_world"), table.read("matrix_basis")
+    finally:
+        journal.restore()
+    solvable = np.linalg.det(bases) != 0  # A driver can force the scale back to zero.
+    frames = np.zeros_like(worlds)
+    frames[solvable] = worlds[solvable] @ np.linalg.inv(bases[solvable])
+    return frames

@@ -1,0 +1,173 @@
+"""Bring each object to matrix · (its world matrix), or leave it alone and say why."""
+
+from collections.abc import Sequence
+
+import bpy
+from bpy.types import Object
+import numpy as np
+
+from ..core.geometry import Axis
+from ..core.inputs import EPS32, Array
+from ..core.orientation import length, unit
+from ..core.pose import NOISE, Turn, is_rigid
+from .animation import transform_drivers
+from .channels import Steps, write_steps
+from .evaluation import evaluated, update
+from .frames import active_constraints, frames_of, in_stages, is_plain
+from .table import Journal, Table
+
+
+class Move:
+    """One affine transform of some objects.
+
+    Objects with no parent are solved from their channels alone, in float64. Children of moved
+    objects are left to follow. The others are solved in their frames, stage by stage, and where
+    constraints or drivers have a say, the result is read back from Blender and checked.
+    """
+
+    def __init__(
+        self,
+        objects: Sequence[Object],
+        matrix: Array,
+        rotation: tuple[Axis, float] | None = None,
+        keys_hold: bool = False,
+    ) -> None:
+        self.objects = objects
+        self.blocked: dict[Object, str] = {}
+        self.written: list[Object] = []  # Those that moved by themselves, not with a parent.
+        self.journal = Journal()
+        self._matrix, self._rotation = matrix, rotation
+        self._may_scale = not is_rigid(matrix)
+        animated = [obj for obj in objects if obj.animation_data]
+        self._keys_hold = set(animated if keys_hold else _disabled(animated))
+
+    def run(self, skip_blocked: bool) -> None:
+        """Without `skip_blocked`, one blocked object leaves all of them untouched."""
+        with evaluated(self.objects):
+            self._survey()
+            overridden: dict[Object, str] = {}
+            try:
+                while missed := self._attempt(overridden):
+                    self.journal.restore()
+                    overridden |= {obj: _what_overrides(obj) for obj in missed}
+            except BaseException:
+                self.journal.restore()
+                raise
+            if self.blocked and not skip_blocked:
+                self.journal.restore()
+
+    def _survey(self) -> None:
+        self._checked = {obj for obj in self.objects if not is_plain(obj)}
+        bound = [obj for obj in self.objects if obj.parent or obj in self._checked]
+        self._rows = {obj: row for row, obj in enumerate(bound)}
+        self._roots = [obj for obj in self.objects if obj not in self._rows]
+        self._stages = in_stages(bound)
+        self._worlds = Table(bound).read("matrix_world")
+        self._frames = frames_of(bound)
+
+    def _attempt(self, overridden: dict[Object, str]) -> list[Object]:
+        """Write everything. Returns the earliest objects that did not land where they should."""
+        self.blocked, self.written = {}, []
+        self._write(self._roots, np.eye(4)[None], self._matrix[None])
+        arrived = dict.fromkeys(self._roots, True) | dict.fromkeys(self.blocked, False)
+        for stage in self._stages:
+            pending = [obj for obj in stage if not _is_carried(obj, arrived)]
+            self.blocked |= {obj: overridden[obj] for obj in pending if obj in overridden}
+            if pending := [obj for obj in pending if obj not in overridden]:
+                update()
+                self._write_in_frames(pending)
+            arrived |= {obj: obj not in self.blocked for obj in stage}
+        update()
+        for stage in self._stages:
+            if doubtful := [obj for obj in stage if obj in self._checked and arrived[obj]]:
+                landed = self._on_target(doubtful, Table(doubtful).read("matrix_world"))
+                if not landed.all():
+                    return [doubtful[row] for row in np.flatnonzero(~landed)]
+        return []
+
+    def _write_in_frames(self, objects: list[Object]) -> None:
+        rows = [self._rows[obj] for obj in objects]
+        worlds, frames = Table(objects).read("matrix_world"), frames_of(objects)
+        followed = (worlds != self._worlds[rows]).any(axis=(1, 2))
+        followed &= self._on_target(objects, worlds)
+        linear = frames[:, :3, :3]
+        flat = ~(np.abs(np.linalg.det(linear)) > 1e-12 * np.linalg.norm(linear, axis=1).prod(axis=1))
+        for row in np.flatnonzero(flat & ~followed):
+            self.blocked[objects[row]] = "what it follows has a zero scale; give that a scale"
+        if len(solvable := np.flatnonzero(~flat & ~followed)):
+            targets = self._matrix @ self._frames[rows][solvable]
+            self._write([objects[row] for row in solvable], frames[solvable], targets)
+
+    def _write(self, objects: list[Object], frames: Array, targets: Array) -> None:
+        """`targets` are where the frames would have to be, for the channels to stay as they are."""
+        inverses = np.linalg.inv(frames)
+        matrices = inverses @ targets
+        reach = length(inverses[:, :3, 3]) + length(matrices[:, :3, 3])
+        groups: dict[str, list[int]] = {}
+        for row, obj in enumerate(objects):
+            if obj.is_editable and not (obj.override_library and _is_system_override(obj)):
+                groups.setdefault(obj.rotation_mode, []).append(row)
+            else:
+                self.blocked[obj] = "it is library data; make it local, or an editable override"
+        for rows in groups.values():
+            own = rows if len(frames) > 1 else [0]
+            steps = Steps(matrices[own], None, self._may_scale, reach[own])
+            if self._rotation:
+                axis, angle = self._rotation
+                linear = inverses[own, :3, :3]
+                directions = linear @ axis.direction * np.sign(np.linalg.det(linear))[:, None]
+                turn = Turn(unit(directions, (0, 0, 1)), angle)
+                steps = steps._replace(turn=turn, reach=steps.reach + length(linear @ axis.point))
+            group = [objects[row] for row in rows]
+            refused = write_steps(group, steps, self.journal, self._keys_hold)
+            self.blocked |= refused
+            self.written += [obj for obj in group if obj not in refused] if refused else group
+
+    def _on_target(self, objects: list[Object], worlds: Array) -> Array:
+        rows = [self._rows[obj] for obj in objects]
+        targets = self._matrix @ self._worlds[rows]
+        # Euler angles of many turns are stored more coarsely.
+        coarse = EPS32 * np.abs(Table(objects).read("rotation_euler")).max(axis=1, keepdims=True)
+        allowed = (4 * NOISE + coarse) * np.linalg.norm(targets[:, :3], axis=1)
+        allowed[:, :3] += NOISE * np.linalg.norm(self._worlds[rows, :3, :3], axis=1)
+        sizes = np.linalg.norm(targets[:, :3, :3], axis=1).max(axis=1)
+        places = (targets, self._worlds[rows], self._frames[rows])
+        allowed[:, 3] = NOISE * (sizes + sum(length(each[:, :3, 3]) for each in places))
+        return (np.linalg.norm((worlds - targets)[:, :3], axis=1) <= allowed).all(axis=1)
+
+
+def _is_carried(obj: Object, arrived: dict[Object, bool]) -> bool:
+    """Whether plain parents tie the object to one that has arrived. Remembers the ones between."""
+    between = []
+    while is_plain(obj) and obj.parent:
+        if obj.parent in arrived:
+            carried = arrived[obj.parent]
+            break
+        obj = obj.parent
+        between.append(obj)
+    else:
+        carried = False
+    arrived.update(dict.fromkeys(between, carried))
+    return carried
+
+
+def _disabled(objects: list[Object]) -> list[Object]:
+    """Those whose keys Blender plays afresh as soon as they are enabled."""
+    if not objects:
+        return []
+    depsgraph = bpy.context.evaluated_depsgraph_get()
+    return [obj for obj in objects if not obj.evaluated_get(depsgraph).is_evaluated]
+
+
+def _is_system_override(obj: Object) -> bool:
+    return obj.override_library is not None and obj.override_library.is_system_override
+
+
+def _what_overrides(obj: Object) -> str:
+    if names := [f'"{constraint.name}"' for constraint in active_constraints(obj)]:
+        return f"the constraint {' or '.join(names)} would override the move; disable or apply it"
+    if transform_drivers(obj):
+        return "a driver would override the move; remove or mute it"
+    if obj.rigid_body:
+        return "the rigid body simulation places it; go to the simulation's first frame"
+    return "what it follows would carry it elsewhere; move it by itself"

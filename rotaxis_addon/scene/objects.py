@@ -1,0 +1,71 @@
+"""Rotate or transform whole objects."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from bpy.types import Object
+import numpy as np
+
+from ..core.errors import RotaxisError
+from ..core.geometry import Axis
+from ..core.inputs import Numbers, as_matrix, as_number
+from ..core.rotation import rotation_matrix
+from .channels import MESH_ROUTE
+from .evaluation import as_objects
+from .move import Move
+
+
+@dataclass(frozen=True)
+class Outcome:
+    moved: list[Object]
+    blocked: dict[str, str]  # Name → reason.
+
+
+def rotate_objects(
+    objects: Iterable[Object], axis: Axis, angle: float, skip_blocked: bool = False
+) -> Outcome:
+    """Turn the objects by `angle` radians about a world-space axis.
+
+    If one cannot turn exactly, raises `RotaxisError` with nothing changed; with `skip_blocked`,
+    turns the others and names it in the result.
+    """
+    return carry_out(plan_rotation(objects, axis, angle), skip_blocked)
+
+
+def transform_objects(
+    objects: Iterable[Object], matrix: Numbers, skip_blocked: bool = False
+) -> Outcome:
+    """As `rotate_objects`, for any world-space matrix that an object's transform can hold."""
+    return carry_out(plan_transform(objects, matrix), skip_blocked)
+
+
+def plan_rotation(
+    objects: Iterable[Object], axis: Axis, angle: float, keys_hold: bool = False
+) -> Move:
+    angle = as_number(angle, "angle")
+    return Move(as_objects(objects), rotation_matrix(axis, angle), (axis, angle), keys_hold)
+
+
+def plan_transform(objects: Iterable[Object], matrix: Numbers) -> Move:
+    matrix = as_matrix(matrix)
+    if not np.abs(matrix[3, :3]).max() < 1e-12 * abs(matrix[3, 3]):
+        raise RotaxisError(f"An object's transform cannot hold a perspective: {MESH_ROUTE}")
+    matrix[3, :3] = 0
+    return Move(as_objects(objects), matrix / matrix[3, 3])
+
+
+def carry_out(move: Move, skip_blocked: bool) -> Outcome:
+    move.run(skip_blocked)
+    blocked: dict[str, str] = {}
+    for obj, reason in move.blocked.items():
+        blocked[obj.name_full if obj.name in blocked else obj.name] = reason
+    if blocked and not skip_blocked:
+        raise RotaxisError(f"Nothing moved. {describe_blocked(blocked)}")
+    return Outcome([obj for obj in move.objects if obj not in move.blocked], blocked)
+
+
+def describe_blocked(blocked: dict[str, str]) -> str:
+    names_by_reason: dict[str, list[str]] = {}
+    for name, reason in blocked.items():
+        names_by_reason.setdefault(reason, []).append(f'"{name}"')
+    return ". ".join(f"{', '.join(names)}: {why}" for why, names in names_by_reason.items())
