@@ -66,7 +66,7 @@ def write_steps(
             reasons[row] = f"an object's transform cannot hold the shear this needs; {advice}"
         elif row not in reasons:
             # No location and rotation give this pose, but the end of the frame holds any matrix.
-            journal.set(*holder, np.array(getattr(*holder), dtype=np.float64) @ matrices[row])
+            journal.assign(*holder, np.array(getattr(*holder), dtype=np.float64) @ matrices[row])
 
     free = fits.copy()
     free[list(reasons)] = False

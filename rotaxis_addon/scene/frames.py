@@ -105,10 +105,10 @@ def _measure(objects: list[Object], counted: frozenset[str]) -> Array:
         for obj in objects:
             for constraint in active_constraints(obj):
                 if constraint.type not in counted:
-                    journal.set(constraint, "enabled", False)
+                    journal.assign(constraint, "enabled", False)
             for name in ("scale", "delta_scale"):
                 if not all(getattr(obj, name)):
-                    journal.set(obj, name, (1, 1, 1))
+                    journal.assign(obj, name, (1, 1, 1))
         update()
         table = Table(objects)
         worlds, bases = table.read("matrix_world"), table.read("matrix_basis")

@@ -37,7 +37,7 @@ class Move:
         self.written: list[Object] = []  # Those that moved by themselves, not with a parent.
         self.journal = Journal()
         self._matrix, self._rotation = matrix, rotation
-        self._may_scale = not is_rigid(matrix)
+        self.may_scale = not is_rigid(matrix)
         animated = [obj for obj in objects if obj.animation_data]
         self._keys_hold = set(animated if keys_hold else _disabled(animated))
 
@@ -111,7 +111,7 @@ class Move:
                 self.blocked[obj] = "it is library data; make it local, or an editable override"
         for rows in groups.values():
             own = rows if len(frames) > 1 else [0]
-            steps = Steps(matrices[own], None, self._may_scale, reach[own])
+            steps = Steps(matrices[own], None, self.may_scale, reach[own])
             if self._rotation:
                 axis, angle = self._rotation
                 linear = inverses[own, :3, :3]

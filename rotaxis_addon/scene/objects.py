@@ -10,6 +10,7 @@ from ..core.errors import RotaxisError
 from ..core.geometry import Axis
 from ..core.inputs import Numbers, as_matrix, as_number
 from ..core.rotation import rotation_matrix
+from .animation import auto_key, transform_keys
 from .channels import MESH_ROUTE
 from .evaluation import as_objects
 from .move import Move
@@ -64,8 +65,30 @@ def carry_out(move: Move, skip_blocked: bool) -> Outcome:
     return Outcome([obj for obj in move.objects if obj not in move.blocked], blocked)
 
 
+def run_by_hand(move: Move) -> str:
+    """Move what can move and honour Auto Keying, as the UI does. Returns any warning."""
+    outcome = carry_out(move, skip_blocked=True)
+    if outcome.blocked and not outcome.moved:
+        raise RotaxisError(f"Nothing moved. {describe_blocked(outcome.blocked)}")
+    warnings = [f"Left alone: {describe_blocked(outcome.blocked)}"] if outcome.blocked else []
+    folded = move.journal.owners() & set(move.written)
+    keyed = auto_key((obj for obj in move.written if obj not in folded), move.may_scale)
+    if keyed and folded:
+        warnings.append(
+            f"Not keyed: {quoted(obj.name for obj in folded)}: under an unevenly scaled parent "
+            "no key can hold this turn; animate it with a hinge"
+        )
+    if not keyed and (animated := [obj.name for obj in move.written if transform_keys(obj)]):
+        warnings.append(f"{quoted(animated)}: key the new pose, or the next frame will undo it")
+    return ". ".join(warnings)
+
+
+def quoted(names: Iterable[str]) -> str:
+    return ", ".join(f'"{name}"' for name in names)
+
+
 def describe_blocked(blocked: dict[str, str]) -> str:
     names_by_reason: dict[str, list[str]] = {}
     for name, reason in blocked.items():
-        names_by_reason.setdefault(reason, []).append(f'"{name}"')
-    return ". ".join(f"{', '.join(names)}: {why}" for why, names in names_by_reason.items())
+        names_by_reason.setdefault(reason, []).append(name)
+    return ". ".join(f"{quoted(names)}: {why}" for why, names in names_by_reason.items())

@@ -107,7 +107,7 @@ def selected(kind: Kind) -> list[Element]:
 
 
 def selected_items(edited: Any, mesh: Any, kind: Kind) -> Iterator[Any]:
-    history = edited.select_history
+    history = list(edited.select_history)
     clicked = dict.fromkeys(item for item in history if type(item) is _TYPES[kind] and item.select)
     others = filter(operator.attrgetter("select"), getattr(edited, kind))
     missing = max(getattr(mesh, _TOTALS[kind]) - len(clicked), 0)

@@ -68,12 +68,16 @@ class Journal:
         self._columns.append((table.objects, name, old, rows))
         table.write(name, new, rows)
 
-    def set(self, owner: Any, name: str, value: Any) -> None:
+    def assign(self, owner: Any, name: str, value: Any) -> None:
         """Set a property of an object, or of one of its constraints."""
         old = getattr(owner, name)
         is_view = hasattr(old, "is_wrapped")  # A mathutils value follows the property.
         self._values.append((owner.id_data, owner, name, old.copy() if is_view else old))
         setattr(owner, name, to_blender(value) if isinstance(value, np.ndarray) else value)
+
+    def owners(self) -> set[Object]:
+        """The objects that `assign` was called for."""
+        return {obj for obj, *_ in self._values}
 
     def restore(self) -> None:
         """Objects deleted in the meantime are passed over."""

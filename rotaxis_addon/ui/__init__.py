@@ -1,0 +1,40 @@
+"""Properties, operators, panels and what is drawn in the viewport."""
+
+import bpy
+
+from . import (
+    axis_operators,
+    matrix_operators,
+    menus,
+    overlay,
+    panels,
+    rotate_operators,
+    settings,
+)
+
+# Each lists its `classes`, and has `register` and `unregister` if it adds anything else.
+_MODULES = (
+    settings,
+    axis_operators,
+    rotate_operators,
+    matrix_operators,
+    menus,
+    panels,
+    overlay,
+)
+
+
+def register() -> None:
+    for module in _MODULES:
+        for each in getattr(module, "classes", ()):
+            bpy.utils.register_class(each)
+        if hasattr(module, "register"):
+            module.register()
+
+
+def unregister() -> None:
+    for module in reversed(_MODULES):
+        if hasattr(module, "unregister"):
+            module.unregister()
+        for each in reversed(getattr(module, "classes", ())):
+            bpy.utils.unregister_class(each)

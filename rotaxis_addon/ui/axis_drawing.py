@@ -1,0 +1,53 @@
+"""An axis as an arrowed line, and a turn about it as an arc."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..core.geometry import Axis, perpendiculars
+from ..core.inputs import Array
+from . import drawing
+
+ARC_RADIUS = 60  # All sizes are in pixels.
+_ARROW_LENGTH = 130
+_REACH = 1500
+
+
+def draw_axis(context: Any, axis: Axis) -> None:
+    pixel = drawing.pixel_size(context, axis.point)
+    color = drawing.theme_color("gizmo_primary")
+    along = axis.direction * pixel
+    drawing.lines(axis.point + np.outer((-_REACH, _REACH), along), (*color[:3], 0.45), 1.5)
+    drawing.lines(axis.point + np.outer((0, _ARROW_LENGTH), along), color, 3)
+    _arrowhead(axis.point + _ARROW_LENGTH * along, axis.direction, 20 * pixel, color)
+    drawing.dot(context, axis.point, color, 4)
+
+
+def draw_arc(
+    context: Any, axis: Axis, start: float, end: float, zero: Array | None = None
+) -> None:
+    """From `start` to `end` radians, counted from `zero`, a unit vector across the axis."""
+    if start == end:
+        return
+    pixel = drawing.pixel_size(context, axis.point)
+    first = perpendiculars(axis.direction)[0] if zero is None else zero
+    spokes = drawing.ring(first, np.cross(axis.direction, first), _arc_angles(start, end))
+    rim = axis.point + spokes * ARC_RADIUS * pixel
+    color = drawing.theme_color("gizmo_primary")
+    drawing.fan(axis.point, rim, (*color[:3], 0.2))
+    drawing.lines(rim, color, 3, "LINE_STRIP")
+    tangent = np.cross(axis.direction, spokes[-1]) * math.copysign(1, end - start)
+    _arrowhead(rim[-1] - 10 * pixel * tangent, tangent, 12 * pixel, color)
+
+
+def _arc_angles(start: float, end: float) -> Array:
+    sweep = abs(end - start)
+    if sweep > 2 * math.tau:  # Further whole turns would only be drawn over these.
+        sweep = math.tau + sweep % math.tau
+    return start + np.linspace(0, math.copysign(sweep, end - start), 2 + int(sweep * 12))
+
+
+def _arrowhead(base: Array, direction: Array, length: float, color: tuple[float, ...]) -> None:
+    rim = drawing.ring(*perpendiculars(direction), np.linspace(0, math.tau, 13))
+    drawing.fan(base + direction * length, base + rim * length * 0.36, color)

@@ -1,0 +1,77 @@
+"""Operators that set the scene's axis."""
+
+from typing import Any
+
+from bpy.props import BoolProperty, EnumProperty
+
+from ..scene import axes
+from .base import Operator, an_axis, edited_mesh
+from .settings import store_axis
+
+
+class AxisOperator(Operator):
+    """Subclasses write `find`."""
+
+    flip: BoolProperty(name="Flip", description="Point the axis the other way", options={"SKIP_SAVE"})
+
+    def find(self, context: Any) -> axes.Found:
+        raise NotImplementedError
+
+    def run(self, context: Any) -> str | None:
+        found = self.find(context)
+        store_axis(context.scene.rotaxis, found.axis.reversed() if self.flip else found.axis)
+        if found.doubt:
+            self.warn(f"Axis {found.source}, but {found.doubt}")
+            return None
+        return f"Axis {found.source}"
+
+
+class ROTAXIS_OT_axis_from_vertices(AxisOperator):
+    """Run the axis from the first selected vertex to the second"""
+
+    bl_idname = "rotaxis.axis_from_vertices"
+    bl_label = "Axis from Two Vertices"
+    needs = (edited_mesh,)
+
+    def find(self, context: Any) -> axes.Found:
+        return axes.from_selected_vertices()
+
+
+class ROTAXIS_OT_axis_from_faces(AxisOperator):
+    """Take the line where the planes of two selected faces meet, or the one through their centres"""
+
+    bl_idname = "rotaxis.axis_from_faces"
+    bl_label = "Axis from Two Faces"
+    needs = (edited_mesh,)
+
+    mode: EnumProperty(
+        name="Line",
+        items=(
+            ("AUTO", "Automatic", "The intersection, or the centres if the faces are parallel"),
+            ("INTERSECTION", "Intersection", "Where the two planes meet"),
+            ("CENTERS", "Centres", "From the first face's centre to the second's"),
+        ),
+        options={"SKIP_SAVE"},
+    )
+
+    def find(self, context: Any) -> axes.Found:
+        return axes.from_selected_faces(self.mode)
+
+
+class ROTAXIS_OT_flip_axis(Operator):
+    """Point the axis the other way, which reverses the turn"""
+
+    bl_idname = "rotaxis.flip_axis"
+    bl_label = "Flip Axis"
+    needs = (an_axis,)
+
+    def run(self, context: Any) -> None:
+        settings = context.scene.rotaxis
+        settings.direction = [0.0 - value for value in settings.direction]
+
+
+classes = (
+    ROTAXIS_OT_axis_from_vertices,
+    ROTAXIS_OT_axis_from_faces,
+    ROTAXIS_OT_flip_axis,
+)

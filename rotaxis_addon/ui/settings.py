@@ -1,0 +1,90 @@
+"""`scene.rotaxis`: the axis and the angle, which are saved in the .blend."""
+
+from typing import Any
+
+import bpy
+from bpy.props import BoolProperty, FloatProperty, FloatVectorProperty, IntProperty, PointerProperty
+
+from ..core.errors import RotaxisError
+from ..core.float32 import intended_angle
+from ..core.geometry import Axis
+from ..core.inputs import MAX32
+from . import undo
+
+FORMAT_VERSION = 1
+NO_AXIS = "There is no axis yet: take one from the model, or type a direction in the Rotaxis tab"
+
+
+def angle_property(name: str = "Angle", **options: Any) -> Any:
+    options.setdefault("description", "Counter-clockwise, seen from the tip of the axis")
+    return FloatProperty(name=name, subtype="ANGLE", step=100, precision=3, **options)
+
+
+def point_property(**options: Any) -> Any:
+    about = "A point on the axis, in world space"
+    return FloatVectorProperty(name="Point", description=about, subtype="TRANSLATION", **options)
+
+
+def direction_property(name: str = "Direction", **options: Any) -> Any:
+    options.setdefault("description", "Which way the axis runs, in world space; any length")
+    return FloatVectorProperty(name=name, subtype="XYZ", precision=3, **options)
+
+
+def redraw(context: Any) -> None:
+    for window in context.window_manager.windows:
+        for area in window.screen.areas:
+            if area.type == "VIEW_3D":
+                area.tag_redraw()
+
+
+def _changed(settings: Any, context: Any) -> None:
+    if not settings.format_version:
+        settings.format_version = FORMAT_VERSION
+    undo.note_panel_change()
+    redraw(context)
+
+
+class RotaxisSettings(bpy.types.PropertyGroup):
+    format_version: IntProperty(options={"HIDDEN"})
+    point: point_property(update=_changed, options=set())
+    direction: direction_property(update=_changed, options=set())
+    angle: angle_property(update=_changed, options=set())
+    show_preview: BoolProperty(
+        name="Preview",
+        description="Show the axis, the dial and where the selection will land",
+        default=True,
+        update=_changed,
+        options=set(),
+    )
+
+
+def has_axis(holder: Any) -> bool:
+    """`holder` is the settings, or an operator with the same properties."""
+    return any(holder.direction) and all(abs(x) <= MAX32 for x in (*holder.point, *holder.direction))
+
+
+def axis_of(holder: Any) -> Axis:
+    if not any(holder.direction):
+        raise RotaxisError(NO_AXIS)
+    return Axis(holder.point, holder.direction)
+
+
+def angle_of(holder: Any) -> float:
+    return intended_angle(holder.angle)
+
+
+def store_axis(holder: Any, axis: Axis) -> None:
+    if abs(axis.point).max() > MAX32:
+        raise RotaxisError("The axis lies too far away for Blender's numbers: choose a nearer one")
+    holder.point, holder.direction = axis.point.tolist(), axis.direction.tolist()
+
+
+classes = (RotaxisSettings,)
+
+
+def register() -> None:
+    bpy.types.Scene.rotaxis = PointerProperty(type=RotaxisSettings)
+
+
+def unregister() -> None:
+    del bpy.types.Scene.rotaxis

@@ -1,0 +1,132 @@
+"""Print Rotaxis's speed, as ratios to its peers in the same run. `scripts/bench` runs this."""
+
+import argparse
+import gc
+import platform
+import sys
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import bpy
+from mathutils import Matrix
+import numpy as np
+import trimesh
+from scipy.spatial.transform import Rotation
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+
+import rotaxis_addon as rx
+
+AXIS = rx.Axis.from_points((2, 1, 5), (4, 7, 2))
+ANGLE = 0.3
+MATRIX = rx.rotation_matrix(AXIS, ANGLE)
+Work = Callable[[], object]
+
+
+class Row(NamedTuple):
+    work: str
+    peer: str
+    ours: float
+    theirs: float
+    target: float | None = None
+
+
+def race(*entrants: Work, rounds: int = 5) -> list[float]:
+    """The best time of each. They take turns, so that a busy moment harms all alike."""
+    times = np.empty((rounds, len(entrants)))
+    for round_, entrant in np.ndindex(times.shape):
+        gc.collect()
+        start = time.perf_counter()
+        entrants[entrant]()
+        times[round_, entrant] = time.perf_counter() - start
+    return times.min(axis=0).tolist()
+
+
+def clear() -> None:
+    bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+
+
+def blender_rotate() -> None:
+    bpy.ops.transform.rotate(value=ANGLE, center_override=AXIS.point.tolist())
+    bpy.context.view_layer.update()
+
+
+def scatter(count: int) -> list[Any]:
+    clear()
+    bpy.ops.mesh.primitive_cube_add()
+    cube: Any = bpy.context.object
+    objects = [cube]
+    for number, values in enumerate(np.random.default_rng(0).normal(size=(count - 1, 2, 3))):
+        objects.append(obj := bpy.data.objects.new(f"Part {number:07}", cube.data))
+        obj.location, obj.rotation_euler = values[0] * 10, values[1]
+        bpy.context.scene.collection.objects.link(obj)
+    bpy.ops.object.select_all(action="SELECT")
+    return objects
+
+
+def objects(scale: int) -> Iterator[Row]:
+    def rotate() -> None:
+        rx.rotate_objects(parts, AXIS, ANGLE)
+
+    def loop() -> None:
+        matrix = Matrix(MATRIX.tolist())
+        for obj in parts:
+            obj.matrix_world = matrix @ obj.matrix_world
+        bpy.context.view_layer.update()
+
+    parts = scatter(1000 * scale)
+    (few,) = race(rotate)
+    parts = scatter(10_000 * scale)
+    ours, builtin, plain = race(rotate, blender_rotate, loop, rounds=9 if scale == 1 else 3)
+    work = f"{len(parts):,} objects"
+    yield Row(work, "Blender's Rotate", ours, builtin, 1.1)
+    yield Row(work, "`matrix_world` loop", ours, plain)
+    yield Row(work, "a tenth as many", ours, few)
+
+
+def points(scale: int) -> Iterator[Row]:
+    cloud = np.random.default_rng(0).normal(size=(1_000_000 * scale, 3))
+    turn = Rotation.from_rotvec(AXIS.direction * ANGLE)
+    ours, by_trimesh, by_scipy = race(
+        lambda: rx.rotate_points(cloud, AXIS, ANGLE),
+        lambda: trimesh.transformations.transform_points(cloud, MATRIX),
+        lambda: turn.apply(cloud - AXIS.point) + AXIS.point,
+        rounds=9,
+    )
+    yield Row(f"{scale}M points", "trimesh", ours, by_trimesh, 0.5)
+    yield Row(f"{scale}M points", "SciPy", ours, by_scipy)
+
+
+def matrices(scale: int) -> Iterator[Row]:
+    angles = np.linspace(0.1, 3, 1000 * scale).tolist()
+    point, direction = np.array(AXIS.point), np.array(AXIS.direction)
+    ours, theirs = race(
+        lambda: [rx.rotation_matrix(AXIS, angle) for angle in angles],
+        lambda: [trimesh.transformations.rotation_matrix(a, direction, point) for a in angles],
+    )
+    yield Row(f"{len(angles):,} single matrices", "trimesh", ours, theirs, 0.2)
+
+
+CASES = {case.__name__: case for case in (objects, points, matrices)}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=CASES, default=list(CASES))
+    parser.add_argument("--scales", nargs="+", type=int, default=[1, 10], help="times the usual size")
+    options = parser.parse_args()
+    print(f"Blender {bpy.app.version_string}, NumPy {np.__version__}, {platform.machine()}\n")
+    print("| Work | Peer | Rotaxis | Peer's | Ratio | Target |\n|---|---|--:|--:|--:|---|")
+    for name in options.only:
+        for scale in options.scales:
+            for work, peer, ours, theirs, target in CASES[name](scale):
+                ratio = ours / theirs
+                verdict = f"{target:g}" + " (missed)" * (ratio > target) if target else ""
+                times = f"{ours * 1000:,.1f} ms | {theirs * 1000:,.1f} ms"
+                print(f"| {work} | {peer} | {times} | {ratio:.2f} | {verdict} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,101 @@
+"""Each way to install, used from outside the checkout."""
+
+import os
+import shutil
+import subprocess
+import sys
+import sysconfig
+import tomllib
+from pathlib import Path
+
+import pytest
+
+from build_extension import ROOT, build
+
+USE_THE_ZIP = """
+import math, sys, bpy, addon_utils
+
+def state():
+    handlers = [each for name in dir(bpy.app.handlers)
+                if isinstance(each := getattr(bpy.app.handlers, name), list)]
+    menus = (bpy.types.VIEW3D_MT_object, bpy.types.VIEW3D_MT_edit_mesh)
+    return (
+        [name for name in dir(bpy.types) if "ROTAXIS" in name.upper()],
+        hasattr(bpy.types.Scene, "rotaxis"), hasattr(bpy.types.Object, "rotaxis_angle"),
+        sum(map(len, handlers)), [len(menu._dyn_ui_initialize()) for menu in menus],
+    )
+
+clean = state()
+bpy.ops.extensions.package_install_files(
+    filepath=sys.argv[1], repo="user_default", enable_on_install=True)
+name = "bl_ext.user_default.rotaxis"
+for _ in range(2):
+    assert state() != clean
+    bpy.ops.preferences.addon_disable(module=name)
+    assert state() == clean, (state(), clean)
+    bpy.ops.preferences.addon_enable(module=name)
+
+cube, settings = bpy.data.objects["Cube"], bpy.context.scene.rotaxis
+settings.point, settings.direction, settings.angle = (1, 0, 0), (0, 0, 1), math.pi / 2
+bpy.ops.rotaxis.rotate()
+assert cube.location[:] == (1, -1, 0)
+from bl_ext.user_default.rotaxis.ui.matrix_operators import as_python
+exec(as_python(settings), {})
+assert cube.location[:] == (2, 0, 0)
+assert "rotaxis_addon" not in sys.modules
+assert not addon_utils._extensions_warnings_get()
+print("All well", flush=True)
+"""
+
+
+def run(*command, cwd, **variables):
+    environment = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"}
+    result = subprocess.run(
+        list(map(str, command)), cwd=cwd, env=environment | variables, capture_output=True, text=True
+    )
+    assert result.returncode == 0, result.stdout + result.stderr
+    return result
+
+
+def test_the_zip_installs_works_and_leaves_nothing_behind(tmp_path):
+    (profile := tmp_path / "profile").mkdir()
+    command = sys.executable, "-c", USE_THE_ZIP, build(tmp_path)
+    result = run(*command, cwd=tmp_path, BLENDER_USER_RESOURCES=str(profile))
+    assert "All well" in result.stdout
+    assert "Traceback" not in result.stderr
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_pip_install_runs_the_demo(tmp_path, source):
+    copy, target = tmp_path / "source", tmp_path / "installed"
+    shutil.copytree(ROOT / "rotaxis_addon", copy / "rotaxis_addon")
+    for name in ("pyproject.toml", "README.md", "LICENSE"):
+        shutil.copy(ROOT / name, copy)
+    if source == "wheel":
+        run(sys.executable, "-m", "pip", "wheel", "--no-deps", copy, cwd=tmp_path)
+        (package,) = tmp_path.glob("*.whl")
+    else:
+        author = "-c", "user.name=Test", "-c", "user.email=test@example.org"
+        for command in (["init"], ["add", "."], [*author, "commit", "-m", "Test"]):
+            run("git", *command, cwd=copy)
+        package = f"git+{copy.as_uri()}"
+    # A new environment that borrows this one's gigabyte of bpy, if the requirements accept it.
+    run(sys.executable, "-m", "venv", "--without-pip", target, cwd=tmp_path)
+    folders = sysconfig.get_paths("venv", {"base": target, "platbase": target})
+    Path(folders["purelib"], "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    run(Path(folders["scripts"], "python"), "-m", "pip", "install", package, cwd=tmp_path)
+    assert not Path(folders["purelib"], "bpy").exists()
+    result = run(Path(folders["scripts"], "rotaxis"), "demo", cwd=tmp_path)
+    assert "Axis from two faces" in result.stdout
+    assert {path.name for path in tmp_path.glob("rotaxis-demo/*")} == {"hatch.blend", "hatch.png"}
+
+
+def test_the_mathematics_imports_without_blender():
+    check = "import sys; from rotaxis_addon import *; assert 'bpy' not in sys.modules; print(Axis)"
+    assert "Axis" in run(sys.executable, "-c", check, cwd=ROOT).stdout
+
+
+def test_the_two_versions_agree():
+    manifest = tomllib.loads((ROOT / "blender_manifest.toml").read_text())
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    assert manifest["version"] == project["version"]

@@ -1,0 +1,239 @@
+"""Runs inside a real Blender window and acts as its user, through simulated events.
+
+A scenario is a generator: each `yield` lets Blender handle the events so far and redraw.
+"""
+
+import os
+import subprocess
+import sys
+import traceback
+from pathlib import Path
+
+import bpy
+import numpy as np
+from bpy_extras.view3d_utils import location_3d_to_region_2d
+from mathutils import Euler, Matrix, Vector
+
+KEYS = dict(zip("0123456789.,-", (
+    "ZERO", "ONE", "TWO", "THREE", "FOUR", "FIVE", "SIX", "SEVEN", "EIGHT", "NINE",
+    "PERIOD", "COMMA", "MINUS",
+), strict=True))  # fmt: skip
+mouse = [400, 400]
+
+
+def window():
+    return bpy.context.window_manager.windows[0]
+
+
+def area():
+    return next(each for each in window().screen.areas if each.type == "VIEW_3D")
+
+
+def region(kind="WINDOW"):
+    return next(each for each in area().regions if each.type == kind)
+
+
+def in_viewport():
+    return bpy.context.temp_override(window=window(), area=area(), region=region())
+
+
+def settings():
+    return bpy.context.scene.rotaxis
+
+
+def send(kind, value, **more):
+    window().event_simulate(kind, value, x=int(mouse[0]), y=int(mouse[1]), **more)
+
+
+def settle(ticks=3):
+    for _ in range(ticks):
+        yield
+
+
+def move(x, y, **modifiers):
+    mouse[:] = round(x), round(y)
+    send("MOUSEMOVE", "NOTHING", **modifiers)
+    yield from settle(2)
+
+
+def press(key, **more):
+    send(key, "PRESS", **more)
+    yield
+    more.pop("unicode", None)
+    send(key, "RELEASE", **more)
+    yield from settle(2)
+
+
+def write(text):
+    for letter in text:
+        key = KEYS.get(letter, "SPACE" if letter == " " else letter.upper())
+        send(key, "PRESS", unicode=letter)
+        send(key, "RELEASE")
+    yield from settle()
+
+
+def click(x, y, **modifiers):
+    yield from move(x + 1, y)
+    yield from move(x, y)
+    yield from press("LEFTMOUSE", **modifiers)
+
+
+def on_screen(point):
+    x, y = location_3d_to_region_2d(region(), area().spaces.active.region_3d, Vector(point))
+    return x + region().x, y + region().y
+
+
+def hovered_label():
+    """The name of the operator or property under the mouse, as Ctrl+C on its menu would give."""
+    manager = bpy.context.window_manager
+    manager.clipboard = ""
+    for copy in (bpy.ops.ui.copy_python_command_button, bpy.ops.ui.copy_data_path_button):
+        if copy.poll():
+            copy()
+            return manager.clipboard
+    return ""
+
+
+def find(name, kind="UI", across=(0.3, 0.7)):
+    """Move the mouse down a region until it is over the button whose Python name holds `name`."""
+    where = region(kind)
+    for y in range(where.y + where.height - 8, where.y, -15):
+        for share in across:
+            mouse[:] = round(where.x + where.width * share), y
+            send("MOUSEMOVE", "NOTHING")
+            yield
+            with bpy.context.temp_override(window=window(), area=area(), region=where):
+                if name in hovered_label():
+                    return
+    raise AssertionError(f"no button for {name}")
+
+
+def push(name):
+    yield from find(name)
+    yield from press("LEFTMOUSE")
+    yield from settle()
+
+
+def type_here(text):
+    yield from press("LEFTMOUSE")
+    yield from press("A", ctrl=True)
+    yield from write(text)
+    yield from press("RET")
+    yield from settle()
+
+
+def type_in_redo_panel(text, row=0):
+    """Type into a field of the redo panel, counting rows from the top."""
+    panel = region("HUD")
+    if panel.height < 40:
+        yield from click(panel.x + 30, panel.y + 12)
+        yield from settle(10)
+    panel = region("HUD")
+    yield from move(panel.x + panel.width * 0.7, panel.y + panel.height - 42 - 25 * row)
+    yield from type_here(text)
+
+
+def search(text):
+    yield from over_viewport()
+    yield from press("F3")
+    yield from write(text)
+    yield from press("RET")
+    yield from settle()
+
+
+def over_viewport():
+    yield from move(region().x + 120, region().y + region().height - 160)
+
+
+def undo(**more):
+    yield from over_viewport()
+    yield from press("Z", ctrl=True, **more)
+    yield from settle()
+
+
+def look(at, distance, tilt=62, turn=55):
+    view = area().spaces.active.region_3d
+    view.view_location, view.view_distance = at, distance
+    view.view_rotation = Euler(np.radians((tilt, 0, turn))).to_quaternion()
+    yield from settle()
+
+
+def screenshot(name, *options):
+    """Saves the viewport as a PNG in the working folder."""
+    yield from settle(4)
+    box = area()
+    crop = f"{box.width}x{window().height - box.y}+{box.x}+0"
+    subprocess.run(["import", "-window", "root", "-crop", crop, *options, name], check=True)
+
+
+def world(name):
+    return np.array(bpy.data.objects[name].matrix_world)
+
+
+def turned(matrix, start, end, degrees):
+    """By mathutils, as an outside reference."""
+    turn = Matrix.Rotation(np.radians(degrees), 4, Vector(end) - Vector(start))
+    return np.array(Matrix.Translation(start) @ turn @ Matrix.Translation(-Vector(start))) @ matrix
+
+
+def close(actual, expected, tolerance=1e-4):
+    np.testing.assert_allclose(actual, expected, rtol=0, atol=tolerance)
+
+
+def corner(name, index):
+    obj = bpy.data.objects[name]
+    return obj.matrix_world @ obj.data.vertices[index].co
+
+
+def open_sidebar():
+    area().spaces.active.show_region_ui = True
+    yield from settle(10)
+    region("UI").active_panel_category = "Rotaxis"
+    area().tag_redraw()
+    yield from settle()
+
+
+def load_hatch():
+    """The demo's model, with the hatch shut and selected, and the Rotaxis tab open."""
+    from bl_ext.user_default.rotaxis.cli.demo_scene import add_model
+
+    bpy.data.batch_remove(list(bpy.data.objects))
+    add_model()
+    yield from look((0.45, 0.6, 1.0), 7.5)
+    yield from open_sidebar()
+    with in_viewport():
+        bpy.ops.ed.undo_push(message="Model")
+
+
+def _start():
+    preferences = bpy.context.preferences
+    preferences.view.show_tooltips = False
+    preferences.view.smooth_view = 0
+    preferences.system.use_region_overlap = True
+    yield from settle(5)
+    yield from press("ESC")
+    yield from over_viewport()
+    yield from press("SPACE", ctrl=True)
+    yield from settle(5)
+
+
+def play(scenario):
+    def steps():
+        yield from _start()
+        yield from scenario()
+
+    def tick(running=steps()):  # noqa: B008
+        try:
+            next(running)
+        except StopIteration:
+            Path("passed").touch()
+        except Exception:  # noqa: BLE001
+            traceback.print_exc()
+            subprocess.run(["import", "-window", "root", "failure.png"])
+        else:
+            return 0.01
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(0)
+
+    bpy.app.timers.register(tick, first_interval=0.5, persistent=True)
