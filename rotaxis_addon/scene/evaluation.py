@@ -44,7 +44,9 @@ def as_objects(objects: Object | Iterable[Object]) -> list[Object]:
 def evaluated(objects: Sequence[Object]) -> Iterator[None]:
     """Inside, the objects are up to date, and `update` reaches them even if they are disabled."""
     update()
-    hidden = [obj for obj in objects if not obj.visible_get()]
+    # The context's list is ten times faster an object, but covers the whole scene.
+    shown = set(getattr(bpy.context, "visible_objects", None) or ()) if len(objects) > 500 else ()
+    hidden = [obj for obj in objects if obj not in shown and not obj.visible_get()]
     if not hidden:
         yield
         return

@@ -1,0 +1,105 @@
+"""Angles from geometry: aim at a point, touch a plane, lie flush with one."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .errors import RotaxisError
+from .geometry import Axis, Plane
+from .inputs import EPS64, Array, Numbers, as_vector, require_type
+from .meaning import degrees
+from .polygon import Polygon
+from .rotation import rotate_points
+
+
+def angle_between(axis: Axis, start: Numbers, end: Numbers) -> float:
+    """The turn about `axis`, in (−π, π], that aims the point `start` at the point `end`.
+
+    >>> math.degrees(angle_between(Axis((0, 0, 0), (0, 0, 1)), (1, 0, 1), (0, -3, 5)))
+    -90.0
+    """
+    return aiming_angle(axis, start, end, 0.0)
+
+
+def angles_to_plane(axis: Axis, point: Numbers, plane: Plane) -> list[float]:
+    """The one or two turns in (−π, π] at which the point touches the plane, smallest first."""
+    return touching_angles(axis, point, plane, 0.0)
+
+
+def aiming_angle(axis: Axis, start: Numbers, end: Numbers, noise: float) -> float:
+    """`noise` is how far rounding may have moved the points."""
+    spokes = []
+    for point, name in ((start, "start point"), (end, "end point")):
+        point = as_vector(point, name)
+        spoke = _spoke(require_type(axis, Axis, "axis"), point)
+        if math.hypot(*spoke) <= noise + _rounding(axis.point, point):
+            raise RotaxisError(f"The {name} lies on the axis, so it has no angle: choose one off it")
+        spokes.append(spoke / math.hypot(*spoke))
+    return _wrapped(math.atan2(np.cross(*spokes) @ axis.direction, spokes[0] @ spokes[1]))
+
+
+def touching_angles(axis: Axis, point: Numbers, plane: Plane, noise: float) -> list[float]:
+    point, normal = as_vector(point, "point"), require_type(plane, Plane, "plane").normal
+    spoke = _spoke(require_type(axis, Axis, "axis"), point)
+    noise += _rounding(axis.point, point, plane.point)
+    # The point's height above the plane is middle + swing·cos(angle − peak).
+    across = spoke @ normal, np.cross(axis.direction, spoke) @ normal
+    middle = (point - spoke - plane.point) @ normal
+    swing, peak = math.hypot(*across), math.atan2(across[1], across[0])
+    if (miss := abs(middle) - swing) > noise:
+        raise RotaxisError(
+            f"The point never reaches the plane: it misses by {miss:.6g}. "
+            "Choose a point further from the axis, or a nearer plane"
+        )
+    if swing <= noise:
+        return [0.0]
+    if miss >= -noise:
+        return [_wrapped(peak + math.pi * (middle > 0))]
+    half = math.atan2(math.sqrt(-miss) * math.sqrt(swing + abs(middle)), -middle)
+    angles = [_wrapped(peak - half), _wrapped(peak + half)]
+    return sorted(angles, key=lambda angle: abs(angle) - 1e-14 * np.sign(angle))
+
+
+class Flush(NamedTuple):
+    angle: float
+    gap: float  # Between the parallel planes; 0 if they are one plane.
+
+
+def flush_angles(axis: Axis, moving: Polygon, target: Polygon, noise: float) -> list[Flush]:
+    """The turns that make two faces parallel: flush ones first, and of those the closing one."""
+    directions = Axis((0, 0, 0), axis.direction)
+    normal, wanted = moving.plane.normal, target.plane.normal
+    slack = 1e-5 + 2 * (moving.wobble + target.wobble)
+    if np.linalg.norm(np.cross(normal, axis.direction)) <= slack:
+        raise RotaxisError("The face lies square to the axis and cannot tilt: choose another axis")
+    slopes = [math.asin(np.clip(each @ axis.direction, -1, 1)) for each in (normal, wanted)]
+    misses = {sign: abs(slopes[0] - sign * slopes[1]) for sign in (-1, 1)}
+    found = []
+    for sign in (sign for sign, miss in misses.items() if miss <= slack):
+        angle = angle_between(directions, normal, sign * wanted)
+        offset = rotate_points(moving.plane.point, axis, angle) - target.plane.point
+        reach = sum(np.linalg.norm(face.plane.point - axis.point) for face in (moving, target))
+        gap = abs(offset @ wanted)
+        gap *= gap > noise + slack * reach
+        found.append((gap, np.linalg.norm(offset), abs(angle), Flush(angle, float(gap))))
+    if not found:
+        raise RotaxisError(
+            f"About this axis the faces stay {degrees(min(misses.values()))} from parallel: "
+            "take the axis from the same two faces"
+        )
+    return [each[-1] for each in sorted(found)]
+
+
+def _spoke(axis: Axis, point: Array) -> Array:
+    offset = point - axis.point
+    return offset - axis.direction * (offset @ axis.direction)
+
+
+def _rounding(*points: Array) -> float:
+    return 8 * EPS64 * float(np.abs(points).max())
+
+
+def _wrapped(angle: float) -> float:
+    angle = math.remainder(angle, math.tau) + 0.0
+    return math.pi if angle <= 1e-15 - math.pi else angle
