@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import bpy
+import bmesh
 from mathutils import Matrix
 import numpy as np
 import trimesh
@@ -109,7 +110,46 @@ def matrices(scale: int) -> Iterator[Row]:
     yield Row(f"{len(angles):,} single matrices", "trimesh", ours, theirs, 0.2)
 
 
-CASES = {case.__name__: case for case in (objects, points, matrices)}
+def grid(scale: int) -> Any:
+    clear()
+    side = round((1_000_000 * scale) ** 0.5)
+    bpy.ops.mesh.primitive_grid_add(x_subdivisions=side, y_subdivisions=side, calc_uvs=False)
+    return bpy.context.object
+
+
+def meshes(scale: int) -> Iterator[Row]:
+    def rotate() -> None:
+        rx.rotate_mesh(obj, AXIS, ANGLE)
+
+    def bare() -> None:
+        obj.data.transform(Matrix(MATRIX.tolist()))
+        obj.data.update()
+        bpy.context.view_layer.update()
+
+    obj = grid(scale)
+    ours, theirs = race(rotate, bare, rounds=9)
+    yield Row(f"{scale}M vertices, Object Mode", "`Mesh.transform`", ours, theirs, 2)
+    bpy.ops.object.mode_set(mode="EDIT")
+    ours, theirs = race(rotate, blender_rotate, rounds=3)
+    yield Row(f"{scale}M vertices, Edit Mode", "Blender's Rotate", ours, theirs, 0.6)
+    bpy.ops.mesh.select_all(action="DESELECT")
+    edited: Any = bmesh.from_edit_mesh(obj.data)
+    edited.verts.ensure_lookup_table()
+    edited.verts[-1].select = edited.verts[-2].select = True  # The last to be found.
+    (ours,) = race(rx.axis_from_selection, rounds=3)
+    yield Row(f"Axis from 2 of {scale}M vertices", "Blender's Rotate", ours, theirs, 1)
+
+
+def copies(scale: int) -> Iterator[Row]:
+    def copy(count: int) -> float:
+        parts = scatter(1)
+        return race(lambda: rx.copy_around(parts, AXIS, 0.001, count), rounds=1)[0]
+
+    many, few = np.min([(copy(10_000 * scale), copy(1000 * scale)) for _ in range(3)], axis=0)
+    yield Row(f"{10_000 * scale:,} copies", "a tenth as many", many, few, 15)
+
+
+CASES = {case.__name__: case for case in (objects, points, matrices, meshes, copies)}
 
 
 def main() -> None:

@@ -40,11 +40,27 @@ def fit_circle(points: Numbers, noise: float = 0.0) -> Fit:
 
 def fit_cylinder(points: Array, normals: Array) -> Fit:
     """The cylinder through the corners of side faces with the given unit normals."""
-    direction = pointing_up(np.linalg.eigh(normals.T @ normals)[1][:, 0])
-    heights = points @ direction
-    middle = (heights.min() + heights.max()) / 2
-    circle = fit_circle(points - np.outer(heights - middle, direction))
-    return circle._replace(normal=direction)
+    fits = []
+    # The sides alone give the first direction. With the caps too, it is one of the others.
+    for direction in map(pointing_up, np.linalg.eigh(normals.T @ normals)[1].T):
+        heights = points @ direction
+        flattened = points - np.outer(heights - (heights.min() + heights.max()) / 2, direction)
+        if straight_ends(flattened, 0) is None:
+            fits.append(fit_circle(flattened)._replace(normal=direction))
+    if not fits:
+        raise RotaxisError("The faces do not curve round anything: select the sides of a cylinder")
+    return next((fit for fit in fits if fit.error <= 0.01 * fit.radius), fits[0])
+
+
+def straight_ends(points: Array, noise: float) -> Array | None:
+    """The two ends, in the points' own order, if they lie along one line."""
+    offsets = points - points.mean(axis=0)
+    along = np.linalg.svd(offsets, full_matrices=False)[2][0]
+    heights = offsets @ along
+    stray = np.linalg.norm(offsets - np.outer(heights, along), axis=1).max()
+    if stray > 2 * noise + 1e-5 * np.ptp(heights):
+        return None
+    return points[sorted((heights.argmin(), heights.argmax()))]
 
 
 def _fit_flat_circle(points: Array) -> tuple[Array, float]:

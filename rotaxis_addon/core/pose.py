@@ -32,7 +32,7 @@ class Turn(NamedTuple):
     """What a matrix forgets of a rotation: how many whole turns it made, and which way."""
 
     directions: Array
-    angle: float
+    angles: Array
 
 
 def is_rigid(matrices: Array) -> Array:
@@ -79,10 +79,10 @@ def _directions_and_angles(linear: Array, turn: Turn | None) -> tuple[Array, Arr
     angles = 2 * np.arctan2(length(quaternions[:, 1:]), quaternions[:, 0])
     if turn is None:
         return directions, angles
-    asked = orientation.about(turn.directions, np.full(len(turn.directions), turn.angle))
+    asked = orientation.about(turn.directions, turn.angles)
     signs = np.where(dot(asked, quaternions) < 0, -1, 1)[:, None]
     same = length(asked - signs * quaternions) <= NOISE
-    return np.where(same[:, None], turn.directions, directions), np.where(same, turn.angle, angles)
+    return np.where(same[:, None], turn.directions, directions), np.where(same, turn.angles, angles)
 
 
 def _turn_and_stretch(pose: Pose, linear: Array) -> tuple[Array, Array, Array]:

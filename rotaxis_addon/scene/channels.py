@@ -13,7 +13,7 @@ from .animation import rotation_path, transform_drivers, transform_keys
 from .frames import frame_holder
 from .table import Journal, Table
 
-MESH_ROUTE = "transform the mesh instead (Edit Mode, or transform_mesh)"
+MESH_ROUTE = "transform the mesh instead (Edit Mode, Apply To: Meshes, or transform_mesh)"
 FREE, KEYED, DRIVEN, LOCKED = range(4)
 _HELD_BECAUSE = {
     KEYED: "keyframes would put its {} back; hinge it, or remove the keys",
@@ -31,14 +31,21 @@ class Steps(NamedTuple):
     reach: Array  # The size of the coordinates involved, which sets their rounding.
 
 
+class Holds(NamedTuple):
+    """What may hold a channel, besides a driver."""
+
+    keys: Container[Object]  # The objects whose keyframes do.
+    locks: bool
+
+
 def write_steps(
-    objects: Sequence[Object], steps: Steps, journal: Journal, keys_hold: Container[Object]
+    objects: Sequence[Object], steps: Steps, journal: Journal, respected: Holds
 ) -> dict[Object, str]:
     """Move objects that share a rotation mode. Returns the ones left alone, with the reason."""
     table = Table(objects)
     old = _read_pose(table)
     paths = ("location", rotation_path(old.mode), "scale")
-    holds = _read_holds(table, paths, keys_hold)
+    holds = _read_holds(table, paths, respected)
     new, fits = moved_pose(old, steps.matrices, steps.turn, steps.may_scale, holds[1] != FREE)
     noises = (NOISE * (steps.reach + length(old.location))[:, None], NOISE, 0)
 
@@ -54,7 +61,7 @@ def write_steps(
         for row in np.flatnonzero(~(np.abs(after) < MAX32).all(axis=1)).tolist():
             reasons[row] = f"its {label} would not be a finite number; check its transform"
         columns.append((path, before, np.where(hold != FREE, before, after)))
-    if len(old.mode) > 3:
+    if len(old.mode) > 3 and respected.locks:
         for row in _broken_euler_locks(table, old, new):
             reasons.setdefault(row, _HELD_BECAUSE[LOCKED].format("rotation"))
 
@@ -93,16 +100,16 @@ def _read_pose(table: Table) -> Pose:
     )  # fmt: skip
 
 
-def _read_holds(table: Table, paths: Sequence[str], keys_hold: Container[Object]) -> list[Array]:
+def _read_holds(table: Table, paths: Sequence[str], respected: Holds) -> list[Array]:
     """For each of the paths, what holds each channel of each object."""
     location, rotation, scale = map(table.read, ("lock_location", "lock_rotation", "lock_scale"))
     if paths[1] != "rotation_euler":
         rotation = np.column_stack([table.read("lock_rotation_w"), rotation])
         rotation &= table.read("lock_rotations_4d")[:, None]
-    holds = [locks * LOCKED for locks in (location, rotation, scale)]
+    holds = [locks * respected.locks * LOCKED for locks in (location, rotation, scale)]
     for row, obj in enumerate(table.objects):
         if obj.animation_data:
-            keys = transform_keys(obj) if obj in keys_hold else []
+            keys = transform_keys(obj) if obj in respected.keys else []
             for hold, curves in ((KEYED, keys), (DRIVEN, transform_drivers(obj))):
                 for curve in curves:
                     if curve.data_path in paths:

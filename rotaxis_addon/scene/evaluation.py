@@ -40,6 +40,22 @@ def as_objects(objects: Object | Iterable[Object]) -> list[Object]:
     return unique
 
 
+def children_by_parent() -> dict[Object | None, list[Object]]:
+    """`Object.children` visits every object in the file each time; this does it once."""
+    children: dict[Object | None, list[Object]] = {}
+    for obj in bpy.data.objects:
+        children.setdefault(obj.parent, []).append(obj)
+    return children
+
+
+def with_descendants(objects: Iterable[Object]) -> list[Object]:
+    children, family = children_by_parent(), list(objects)
+    known = set(family)
+    for obj in family:
+        family += [child for child in children.get(obj, ()) if child not in known]
+    return family
+
+
 @contextmanager
 def evaluated(objects: Sequence[Object]) -> Iterator[None]:
     """Inside, the objects are up to date, and `update` reaches them even if they are disabled."""

@@ -11,14 +11,14 @@ from ..core.inputs import EPS32, Array
 from ..core.orientation import length, unit
 from ..core.pose import NOISE, Turn, is_rigid
 from .animation import transform_drivers
-from .channels import Steps, write_steps
+from .channels import Holds, Steps, write_steps
 from .evaluation import evaluated, update
 from .frames import active_constraints, frames_of, in_stages, is_plain
 from .table import Journal, Table
 
 
 class Move:
-    """One affine transform of some objects.
+    """An affine transform of some objects: one matrix for all, or one for each.
 
     Objects with no parent are solved from their channels alone, in float64. Children of moved
     objects are left to follow. The others are solved in their frames, stage by stage, and where
@@ -29,17 +29,19 @@ class Move:
         self,
         objects: Sequence[Object],
         matrix: Array,
-        rotation: tuple[Axis, float] | None = None,
+        rotation: tuple[Axis, Array | float] | None = None,
         keys_hold: bool = False,
+        locks_hold: bool = True,
     ) -> None:
         self.objects = objects
         self.blocked: dict[Object, str] = {}
         self.written: list[Object] = []  # Those that moved by themselves, not with a parent.
         self.journal = Journal()
-        self._matrix, self._rotation = matrix, rotation
-        self.may_scale = not is_rigid(matrix)
+        self.may_scale = not is_rigid(matrix).all()
+        self._matrices, self._rotation = matrix.reshape(-1, 4, 4), rotation
+        self._own = {obj: row for row, obj in enumerate(objects)} if matrix.ndim == 3 else None
         animated = [obj for obj in objects if obj.animation_data]
-        self._keys_hold = set(animated if keys_hold else _disabled(animated))
+        self._holds = Holds(set(animated if keys_hold else _disabled(animated)), locks_hold)
 
     def run(self, skip_blocked: bool) -> None:
         """Without `skip_blocked`, one blocked object leaves all of them untouched."""
@@ -68,7 +70,7 @@ class Move:
     def _attempt(self, overridden: dict[Object, str]) -> list[Object]:
         """Write everything. Returns the earliest objects that did not land where they should."""
         self.blocked, self.written = {}, []
-        self._write(self._roots, np.eye(4)[None], self._matrix[None])
+        self._write(self._roots, np.eye(4)[None], self._matrices[self._own_rows(self._roots)])
         arrived = dict.fromkeys(self._roots, True) | dict.fromkeys(self.blocked, False)
         for stage in self._stages:
             pending = [obj for obj in stage if not _is_carried(obj, arrived)]
@@ -95,12 +97,15 @@ class Move:
         for row in np.flatnonzero(flat & ~followed):
             self.blocked[objects[row]] = "what it follows has a zero scale; give that a scale"
         if len(solvable := np.flatnonzero(~flat & ~followed)):
-            targets = self._matrix @ self._frames[rows][solvable]
-            self._write([objects[row] for row in solvable], frames[solvable], targets)
+            targets = self._matrices[self._own_rows(objects)] @ self._frames[rows]
+            self._write([objects[row] for row in solvable], frames[solvable], targets[solvable])
+
+    def _own_rows(self, objects: list[Object]) -> list[int]:
+        return [0] if self._own is None else [self._own[obj] for obj in objects]
 
     def _write(self, objects: list[Object], frames: Array, targets: Array) -> None:
         """`targets` are where the frames would have to be, for the channels to stay as they are."""
-        inverses = np.linalg.inv(frames)
+        inverses = np.broadcast_to(np.linalg.inv(frames), targets.shape)
         matrices = inverses @ targets
         reach = length(inverses[:, :3, 3]) + length(matrices[:, :3, 3])
         groups: dict[str, list[int]] = {}
@@ -110,22 +115,23 @@ class Move:
             else:
                 self.blocked[obj] = "it is library data; make it local, or an editable override"
         for rows in groups.values():
-            own = rows if len(frames) > 1 else [0]
+            group = [objects[row] for row in rows]
+            own = rows if len(targets) > 1 else [0]
             steps = Steps(matrices[own], None, self.may_scale, reach[own])
             if self._rotation:
-                axis, angle = self._rotation
+                axis, angles = self._rotation
                 linear = inverses[own, :3, :3]
                 directions = linear @ axis.direction * np.sign(np.linalg.det(linear))[:, None]
-                turn = Turn(unit(directions, (0, 0, 1)), angle)
+                own_angles = np.broadcast_to(np.ravel(angles)[self._own_rows(group)], len(own))
+                turn = Turn(unit(directions, (0, 0, 1)), own_angles)
                 steps = steps._replace(turn=turn, reach=steps.reach + length(linear @ axis.point))
-            group = [objects[row] for row in rows]
-            refused = write_steps(group, steps, self.journal, self._keys_hold)
+            refused = write_steps(group, steps, self.journal, self._holds)
             self.blocked |= refused
             self.written += [obj for obj in group if obj not in refused] if refused else group
 
     def _on_target(self, objects: list[Object], worlds: Array) -> Array:
         rows = [self._rows[obj] for obj in objects]
-        targets = self._matrix @ self._worlds[rows]
+        targets = self._matrices[self._own_rows(objects)] @ self._worlds[rows]
         # Euler angles of many turns are stored more coarsely.
         coarse = EPS32 * np.abs(Table(objects).read("rotation_euler")).max(axis=1, keepdims=True)
         allowed = (4 * NOISE + coarse) * np.linalg.norm(targets[:, :3], axis=1)

@@ -24,10 +24,11 @@ _TYPES = {"verts": bmesh.types.BMVert, "edges": bmesh.types.BMEdge, "faces": bme
 class Element(NamedTuple):
     """A vertex, an edge or a face."""
 
-    obj: Object
+    obj: Any
     matrix: Array  # The object's world matrix.
     local: Array  # n×3 corners.
-    source: Any = None  # The BMesh element, if it came from the selection.
+    item: Any = None  # The BMesh element, if it came from the selection,
+    bmesh: Any = None  # and its BMesh, without which it would die.
 
     @property
     def points(self) -> Array:
@@ -87,6 +88,12 @@ def edited_objects() -> list[Object]:
     return [*sorted(others.values(), key=lambda obj: obj.name), active]
 
 
+def objects_with_selection() -> list[Object]:
+    if objects := [obj for obj in edited_objects() if obj.data.total_vert_sel]:
+        return objects
+    raise RotaxisError("Select the vertices, edges or faces that should move")
+
+
 def count_selected(kind: Kind) -> int:
     return sum(getattr(obj.data, _TOTALS[kind]) for obj in edited_objects())
 
@@ -98,17 +105,24 @@ def selected(kind: Kind) -> list[Element]:
         if getattr(obj.data, _TOTALS[kind]):
             matrix = world_matrix(obj)
             edited = bmesh.from_edit_mesh(mesh_of(obj))
-            # Python's BMesh elements die with their BMesh, so each keeps it alive.
             elements += [
-                Element(obj, matrix, _corners(item), (edited, item))
-                for item in selected_items(edited, obj.data, kind)
+                Element(obj, matrix, _corners(item), item, edited)
+                for item in _selected_items(edited, obj.data, kind)
             ]
     return elements
 
 
-def selected_items(edited: Any, mesh: Any, kind: Kind) -> Iterator[Any]:
+def exactly(count: int, kind: Literal["verts", "faces"]) -> list[Element]:
+    if (found := count_selected(kind)) != count:
+        wanted = "one face" if count == 1 else "two faces" if kind == "faces" else "two vertices"
+        raise RotaxisError(f"Select exactly {wanted} ({found} selected)")
+    return selected(kind)
+
+
+def _selected_items(edited: Any, mesh: Any, kind: Kind) -> Iterator[Any]:
     history = list(edited.select_history)
     clicked = dict.fromkeys(item for item in history if type(item) is _TYPES[kind] and item.select)
+    # Clicked elements are known. The search for the others stops when it has them all.
     others = filter(operator.attrgetter("select"), getattr(edited, kind))
     missing = max(getattr(mesh, _TOTALS[kind]) - len(clicked), 0)
     yield from islice((item for item in others if item not in clicked), missing)

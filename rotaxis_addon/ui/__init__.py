@@ -3,6 +3,7 @@
 import bpy
 
 from . import (
+    angle_operators,
     axis_operators,
     matrix_operators,
     menus,
@@ -10,14 +11,17 @@ from . import (
     panels,
     rotate_operators,
     settings,
+    transform_operators,
 )
 
 # Each lists its `classes`, and has `register` and `unregister` if it adds anything else.
 _MODULES = (
     settings,
     axis_operators,
+    angle_operators,
     rotate_operators,
     matrix_operators,
+    transform_operators,
     menus,
     panels,
     overlay,

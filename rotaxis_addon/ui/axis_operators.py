@@ -5,8 +5,8 @@ from typing import Any
 from bpy.props import BoolProperty, EnumProperty
 
 from ..scene import axes
-from .base import Operator, an_axis, edited_mesh
-from .settings import store_axis
+from .base import Operator, an_axis, edited_mesh, object_mode, objects_or_mesh, selected_objects
+from .settings import store_axis, store_turn
 
 
 class AxisOperator(Operator):
@@ -58,6 +58,56 @@ class ROTAXIS_OT_axis_from_faces(AxisOperator):
         return axes.from_selected_faces(self.mode)
 
 
+class ROTAXIS_OT_axis_from_selection(AxisOperator):
+    """Take the axis from an edge, two vertices, faces, a circle, a cylinder or two objects"""
+
+    bl_idname = "rotaxis.axis_from_selection"
+    bl_label = "Axis from Selection"
+    needs = (objects_or_mesh,)
+
+    def find(self, context: Any) -> axes.Found:
+        return axes.from_selection()
+
+
+class ROTAXIS_OT_axis_from_object(AxisOperator):
+    """Take a local axis of the active object, through its origin"""
+
+    bl_idname = "rotaxis.axis_from_object"
+    bl_label = "Axis from Object"
+    needs = (lambda context: "" if context.view_layer.objects.active else "Select an object",)
+
+    axis: EnumProperty(name="Local", items=[(c, c, f"Local {c}") for c in "XYZ"], default="Z")
+
+    def find(self, context: Any) -> axes.Found:
+        return axes.from_object(context.view_layer.objects.active, self.axis)
+
+
+class ROTAXIS_OT_axis_from_poses(Operator):
+    """Find the axis and the angle that take one selected object to the active one"""
+
+    bl_idname = "rotaxis.axis_from_poses"
+    bl_label = "Axis from Two Poses"
+    needs = (object_mode, selected_objects)
+
+    def run(self, context: Any) -> str | None:
+        motion = axes.motion_of_selected()
+        store_turn(context.scene.rotaxis, motion)
+        if motion.kind == "screw":
+            self.warn(f"{motion}. Rotate leaves the slide out")
+            return None
+        return str(motion)
+
+
+class ROTAXIS_OT_axis_through_cursor(Operator):
+    """Move the axis through the 3D cursor, keeping its direction"""
+
+    bl_idname = "rotaxis.axis_through_cursor"
+    bl_label = "Axis through 3D Cursor"
+
+    def run(self, context: Any) -> None:
+        context.scene.rotaxis.point = context.scene.cursor.location
+
+
 class ROTAXIS_OT_flip_axis(Operator):
     """Point the axis the other way, which reverses the turn"""
 
@@ -73,5 +123,9 @@ class ROTAXIS_OT_flip_axis(Operator):
 classes = (
     ROTAXIS_OT_axis_from_vertices,
     ROTAXIS_OT_axis_from_faces,
+    ROTAXIS_OT_axis_from_selection,
+    ROTAXIS_OT_axis_from_object,
+    ROTAXIS_OT_axis_from_poses,
+    ROTAXIS_OT_axis_through_cursor,
     ROTAXIS_OT_flip_axis,
 )

@@ -7,6 +7,7 @@ import bpy
 from bpy.types import Object
 
 from ..core.errors import RotaxisError
+from ..scene.objects import quoted
 from . import undo
 from .settings import NO_AXIS, has_axis
 
@@ -38,6 +39,14 @@ def selected_objects(context: Any) -> str:
     return "" if next(iter(context.view_layer.objects.selected), None) else "Select some objects"
 
 
+def object_mode(context: Any) -> str:
+    return "" if context.mode == "OBJECT" else "Switch to Object Mode"
+
+
+def objects_or_mesh(context: Any) -> str:
+    return (edited_mesh if context.mode.startswith("EDIT") else selected_objects)(context)
+
+
 def an_axis(context: Any) -> str:
     return "" if has_axis(context.scene.rotaxis) else NO_AXIS
 
@@ -47,7 +56,6 @@ class Operator(bpy.types.Operator):
 
     bl_options: Any = {"REGISTER", "UNDO"}
     needs: tuple[Need, ...] = ()
-    changes_only_meshes = False
 
     @classmethod
     def poll(cls, context: Any) -> bool:
@@ -58,7 +66,7 @@ class Operator(bpy.types.Operator):
         return True
 
     def invoke(self, context: Any, event: Any) -> Any:
-        if "UNDO" in self.bl_options and not self.changes_only_meshes:
+        if "UNDO" in self.bl_options:
             undo.record_panel()
         return self.execute(context)
 
@@ -68,7 +76,7 @@ class Operator(bpy.types.Operator):
         except RotaxisError as error:
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}
-        if "UNDO" in self.bl_options and not self.changes_only_meshes:
+        if "UNDO" in self.bl_options:
             undo.record_whole_scene()
         if message:
             self.report({"INFO"}, message)
@@ -80,6 +88,10 @@ class Operator(bpy.types.Operator):
     def warn(self, message: str) -> None:
         if message:
             self.report({"WARNING"}, message)
+
+    def warn_if_shared(self, names: list[str]) -> None:
+        if names:
+            self.warn(f"The mesh is shared with {quoted(names)}, which changed too")
 
     def fill_from_panel(self, context: Any, *names: str) -> None:
         for name in names:

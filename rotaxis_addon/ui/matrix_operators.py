@@ -1,11 +1,20 @@
 """Operators that carry matrices to and from the clipboard."""
 
+import json
 import math
+from functools import lru_cache
 from typing import Any
 
+import bpy
+from bpy.props import BoolProperty, StringProperty
+
+from ..core.identify import identify
+from ..core.inputs import as_matrix
+from ..core.matrix_text import MAX_BYTES, read_matrix
+from ..core.meaning import Meaning
 from ..core.rotation import rotation_matrix
 from .base import Operator, an_axis
-from .settings import angle_of, axis_of
+from .settings import angle_of, axis_of, store_turn
 
 _PACKAGE = __package__.rpartition(".")[0]
 
@@ -55,4 +64,40 @@ class ROTAXIS_OT_copy_python(Operator):
         return "Copied the Python lines"
 
 
-classes = (ROTAXIS_OT_copy_matrix, ROTAXIS_OT_copy_python)
+class ROTAXIS_OT_paste_matrix(Operator):
+    """Read a matrix from the clipboard and say what it does. A rotation fills in axis and angle"""
+
+    bl_idname = "rotaxis.paste_matrix"
+    bl_label = "Paste Matrix"
+
+    text: StringProperty(
+        name="Text", description="Read this instead of the clipboard", options={"HIDDEN", "SKIP_SAVE"}
+    )
+    transpose: BoolProperty(
+        name="Transpose", description="It was written for row vectors", options={"SKIP_SAVE"}
+    )
+
+    def run(self, context: Any) -> str:
+        if not self.properties.is_property_set("text"):
+            self.text = context.window_manager.clipboard[: MAX_BYTES + 1]
+        matrix = as_matrix(read_matrix(self.text))
+        rows = json.dumps((matrix.T if self.transpose else matrix).tolist())
+        store_turn(context.scene.rotaxis, meaning_of(rows))
+        context.window_manager.rotaxis_pasted = rows
+        return str(meaning_of(rows))
+
+
+@lru_cache(maxsize=1)  # The panel asks at every redraw.
+def meaning_of(rows: str) -> Meaning:
+    return identify(read_matrix(rows))
+
+
+classes = (ROTAXIS_OT_copy_matrix, ROTAXIS_OT_copy_python, ROTAXIS_OT_paste_matrix)
+
+
+def register() -> None:
+    bpy.types.WindowManager.rotaxis_pasted = StringProperty(options={"HIDDEN", "SKIP_SAVE"})
+
+
+def unregister() -> None:
+    del bpy.types.WindowManager.rotaxis_pasted

@@ -5,6 +5,15 @@ from typing import Any
 import bpy
 
 _HOSTS = ("VIEW3D_MT_object", "VIEW3D_MT_edit_mesh")
+_GROUPS = (
+    "rotate rotate_selection fold copy_around",
+    "axis_from_selection axis_from_vertices axis_from_faces axis_from_object axis_from_poses "
+    "axis_through_cursor flip_axis",
+    "angle_to_point angle_to_plane angle_to_flush",
+    "plane_from_face transform_by_plane",
+    "copy_matrix copy_python paste_matrix apply_matrix",
+)
+_CHOICES = {"axis_from_object": "axis", "transform_by_plane": "kind"}
 
 
 class ROTAXIS_MT_main(bpy.types.Menu):
@@ -13,14 +22,14 @@ class ROTAXIS_MT_main(bpy.types.Menu):
     def draw(self, context: Any) -> None:
         layout: Any = self.layout
         layout.operator_context = "INVOKE_REGION_WIN"
-        layout.operator("rotaxis.rotate")
-        layout.separator()
-        layout.operator("rotaxis.axis_from_vertices")
-        layout.operator("rotaxis.axis_from_faces")
-        layout.operator("rotaxis.flip_axis")
-        layout.separator()
-        layout.operator("rotaxis.copy_matrix")
-        layout.operator("rotaxis.copy_python")
+        for number, group in enumerate(_GROUPS):
+            if number:
+                layout.separator()
+            for name in group.split():
+                if name in _CHOICES:
+                    layout.operator_menu_enum(f"rotaxis.{name}", _CHOICES[name])
+                else:
+                    layout.operator(f"rotaxis.{name}")
 
 
 def _entry(menu: Any, context: Any) -> None:

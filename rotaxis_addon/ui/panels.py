@@ -6,6 +6,7 @@ from typing import Any
 import bpy
 
 from ..core.rotation import rotation_matrix
+from .matrix_operators import meaning_of
 from .settings import angle_of, axis_of, has_axis
 
 
@@ -42,7 +43,9 @@ class ROTAXIS_PT_main(Panel):
         layout, settings = self.layout, context.scene.rotaxis
         if not has_axis(settings):
             paragraph(layout, context, "Select two vertices or two faces in Edit Mode.")
-        row = layout.row(align=True)
+        column = layout.column(align=True)
+        column.operator("rotaxis.axis_from_selection", icon="RESTRICT_SELECT_OFF")
+        row = column.row(align=True)
         row.operator("rotaxis.axis_from_vertices", text="2 Vertices", icon="VERTEXSEL")
         row.operator("rotaxis.axis_from_faces", text="2 Faces", icon="FACESEL")
 
@@ -56,6 +59,50 @@ class ROTAXIS_PT_main(Panel):
         column = layout.column(align=True)
         column.scale_y = 1.3
         column.operator("rotaxis.rotate", text="Rotate")
+        if context.mode.startswith("EDIT"):
+            column.operator("rotaxis.rotate_selection")
+
+
+class ROTAXIS_PT_axes(SubPanel):
+    bl_label = "More Axes"
+
+    def draw(self, context: Any) -> None:
+        row = self.layout.row(align=True)
+        for letter in "XYZ":
+            row.operator("rotaxis.axis_from_object", text=f"Local {letter}").axis = letter
+        self.layout.operator("rotaxis.axis_through_cursor", icon="PIVOT_CURSOR")
+        self.layout.operator("rotaxis.axis_from_poses", icon="ONIONSKIN_ON")
+
+
+class ROTAXIS_PT_angles(SubPanel):
+    bl_label = "Angle from Geometry"
+
+    def draw(self, context: Any) -> None:
+        column = self.layout.column(align=True)
+        column.operator("rotaxis.angle_to_point", icon="SNAP_VERTEX")
+        column.operator("rotaxis.angle_to_plane", icon="SNAP_FACE_CENTER")
+        column.operator("rotaxis.angle_to_flush", icon="SNAP_FACE")
+
+
+class ROTAXIS_PT_model(SubPanel):
+    bl_label = "Fold and Copy"
+
+    def draw(self, context: Any) -> None:
+        self.layout.operator("rotaxis.fold", icon="MOD_SIMPLEDEFORM")
+        self.layout.operator("rotaxis.copy_around", icon="DUPLICATE")
+
+
+class ROTAXIS_PT_plane(SubPanel):
+    bl_label = "Mirror, Flatten, Shear"
+
+    def draw(self, context: Any) -> None:
+        layout, settings = self.layout, context.scene.rotaxis
+        layout.operator("rotaxis.plane_from_face", icon="FACESEL")
+        row = layout.row()
+        row.column().prop(settings, "plane_point")
+        row.column().prop(settings, "plane_normal")
+        _draw_target(layout, context)
+        layout.operator_menu_enum("rotaxis.transform_by_plane", "kind")
 
 
 class ROTAXIS_PT_matrix(SubPanel):
@@ -72,6 +119,21 @@ class ROTAXIS_PT_matrix(SubPanel):
         column = layout.column(align=True)
         column.operator("rotaxis.copy_matrix", icon="COPYDOWN")
         column.operator("rotaxis.copy_python", icon="CONSOLE")
+        column.operator("rotaxis.paste_matrix", icon="PASTEDOWN")
+        if rows := context.window_manager.rotaxis_pasted:
+            paragraph(layout, context, f"{meaning_of(rows)}.")
+            if meaning_of(rows).transposed:
+                again = layout.operator("rotaxis.paste_matrix", text="Transpose")
+                again.text, again.transpose = rows, True
+            _draw_target(layout, context)
+            layout.operator("rotaxis.apply_matrix")
 
 
-classes = (ROTAXIS_PT_main, ROTAXIS_PT_matrix)
+def _draw_target(layout: Any, context: Any) -> None:
+    if context.mode == "OBJECT":
+        row = layout.row(align=True)
+        row.label(text="Apply To")
+        row.prop(context.scene.rotaxis, "apply_to", expand=True)
+
+
+classes = (ROTAXIS_PT_main, ROTAXIS_PT_axes, ROTAXIS_PT_angles, ROTAXIS_PT_model, ROTAXIS_PT_plane, ROTAXIS_PT_matrix)

@@ -1,9 +1,17 @@
 """Operators that turn things about the axis."""
 
+import math
 from typing import Any
 
+from bpy.props import BoolProperty, EnumProperty, IntProperty
+
+from ..core.rotation import rotation_matrix
+from ..scene.copies import copy_around, step_within
+from ..scene.folding import fold
+from ..scene.meshes import transform_meshes
 from ..scene.objects import plan_rotation, run_by_hand
-from .base import Operator, chosen_objects, selected_objects
+from ..scene.selection import objects_with_selection
+from .base import Operator, chosen_objects, edited_mesh, object_mode, selected_objects
 from .settings import angle_of, angle_property, axis_of, direction_property, point_property
 
 
@@ -31,4 +39,69 @@ class ROTAXIS_OT_rotate(TurnOperator):
         self.warn(run_by_hand(move))
 
 
-classes = (ROTAXIS_OT_rotate,)
+class ROTAXIS_OT_rotate_selection(TurnOperator):
+    """Turn the selected vertices, edges or faces about the axis"""
+
+    bl_idname = "rotaxis.rotate_selection"
+    bl_label = "Rotate Selection"
+    needs = (edited_mesh,)
+
+    def run(self, context: Any) -> None:
+        matrix = rotation_matrix(axis_of(self), angle_of(self))
+        self.warn_if_shared(transform_meshes(objects_with_selection(), matrix))
+
+
+class ROTAXIS_OT_fold(Operator):
+    """Turn the flap on one side of the selected edges, by the panel's angle or else 90°"""
+
+    bl_idname = "rotaxis.fold"
+    bl_label = "Fold"
+    needs = (edited_mesh,)
+
+    angle: angle_property(
+        description="Toward the side that the flap faces", default=math.pi / 2, options={"SKIP_SAVE"}
+    )
+    other_side: BoolProperty(
+        name="Other Side", description="Turn the larger side instead", options={"SKIP_SAVE"}
+    )
+
+    def run(self, context: Any) -> None:
+        if context.scene.rotaxis.angle:
+            self.fill_from_panel(context, "angle")
+        self.warn_if_shared(fold(angle_of(self), self.other_side))
+
+
+class ROTAXIS_OT_copy_around(Operator):
+    """Make copies of the selected objects and their children around the axis"""
+
+    bl_idname = "rotaxis.copy_around"
+    bl_label = "Copy Around"
+    needs = (object_mode, selected_objects)
+
+    count: IntProperty(name="Copies", description="How many new ones", default=5, min=1, soft_max=72)
+    spacing: EnumProperty(
+        name="Spacing",
+        items=(
+            ("TOTAL", "Total", "Spread the copies over the angle"),
+            ("STEP", "Step", "The angle parts each copy from the next"),
+        ),
+    )
+    angle: angle_property(default=math.tau)
+    linked: BoolProperty(name="Linked", description="Share data with the originals", default=True)
+    point: point_property(options={"SKIP_SAVE"})
+    direction: direction_property(options={"SKIP_SAVE"})
+
+    def run(self, context: Any) -> str:
+        self.fill_from_panel(context, "point", "direction")
+        step, count = angle_of(self), self.count
+        if self.spacing == "TOTAL":
+            step = step_within(step, count)
+        elif step and (places := math.tau / abs(step)) <= count + 1e-3:
+            if round(places) > 1 and abs(places - round(places)) < 1e-6 * places:
+                count = round(places) - 1
+                self.warn(f"The circle is full after {count} copies")
+        copies = copy_around(chosen_objects(context), axis_of(self), step, count, self.linked)
+        return f"Made {len(copies):,} objects"
+
+
+classes = (ROTAXIS_OT_rotate, ROTAXIS_OT_rotate_selection, ROTAXIS_OT_fold, ROTAXIS_OT_copy_around)

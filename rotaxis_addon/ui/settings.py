@@ -3,12 +3,20 @@
 from typing import Any
 
 import bpy
-from bpy.props import BoolProperty, FloatProperty, FloatVectorProperty, IntProperty, PointerProperty
+from bpy.props import (
+    BoolProperty,
+    EnumProperty,
+    FloatProperty,
+    FloatVectorProperty,
+    IntProperty,
+    PointerProperty,
+)
 
 from ..core.errors import RotaxisError
 from ..core.float32 import intended_angle
 from ..core.geometry import Axis
 from ..core.inputs import MAX32
+from ..core.meaning import Meaning
 from . import undo
 
 FORMAT_VERSION = 1
@@ -20,14 +28,29 @@ def angle_property(name: str = "Angle", **options: Any) -> Any:
     return FloatProperty(name=name, subtype="ANGLE", step=100, precision=3, **options)
 
 
-def point_property(**options: Any) -> Any:
-    about = "A point on the axis, in world space"
-    return FloatVectorProperty(name="Point", description=about, subtype="TRANSLATION", **options)
+def point_property(name: str = "Point", **options: Any) -> Any:
+    options.setdefault("description", "A point on the axis, in world space")
+    return FloatVectorProperty(name=name, subtype="TRANSLATION", precision=3, **options)
 
 
 def direction_property(name: str = "Direction", **options: Any) -> Any:
     options.setdefault("description", "Which way the axis runs, in world space; any length")
     return FloatVectorProperty(name=name, subtype="XYZ", precision=3, **options)
+
+
+def plane_properties(**options: Any) -> tuple[Any, Any]:
+    return (
+        point_property("Plane Point", description="A point on the plane", **options),
+        direction_property("Normal", description="Which way the plane faces", **options),
+    )
+
+
+def target_property(**options: Any) -> Any:
+    items = (
+        ("OBJECTS", "Objects", "Change the transforms of the selected objects"),
+        ("MESHES", "Meshes", "Move the vertices of the selected objects, which takes any matrix"),
+    )
+    return EnumProperty(name="Apply To", items=items, **options)
 
 
 def redraw(context: Any) -> None:
@@ -49,6 +72,9 @@ class RotaxisSettings(bpy.types.PropertyGroup):
     point: point_property(update=_changed, options=set())
     direction: direction_property(update=_changed, options=set())
     angle: angle_property(update=_changed, options=set())
+    plane_point: plane_properties(update=_changed, options=set())[0]
+    plane_normal: plane_properties(update=_changed, options=set())[1]
+    apply_to: target_property(options=set())
     show_preview: BoolProperty(
         name="Preview",
         description="Show the axis, the dial and where the selection will land",
@@ -77,6 +103,13 @@ def store_axis(holder: Any, axis: Axis) -> None:
     if abs(axis.point).max() > MAX32:
         raise RotaxisError("The axis lies too far away for Blender's numbers: choose a nearer one")
     holder.point, holder.direction = axis.point.tolist(), axis.direction.tolist()
+
+
+def store_turn(settings: Any, meaning: Meaning) -> None:
+    """Fill in the axis and the angle, if it is a rotation or a screw."""
+    if meaning.axis is not None:
+        store_axis(settings, meaning.axis)
+        settings.angle = meaning.angle
 
 
 classes = (RotaxisSettings,)
