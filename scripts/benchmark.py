@@ -145,7 +145,7 @@ def copies(scale: int) -> Iterator[Row]:
         parts = scatter(1)
         return race(lambda: rx.copy_around(parts, AXIS, 0.001, count), rounds=1)[0]
 
-    many, few = np.min([(copy(10_000 * scale), copy(1000 * scale)) for _ in range(3)], axis=0)
+    many, few = np.min([(copy(10_000 * scale), copy(1000 * scale)) for _ in range(3)], axis=0).tolist()
     yield Row(f"{10_000 * scale:,} copies", "a tenth as many", many, few, 15)
 
 

@@ -41,22 +41,23 @@ def transform_drivers(obj: Object) -> list[FCurve]:
     return _live(obj.animation_data.drivers) if obj.animation_data else []
 
 
-def auto_key(objects: Iterable[Object], with_scale: bool = False) -> bool:
-    """Key the objects as the scene's Auto Keying settings ask. False if it is off."""
-    scene = bpy.context.scene
-    if not scene.tool_settings.use_keyframe_insert_auto:
-        return False
+def auto_key(objects: Iterable[Object], with_scale: bool = False) -> list[Object]:
+    """Key the objects as Blender's Auto Keying settings ask. Returns those that got no key."""
     options: Any = set()
-    if scene.tool_settings.auto_keying_mode == "REPLACE_KEYS":
+    if bpy.context.scene.tool_settings.auto_keying_mode == "REPLACE_KEYS":
         options.add("INSERTKEY_REPLACE")
     if bpy.context.preferences.edit.use_keyframe_insert_available:
         options.add("INSERTKEY_AVAILABLE")
+    skipped = []
     for obj in objects:
-        keyed = {curve.data_path for curve in curves_of(obj.animation_data)}
-        for path in ("location", rotation_path(obj.rotation_mode), *["scale"] * with_scale):
-            if path in keyed or not options:
-                obj.keyframe_insert(path, group="Object Transforms", options=options)
-    return True
+        paths = ["location", rotation_path(obj.rotation_mode), *["scale"] * with_scale]
+        if options:
+            animated = {curve.data_path for curve in curves_of(obj.animation_data)}
+            paths = [path for path in paths if path in animated]
+        done = [obj.keyframe_insert(p, group="Object Transforms", options=options) for p in paths]
+        if not any(done):
+            skipped.append(obj)
+    return skipped
 
 
 def _live(curves: Iterable[FCurve]) -> list[FCurve]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+import bpy
 from bpy.types import Object
 import numpy as np
 
@@ -71,15 +72,19 @@ def run_by_hand(move: Move) -> str:
     if outcome.blocked and not outcome.moved:
         raise RotaxisError(f"Nothing moved. {describe_blocked(outcome.blocked)}")
     warnings = [f"Left alone: {describe_blocked(outcome.blocked)}"] if outcome.blocked else []
-    folded = move.journal.owners() & set(move.written)
-    keyed = auto_key((obj for obj in move.written if obj not in folded), move.may_scale)
-    if keyed and folded:
-        warnings.append(
-            f"Not keyed: {quoted(obj.name for obj in folded)}: under an unevenly scaled parent "
-            "no key can hold this turn; animate it with a hinge"
-        )
-    if not keyed and (animated := [obj.name for obj in move.written if transform_keys(obj)]):
-        warnings.append(f"{quoted(animated)}: key the new pose, or the next frame will undo it")
+    if bpy.context.scene.tool_settings.use_keyframe_insert_auto:
+        folded = move.journal.owners()
+        skipped = auto_key((obj for obj in move.written if obj not in folded), move.may_scale)
+        unkeyed = {
+            "Auto Keying is set to change only existing curves or keys": skipped,
+            "no key can hold this move under an unevenly scaled parent; use a hinge": list(folded),
+        }
+    else:
+        animated = [obj for obj in move.written if obj.animation_data and transform_keys(obj)]
+        unkeyed = {"key the new pose, or the next frame will undo it": animated}
+    for why, objects in unkeyed.items():
+        if objects:
+            warnings.append(f"Not keyed: {quoted(obj.name for obj in objects)}: {why}")
     return ". ".join(warnings)
 
 

@@ -101,6 +101,10 @@ def test_auto_keying(scene, capfd):
     ops.rotate(angle=math.pi / 2, **ABOUT_Z)
     assert obj.animation_data is None
     scene.tool_settings.use_keyframe_insert_auto = True
+    bpy.context.preferences.edit.use_keyframe_insert_available = True
+    ops.rotate(angle=0, **ABOUT_Z)
+    assert "only existing curves" in capfd.readouterr().out
+    bpy.context.preferences.edit.use_keyframe_insert_available = False
     ops.rotate(angle=math.pi / 2, **ABOUT_Z)
     scene.frame_set(5)
     assert obj.location[:] == (-1, 0, 0)
