@@ -5,7 +5,9 @@ import gc
 import platform
 import sys
 import time
+import timeit
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -19,6 +21,8 @@ from scipy.spatial.transform import Rotation
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 import rotaxis_addon as rx
+from rotaxis_addon.core.picking import View
+from rotaxis_addon.scene.displayed import Picker
 
 AXIS = rx.Axis.from_points((2, 1, 5), (4, 7, 2))
 ANGLE = 0.3
@@ -149,7 +153,30 @@ def copies(scale: int) -> Iterator[Row]:
     yield Row(f"{10_000 * scale:,} copies", "a tenth as many", many, few, 15)
 
 
-CASES = {case.__name__: case for case in (objects, points, matrices, meshes, copies)}
+def picking(scale: int) -> Iterator[Row]:
+    def first() -> Picker:
+        picker = Picker()
+        picker.pick(view, (500, 400))
+        return picker
+
+    def enter_edit_mode() -> None:
+        bpy.ops.object.mode_set(mode="EDIT")
+        bpy.context.view_layer.update()
+
+    grid(scale)
+    camera = bpy.data.objects.new("Camera", bpy.data.cameras.new("Camera"))
+    lens = camera.calc_matrix_camera(bpy.context.evaluated_depsgraph_get(), x=1000, y=800)
+    pose = Matrix.Rotation(0.9, 4, (1, 0.2, 0.3)) @ Matrix.Translation((0, 0, 4))
+    view = View(np.array(lens @ pose.inverted(), dtype=float), (1000, 800))
+    (ours,), picker, moves = race(first, rounds=3), first(), []
+    for mouse in np.random.default_rng(0).uniform((200, 200), (800, 600), (200, 2)):
+        moves.append(min(timeit.repeat(partial(picker.pick, view, mouse), number=1, repeat=3)))
+    (theirs,) = race(enter_edit_mode, rounds=1)
+    yield Row(f"First hover, {scale}M faces", "entering Edit Mode", ours, theirs, 1)
+    yield Row(f"Slowest later hover, {scale}M faces", "a 16 ms frame", max(moves), 0.016, 1)
+
+
+CASES = {case.__name__: case for case in (objects, points, matrices, meshes, copies, picking)}
 
 
 def main() -> None:

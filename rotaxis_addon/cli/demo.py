@@ -11,6 +11,7 @@ import numpy as np
 from ..core.inputs import Array
 from ..core.rotation import rotation_matrix
 from ..scene.axes import axis_from_faces, axis_from_vertices
+from ..scene.hinges import add_hinge, animate
 from ..scene.objects import rotate_objects
 from .demo_scene import HINGE_FACES, HINGE_VERTICES, add_camera_and_light, add_model
 from .output import captured_chatter, format_matrix
@@ -31,6 +32,10 @@ def run(options: Namespace) -> int:
         before = _render()
         rotate_objects([hatch], by_vertices, angle)
         _write_picture(np.hstack([before, _render()]), folder / "hatch.png")
+        rotate_objects([hatch], by_vertices, -angle)
+        hinge = add_hinge([hatch], by_vertices, "Hatch Hinge", limits=(0, math.radians(110)))
+        animate(hinge, [1, 36, 72], [0, angle, 0], "BEZIER")
+        bpy.context.scene.frame_end = 72
         bpy.ops.wm.save_as_mainfile(filepath=str(folder / "hatch.blend"), copy=True)
 
     for source, axis in (("vertices", by_vertices), ("faces", by_faces)):
@@ -40,7 +45,8 @@ def run(options: Namespace) -> int:
     gap = np.abs(matrix - rotation_matrix(by_faces, angle)).max()
     print(f"\nThe matrix of a {DEGREES} degree turn (the two axes agree on it to {gap:.0e}):")
     print(format_matrix(matrix.round(6)))
-    print(f"\nWrote hatch.blend and hatch.png (before and after) in {options.output_dir}")
+    print(f"\nWrote {options.output_dir / 'hatch.png'}: before and after")
+    print(f"Wrote {options.output_dir / 'hatch.blend'}: press Play, and the hatch opens")
     return 0
 
 

@@ -12,7 +12,7 @@ from ..core.errors import RotaxisError
 from ..core.geometry import Axis
 from ..core.inputs import as_number, require_type
 from ..core.rotation import rotation_matrix
-from .evaluation import as_objects, update, with_descendants
+from .evaluation import as_objects, editable_collections, update, with_descendants
 from .move import Move
 from .objects import describe_blocked
 
@@ -65,7 +65,7 @@ def step_within(total: float, count: int) -> float:
 def _duplicate(family: list[Object], count: int, linked: bool, made: list[Any]) -> list[Object]:
     """Adds each new data-block to `made` as soon as it exists."""
     members = set(family)
-    homes = {obj: _collections(obj) for obj in family}
+    homes = {obj: editable_collections(obj) for obj in family}
     tied = [obj for obj in family if any(getattr(*link) in members for link in _links(obj))]
     hidden = [obj for obj in family if obj.hide_get()]
     rounds = []
@@ -102,11 +102,6 @@ def _give_own_data(obj: Any, twins: dict[Any, Any]) -> None:
         obj.data = twins[obj.data]
     if obj.animation_data and obj.animation_data.action:
         obj.animation_data.action = twins[obj.animation_data.action]
-
-
-def _collections(obj: Object) -> list[Any]:
-    editable = [c for c in obj.users_collection if c.is_editable and not c.override_library]
-    return editable or [bpy.context.scene.collection]
 
 
 def _links(obj: Object) -> Iterator[tuple[Any, str]]:

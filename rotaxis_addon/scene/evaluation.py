@@ -40,6 +40,12 @@ def as_objects(objects: Object | Iterable[Object]) -> list[Object]:
     return unique
 
 
+def editable_collections(obj: Object) -> list[bpy.types.Collection]:
+    """Where a new object should go, to be beside this one."""
+    editable = [c for c in obj.users_collection if c.is_editable and not c.override_library]
+    return editable or [bpy.context.scene.collection]
+
+
 def children_by_parent() -> dict[Object | None, list[Object]]:
     """`Object.children` visits every object in the file each time; this does it once."""
     children: dict[Object | None, list[Object]] = {}

@@ -51,7 +51,7 @@ class Move:
             try:
                 while missed := self._attempt(overridden):
                     self.journal.restore()
-                    overridden |= {obj: _what_overrides(obj) for obj in missed}
+                    overridden |= {obj: what_overrides(obj) for obj in missed}
             except BaseException:
                 self.journal.restore()
                 raise
@@ -110,7 +110,7 @@ class Move:
         reach = length(inverses[:, :3, 3]) + length(matrices[:, :3, 3])
         groups: dict[str, list[int]] = {}
         for row, obj in enumerate(objects):
-            if obj.is_editable and not (obj.override_library and _is_system_override(obj)):
+            if not is_library_data(obj):
                 groups.setdefault(obj.rotation_mode, []).append(row)
             else:
                 self.blocked[obj] = "it is library data; make it local, or an editable override"
@@ -165,11 +165,12 @@ def _disabled(objects: list[Object]) -> list[Object]:
     return [obj for obj in objects if not obj.evaluated_get(depsgraph).is_evaluated]
 
 
-def _is_system_override(obj: Object) -> bool:
-    return obj.override_library is not None and obj.override_library.is_system_override
+def is_library_data(obj: Object) -> bool:
+    override = obj.override_library
+    return not obj.is_editable or (override is not None and override.is_system_override)
 
 
-def _what_overrides(obj: Object) -> str:
+def what_overrides(obj: Object) -> str:
     if names := [f'"{constraint.name}"' for constraint in active_constraints(obj)]:
         return f"the constraint {' or '.join(names)} would override the move; disable or apply it"
     if transform_drivers(obj):

@@ -98,12 +98,15 @@ def count_selected(kind: Kind) -> int:
     return sum(getattr(obj.data, _TOTALS[kind]) for obj in edited_objects())
 
 
-def selected(kind: Kind) -> list[Element]:
-    """The selection in click order. What was not clicked comes first, in index order."""
+def selected(kind: Kind, fresh: bool = True) -> list[Element]:
+    """The selection in click order. What was not clicked comes first, in index order.
+
+    While Blender draws, the scene is up to date and must not be updated: `fresh` is then False.
+    """
     elements = []
     for obj in edited_objects():
         if getattr(obj.data, _TOTALS[kind]):
-            matrix = world_matrix(obj)
+            matrix = world_matrix(obj) if fresh else np.array(obj.matrix_world, dtype=np.float64)
             edited = bmesh.from_edit_mesh(mesh_of(obj))
             elements += [
                 Element(obj, matrix, _corners(item), item, edited)

@@ -31,14 +31,31 @@ def draw_arc(
     if start == end:
         return
     pixel = drawing.pixel_size(context, axis.point)
-    first = perpendiculars(axis.direction)[0] if zero is None else zero
-    spokes = drawing.ring(first, np.cross(axis.direction, first), _arc_angles(start, end))
+    spokes = _spokes(axis, zero, _arc_angles(start, end))
     rim = axis.point + spokes * ARC_RADIUS * pixel
     color = drawing.theme_color("gizmo_primary")
     drawing.fan(axis.point, rim, (*color[:3], 0.2))
     drawing.lines(rim, color, 3, "LINE_STRIP")
     tangent = np.cross(axis.direction, spokes[-1]) * math.copysign(1, end - start)
     _arrowhead(rim[-1] - 10 * pixel * tangent, tangent, 12 * pixel, color)
+
+
+def draw_swing(context: Any, axis: Axis, limits: Any, angle: float, zero: Array | None) -> None:
+    """A hinge's range, which is a whole circle if it has no limits, and a hand at its angle."""
+    radius = 1.6 * ARC_RADIUS * drawing.pixel_size(context, axis.point)
+    rim = axis.point + radius * _spokes(axis, zero, _arc_angles(*(limits or (0, math.tau))))
+    color = drawing.theme_color("gizmo_b")
+    if limits:
+        drawing.fan(axis.point, rim, (*color[:3], 0.25))
+        rim = np.vstack([axis.point, rim, axis.point])
+    drawing.lines(rim, color, 2, "LINE_STRIP")
+    (hand,) = axis.point + 1.15 * radius * _spokes(axis, zero, np.array([angle]))
+    drawing.lines(np.array([axis.point, hand]), drawing.theme_color("gizmo_hi"), 2)
+
+
+def _spokes(axis: Axis, zero: Array | None, angles: Array) -> Array:
+    first = perpendiculars(axis.direction)[0] if zero is None else zero
+    return drawing.ring(first, np.cross(axis.direction, first), angles)
 
 
 def _arc_angles(start: float, end: float) -> Array:

@@ -6,14 +6,15 @@ import bpy
 
 _HOSTS = ("VIEW3D_MT_object", "VIEW3D_MT_edit_mesh")
 _GROUPS = (
-    "rotate rotate_selection fold copy_around",
+    "pick_and_rotate rotate rotate_selection fold copy_around",
     "axis_from_selection axis_from_vertices axis_from_faces axis_from_object axis_from_poses "
     "axis_through_cursor flip_axis",
     "angle_to_point angle_to_plane angle_to_flush",
+    "add_hinge key_hinge animate_hinge select_hinge axis_from_hinge remove_hinge",
     "plane_from_face transform_by_plane",
     "copy_matrix copy_python paste_matrix apply_matrix",
 )
-_CHOICES = {"axis_from_object": "axis", "transform_by_plane": "kind"}
+_CHOICES = {"axis_from_object": "axis", "transform_by_plane": "kind", "animate_hinge": "kind", "remove_hinge": "pose"}
 
 
 class ROTAXIS_MT_main(bpy.types.Menu):

@@ -1,25 +1,89 @@
-"""What the panel's axis and angle look like in the viewport."""
+"""What the viewport shows: the axis, its arc, a ghost of the result, and the active hinge."""
 
 from typing import Any
 
 import bpy
+import gpu
+import numpy as np
 
+from ..core.geometry import Axis
+from ..core.inputs import Array
+from ..core.rotation import rotation_matrix
+from ..scene.evaluation import to_blender
+from ..scene.hinge_survey import rest_direction
+from ..scene.hinges import axis_of_pose
+from ..scene.outline import outline_of_geometry, outline_of_objects
 from . import drawing
-from .axis_drawing import draw_arc, draw_axis
+from .axis_drawing import draw_arc, draw_axis, draw_swing
+from .base import chosen_objects
+from .caches import cached
+from .hinge_operators import active_hinge
+from .hinge_properties import limits_of
+from .pick_session import running
 from .settings import axis_of, has_axis
 
 _handles: list[Any] = []
 
 
+def previews(context: Any) -> bool:
+    in_use = context.mode == "OBJECT" or context.mode.startswith("EDIT")
+    return in_use and context.scene.rotaxis.show_preview and not running
+
+
 def _draw() -> None:
     context: Any = bpy.context
     settings = context.scene.rotaxis
-    if not (context.space_data.overlay.show_overlays and settings.show_preview):
+    if not (context.space_data.overlay.show_overlays and previews(context)):
         return
-    if has_axis(settings):
-        with drawing.blended():
-            draw_axis(context, axis_of(settings))
-            draw_arc(context, axis_of(settings), 0, settings.angle)
+    with drawing.blended():
+        if has_axis(settings):
+            axis, zero = axis_of(settings), None
+            if settings.angle and np.isfinite(settings.angle):
+                zero = None if _is_busy(context) else _draw_ghost(context, axis, settings.angle)
+                draw_arc(context, axis, 0, settings.angle, zero)
+            draw_axis(context, axis)
+        if hinge := active_hinge(context):
+            zero = cached("hinge", hinge, lambda: rest_direction(hinge))
+            axis = axis_of_pose(hinge.matrix_world)
+            draw_swing(context, axis, limits_of(hinge), hinge.rotation_euler.z, zero)
+
+
+def _is_busy(context: Any) -> bool:
+    """While the scene changes at every redraw, so would the ghost have to be rebuilt."""
+    moving = any(each.bl_idname.startswith("TRANSFORM") for each in context.window.modal_operators)
+    return moving or context.screen.is_animation_playing
+
+
+def _draw_ghost(context: Any, axis: Axis, angle: float) -> Array | None:
+    """Returns the way from the axis to the selection, where the arc should start."""
+    objects = chosen_objects(context)
+    name = "ghost", context.space_data.as_pointer()
+    batch, dots, zero = cached(name, (objects, context.mode, axis), lambda: _ghost(context, axis))
+    matrix = rotation_matrix(axis, angle)
+    color = drawing.theme_color("gizmo_secondary", 0.8)
+    for point in dots:
+        drawing.dot(context, matrix[:3] @ (*point, 1), color, 3)
+    if batch:
+        with gpu.matrix.push_pop():
+            gpu.matrix.multiply_matrix(to_blender(matrix))
+            drawing.draw_line_batch(batch, color, 1.5)
+    return zero
+
+
+def _ghost(context: Any, axis: Axis) -> tuple[Any, Array, Array | None]:
+    segments = outline_of_geometry() if context.mode == "EDIT_MESH" else np.empty((0, 2, 3))
+    # If all that is selected is the axis itself, what Rotate moves is the objects.
+    if not (np.abs(_spokes(segments, axis)) > 1e-5 * np.abs(segments).max(initial=0)).any():
+        segments = outline_of_objects(chosen_objects(context), context.space_data)
+    spoke = _spokes(segments, axis).sum(axis=0)
+    zero = spoke / np.linalg.norm(spoke) if np.abs(spoke).max() > 1e-9 else None
+    dots = segments[(segments[:, 0] == segments[:, 1]).all(axis=1), 0][:100]
+    return drawing.line_batch(segments) if len(segments) else None, dots, zero
+
+
+def _spokes(segments: Array, axis: Axis) -> Array:
+    offsets = segments.reshape(-1, 3) - axis.point
+    return offsets - np.outer(offsets @ axis.direction, axis.direction)
 
 
 def register() -> None:

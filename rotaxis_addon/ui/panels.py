@@ -10,6 +10,9 @@ from .matrix_operators import meaning_of
 from .settings import angle_of, axis_of, has_axis
 
 
+_HOW_TO_START = "Pick an edge as the axis, or select two vertices or two faces in Edit Mode."
+
+
 def paragraph(layout: Any, context: Any, text: str, icon: str = "INFO") -> None:
     """A label that wraps to the sidebar's width."""
     letters = (context.region.width / (context.preferences.system.ui_scale or 1) - 85) / 6
@@ -42,7 +45,11 @@ class ROTAXIS_PT_main(Panel):
     def draw(self, context: Any) -> None:
         layout, settings = self.layout, context.scene.rotaxis
         if not has_axis(settings):
-            paragraph(layout, context, "Select two vertices or two faces in Edit Mode.")
+            paragraph(layout, context, _HOW_TO_START)
+        row = layout.row()
+        row.scale_y = 1.3
+        row.operator_context = "INVOKE_REGION_WIN"
+        row.operator("rotaxis.pick_and_rotate", icon="EYEDROPPER")
         column = layout.column(align=True)
         column.operator("rotaxis.axis_from_selection", icon="RESTRICT_SELECT_OFF")
         row = column.row(align=True)

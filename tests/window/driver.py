@@ -26,7 +26,8 @@ def window():
 
 
 def area():
-    return next(each for each in window().screen.areas if each.type == "VIEW_3D")
+    views = [each for each in window().screen.areas if each.type == "VIEW_3D"]
+    return max(views, key=lambda each: each.width)
 
 
 def region(kind="WINDOW"):
@@ -76,6 +77,48 @@ def click(x, y, **modifiers):
     yield from move(x + 1, y)
     yield from move(x, y)
     yield from press("LEFTMOUSE", **modifiers)
+
+
+def drag(button, spots):
+    yield from move(spots[0][0] + 1, spots[0][1])
+    yield from move(*spots[0])
+    send(button, "PRESS")
+    for spot in spots[1:]:
+        yield from move(*spot)
+    send(button, "RELEASE")
+    yield from settle()
+
+
+def circle(point, start, end, radius=150, **modifiers):
+    """Move the mouse round a point of the scene, between two bearings in degrees."""
+    x, y = on_screen(point)
+    if start == 0:
+        yield from move(x, y)
+    for bearing in np.radians(np.linspace(start, end, 2 + abs(end - start) // 60)):
+        yield from move(x + radius * np.cos(bearing), y + radius * np.sin(bearing), **modifiers)
+
+
+def start_picking():
+    yield from search("pick and rotate")
+
+
+def is_at_rest():
+    handlers = [*bpy.app.handlers.undo_pre, *bpy.app.handlers.load_pre]
+    return not (window().modal_operators or any("rotaxis" in h.__module__ for h in handlers))
+
+
+def pixel_size(point):
+    right = area().spaces.active.region_3d.view_rotation @ Vector((0.01, 0, 0))
+    return 0.01 / (on_screen(point + right)[0] - on_screen(point)[0])
+
+
+def count_color(picture, name):
+    image = bpy.data.images.load(str(Path(picture).absolute()))
+    pixels = np.empty(len(image.pixels), np.float32)
+    image.pixels.foreach_get(pixels)
+    bpy.data.images.remove(image)
+    color = getattr(bpy.context.preferences.themes[0].user_interface, name)
+    return int((np.abs(pixels.reshape(-1, 4)[:, :3] - color).max(axis=1) < 0.15).sum())
 
 
 def on_screen(point):
@@ -159,11 +202,8 @@ def look(at, distance, tilt=62, turn=55):
 
 
 def screenshot(name, *options):
-    """Saves the viewport as a PNG in the working folder."""
     yield from settle(4)
-    box = area()
-    crop = f"{box.width}x{window().height - box.y}+{box.x}+0"
-    subprocess.run(["import", "-window", "root", "-crop", crop, *options, name], check=True)
+    subprocess.run(["import", "-window", "root", *options, name], check=True)
 
 
 def world(name):

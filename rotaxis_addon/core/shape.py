@@ -1,0 +1,59 @@
+"""A mesh arranged so that the few polygons under the mouse are quick to find."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .inputs import Array
+
+_CHUNK = 32
+# The bits of 0 to 255, spread three apart for a Morton code.
+_SPREAD = sum(((np.arange(256, dtype=np.uint32) >> bit) & 1) << 3 * bit for bit in range(8))
+
+
+class Boxes(NamedTuple):
+    centers: Array
+    halves: Array
+
+    def touching(self, planes: Array) -> Array:
+        """The boxes that reach the positive side of all the planes (k×4)."""
+        reach = self.centers @ planes[:, :3].T + self.halves @ np.abs(planes[:, :3].T)
+        return np.flatnonzero((reach + planes[:, 3] >= 0).all(axis=1))
+
+
+def ranges(starts: Array, sizes: Array) -> Array:
+    """All of range(start, start + size), one after another."""
+    return np.arange(sizes.sum()) + np.repeat(starts - (np.cumsum(sizes) - sizes), sizes)
+
+
+class Shape:
+    """Polygons in boxed chunks of neighbours. A loose edge has two corners, a loose vertex one."""
+
+    def __init__(self, positions: Array, corners: Array, sizes: Array) -> None:
+        self._positions = positions
+        starts = np.cumsum(sizes) - sizes
+        order = np.argsort(_morton_codes(positions)[corners[starts]]) if len(sizes) else starts
+        self._sizes = sizes[order]
+        self._corners = corners[ranges(starts[order], self._sizes)]
+        self._starts = np.cumsum(self._sizes) - self._sizes
+        lows, highs = np.empty((2, len(self._starts[::_CHUNK]), 3))
+        for axis in range(3 if len(sizes) else 0):
+            values = np.ascontiguousarray(positions[:, axis])[self._corners]
+            lows[:, axis] = np.fmin.reduceat(values, self._starts[::_CHUNK])
+            highs[:, axis] = np.fmax.reduceat(values, self._starts[::_CHUNK])
+        self.boxes = Boxes((lows + highs) / 2, (highs - lows) / 2)
+
+    def polygons(self, chunks: Array) -> tuple[Array, Array]:
+        """The corner positions and the sizes of the polygons in some chunks."""
+        chosen = (chunks[:, None] * _CHUNK + np.arange(_CHUNK)).ravel()
+        chosen = chosen[chosen < len(self._sizes)]
+        sizes = self._sizes[chosen]
+        corners = self._corners[ranges(self._starts[chosen], sizes)]
+        return self._positions[corners].astype(np.float64), sizes
+
+
+def _morton_codes(positions: Array) -> Array:
+    columns = np.nan_to_num(positions.T.copy(), posinf=0, neginf=0)
+    columns -= columns.min(axis=1, keepdims=True)
+    cells = (columns * (255 / (columns.max() or 1))).astype(np.uint8)
+    return _SPREAD[cells[0]] | _SPREAD[cells[1]] << 1 | _SPREAD[cells[2]] << 2
