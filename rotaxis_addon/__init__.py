@@ -3,6 +3,7 @@
 The mathematics imports without Blender. The names that need it load on first use.
 """
 
+import atexit as _atexit
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
@@ -59,6 +60,7 @@ _WITH_BLENDER = {
     "rotate_objects": "objects",
     "transform_objects": "objects",
 }
+_registered = False
 
 
 def __getattr__(name: str) -> object:
@@ -73,15 +75,23 @@ def __dir__() -> list[str]:
 
 def register() -> None:
     """Add the panels, operators and the `rotaxis` command to Blender."""
+    global _registered
     from . import cli, ui
 
-    ui.register()
-    cli.register()
+    if not _registered:
+        ui.register()
+        cli.register()
+        _registered = True
+        _atexit.register(unregister)  # The 4.x bpy wheels crash on exit with anything left.
 
 
 def unregister() -> None:
     """Take away all that `register` added."""
+    global _registered
     from . import cli, ui
 
-    cli.unregister()
-    ui.unregister()
+    if _registered:
+        _registered = False
+        _atexit.unregister(unregister)
+        cli.unregister()
+        ui.unregister()

@@ -21,7 +21,7 @@ def state():
     menus = (bpy.types.VIEW3D_MT_object, bpy.types.VIEW3D_MT_edit_mesh)
     return (
         [name for name in dir(bpy.types) if "ROTAXIS" in name.upper()],
-        hasattr(bpy.types.Scene, "rotaxis"), hasattr(bpy.types.Object, "rotaxis_angle"),
+        hasattr(bpy.types.Scene, "rotaxis"), hasattr(bpy.types.Object, "rotaxis"),
         sum(map(len, handlers)), [len(menu._dyn_ui_initialize()) for menu in menus],
     )
 

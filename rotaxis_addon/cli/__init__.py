@@ -1,5 +1,7 @@
 """The `rotaxis` command. Only the subcommands that need Blender load it."""
 
+import io
+import json
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -7,12 +9,15 @@ from typing import Any
 
 from ..core.errors import RotaxisError
 from .arguments import parse
+from .output import describe
 
 _commands: list[Any] = []
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Returns the exit status: 0 done, 1 an input failed, 2 wrong usage."""
+    if isinstance(sys.stdout, io.TextIOWrapper):  # Not every terminal can show every name.
+        sys.stdout.reconfigure(errors="backslashreplace", line_buffering=True)
     try:
         options = parse(sys.argv[1:] if arguments is None else arguments)
     except SystemExit as stop:  # Blender would print a traceback for it.
@@ -24,23 +29,22 @@ def main(arguments: Sequence[str] | None = None) -> int:
             raise
         problem = "This needs Blender's bpy module, which exists for Python 3.11 and 3.13: use one"
     except (RotaxisError, OSError) as error:
-        problem = str(error)
+        problem = describe(error)
     except KeyboardInterrupt:
         return 130
     print(f"rotaxis: {problem}", file=sys.stderr)
+    if getattr(options, "json", False):
+        print(json.dumps({"error": problem}))
     return 1
 
 
 def register() -> None:
     import bpy
 
-    # The bpy wheel has no command line, and its 4.x versions crash on exit with a command left.
-    if bpy.app.binary_path:
-        _commands.append(bpy.utils.register_cli_command("rotaxis", main))
+    _commands.append(bpy.utils.register_cli_command("rotaxis", main))
 
 
 def unregister() -> None:
     import bpy
 
-    while _commands:
-        bpy.utils.unregister_cli_command(_commands.pop())
+    bpy.utils.unregister_cli_command(_commands.pop())

@@ -14,7 +14,7 @@ from ..scene.axes import axis_from_faces, axis_from_vertices
 from ..scene.hinges import add_hinge, animate
 from ..scene.objects import rotate_objects
 from .demo_scene import HINGE_FACES, HINGE_VERTICES, add_camera_and_light, add_model
-from .output import captured_chatter, format_matrix
+from .output import silenced, format_matrix
 
 DEGREES = 70
 
@@ -23,7 +23,7 @@ def run(options: Namespace) -> int:
     folder = options.output_dir.absolute()
     folder.mkdir(parents=True, exist_ok=True)
     angle = math.radians(DEGREES)
-    with captured_chatter():
+    with silenced():
         bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
         hatch = add_model()
         add_camera_and_light()

@@ -1,33 +1,41 @@
-"""Keep standard output for results."""
+"""What the commands print, and what they keep Blender from printing."""
 
 import ctypes
 import os
 import sys
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
-from typing import IO
+from pathlib import Path
 
 from ..core.inputs import Array
 
 
 def format_matrix(matrix: Array) -> str:
-    cells = [[f"{value + 0.0:.15g}" for value in row] for row in matrix.tolist()]
+    cells = [[repr(value + 0.0).removesuffix(".0") for value in row] for row in matrix.tolist()]
     width = max(len(cell) for row in cells for cell in row)
     return "\n".join("  ".join(cell.rjust(width) for cell in row) for row in cells)
 
 
+def describe(error: Exception) -> str:
+    if isinstance(error, OSError) and error.strerror:
+        place = error.filename2 or error.filename
+        # The name of a scratch file would mean nothing to the user.
+        place = Path(place).parent if place and ".rotaxis-" in str(place) else place
+        return f"{error.strerror}: {place}" if place else error.strerror
+    return str(error)
+
+
 @contextmanager
-def captured_chatter() -> Iterator[IO[str]]:
-    """Send all that Blender prints, from C or from Python, to a temporary file."""
-    with tempfile.TemporaryFile("w+", 1, "utf-8", errors="replace") as log:
+def silenced() -> Iterator[None]:
+    """Drop all that Blender prints, from C or from Python. Its errors arrive as exceptions."""
+    with Path(os.devnull).open("w", encoding="utf-8", errors="replace") as log:
         _flush()
         originals = {descriptor: os.dup(descriptor) for descriptor in (1, 2)}
         try:
             for descriptor in originals:
                 os.dup2(log.fileno(), descriptor)
             with redirect_stdout(log), redirect_stderr(log):
-                yield log
+                yield
         finally:
             _flush()
             for descriptor, original in originals.items():

@@ -91,6 +91,13 @@ def flush_angles(axis: Axis, moving: Polygon, target: Polygon, noise: float) -> 
     return [each[-1] for each in sorted(found)]
 
 
+def spoke_toward(axis: Axis, points: Array) -> Array | None:
+    """The unit vector from the axis to the middle of n×3 points; None if that is on the axis."""
+    spoke = _spoke(axis, points.mean(axis=0)) if len(points) else np.zeros(3)
+    size = np.linalg.norm(spoke)
+    return spoke / size if size > 1e-5 * np.abs(points).max(initial=0) else None
+
+
 def _spoke(axis: Axis, point: Array) -> Array:
     offset = point - axis.point
     return offset - axis.direction * (offset @ axis.direction)

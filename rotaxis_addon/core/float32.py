@@ -8,16 +8,17 @@ from .inputs import EPS32, Array
 
 
 def intended_angle(stored: float) -> float:
-    """The roundest number of degrees that float32 stores as `stored`, in radians.
+    """The roundest number of degrees or radians that float32 stores as `stored`.
 
     >>> intended_angle(1.5707963705062866) == math.pi / 2
     True
     """
     if math.isfinite(stored):
         for decimals in range(4):
-            angle = math.radians(round(math.degrees(stored), decimals))
-            if np.float32(angle) == stored:
-                return angle
+            in_degrees = math.radians(round(math.degrees(stored), decimals))
+            for angle in (in_degrees, round(stored, decimals)):
+                if np.float32(angle) == stored:
+                    return angle
     return stored
 
 

@@ -11,6 +11,7 @@ from ..core.orientation import from_channels, length, nearest_eulers
 from ..core.pose import NOISE, Pose, Turn, moved_pose
 from .animation import rotation_path, transform_drivers, transform_keys
 from .frames import frame_holder
+from .hinge_format import HINGE_MODE, is_hinge
 from .table import Journal, Table
 
 MESH_ROUTE = "transform the mesh instead (Edit Mode, Apply To: Meshes, or transform_mesh)"
@@ -38,13 +39,21 @@ class Holds(NamedTuple):
     locks: bool
 
 
+def group_of(obj: Object) -> str:
+    mode = obj.rotation_mode
+    return "HINGE" if mode == HINGE_MODE and is_hinge(obj) else mode
+
+
 def write_steps(
     objects: Sequence[Object], steps: Steps, journal: Journal, respected: Holds
 ) -> dict[Object, str]:
-    """Move objects that share a rotation mode. Returns the ones left alone, with the reason."""
+    """Move objects of one `group_of`. Returns the ones left alone, with the reason."""
     table = Table(objects)
-    old = _read_pose(table)
-    paths = ("location", rotation_path(old.mode), "scale")
+    mode = objects[0].rotation_mode
+    # A hinge turns by its delta, so that its angle, limits and keys keep their meaning.
+    by_delta = group_of(objects[0]) == "HINGE" and not steps.may_scale
+    paths = ("location", "delta_" * by_delta + rotation_path(mode), "scale")
+    old = _read_pose(table, mode, paths[1])
     holds = _read_holds(table, paths, respected)
     new, fits = moved_pose(old, steps.matrices, steps.turn, steps.may_scale, holds[1] != FREE)
     noises = (NOISE * (steps.reach + length(old.location))[:, None], NOISE, 0)
@@ -86,10 +95,8 @@ def write_steps(
     return {objects[row]: reason for row, reason in reasons.items()}
 
 
-def _read_pose(table: Table) -> Pose:
-    mode = table.objects[0].rotation_mode
-    path = rotation_path(mode)
-    if mode == "AXIS_ANGLE":  # Blender offers no delta for it.
+def _read_pose(table: Table, mode: str, path: str) -> Pose:
+    if mode == "AXIS_ANGLE" or path.startswith("delta_"):  # Neither has a delta.
         delta = np.tile((1.0, 0, 0, 0), (len(table.objects), 1))
     else:
         delta = from_channels(mode, table.read(f"delta_{path}"))
@@ -103,7 +110,7 @@ def _read_pose(table: Table) -> Pose:
 def _read_holds(table: Table, paths: Sequence[str], respected: Holds) -> list[Array]:
     """For each of the paths, what holds each channel of each object."""
     location, rotation, scale = map(table.read, ("lock_location", "lock_rotation", "lock_scale"))
-    if paths[1] != "rotation_euler":
+    if not paths[1].endswith("euler"):
         rotation = np.column_stack([table.read("lock_rotation_w"), rotation])
         rotation &= table.read("lock_rotations_4d")[:, None]
     holds = [locks * respected.locks * LOCKED for locks in (location, rotation, scale)]

@@ -10,6 +10,7 @@ from ..core.inputs import Array
 from .parenting import Tie
 
 VERSION = 1
+HINGE_MODE = "ZYX"  # Z is applied first: X and Y aim the Empty, and Z alone is the angle.
 HINGE, SOCKET, FORMER = "rotaxis_hinge", "rotaxis_socket", "rotaxis_former"
 
 

@@ -53,13 +53,13 @@ def _own_angle_curve(hinge: Any) -> Any:
         others = (obj for obj in bpy.data.objects if obj != hinge)
         if not data.action.is_editable or any(_plays(obj, data.action, slot) for obj in others):
             hinge_export.give_action(hinge, data.action.copy())  # It is a duplicate.
-    if (curve := _angle_curve(hinge)) is None:
+    if (curve := angle_curve(hinge)) is None:
         hinge.keyframe_insert("rotation_euler", index=2)
-        (curve := _angle_curve(hinge)).keyframe_points.clear()
+        (curve := angle_curve(hinge)).keyframe_points.clear()
     return curve
 
 
-def _angle_curve(hinge: Any) -> Any:
+def angle_curve(hinge: Any) -> Any:
     curves = curves_of(hinge.animation_data)
     return curves.find("rotation_euler", index=2) if curves else None
 

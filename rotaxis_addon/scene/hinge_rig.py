@@ -104,12 +104,10 @@ def _add_empty(name: str, beside: Object, made: list[Object]) -> Any:
 
 
 def _place(hinge: Any, axis: Axis, size: float) -> None:
-    """In this order Z is applied first: X and Y aim the Empty, and Z alone is the angle."""
     x, y, z = axis.direction
-    hinge.rotation_mode = "ZYX"
+    hinge.rotation_mode = stored.HINGE_MODE
     hinge.rotation_euler = math.atan2(0.0 - y, z), math.atan2(x, math.hypot(y, z)), 0
     hinge.location = axis.point.tolist()
-    hinge.lock_rotation, hinge.lock_scale = (True, True, False), (True, True, True)
     hinge.empty_display_type, hinge.empty_display_size = "SINGLE_ARROW", 0.6 * size or 1
     hinge[stored.HINGE] = {"version": stored.VERSION, "id": uuid.uuid4().hex}
 

@@ -5,14 +5,15 @@ from typing import Any
 from bpy.types import Object
 import numpy as np
 
+from ..core.angles import spoke_toward
 from ..core.geometry import Axis
 from ..core.gimbal import gimbal_margin
 from ..core.inputs import Array
 from ..core.rotation import rotate_points
-from .displayed import box_of
 from .evaluation import with_descendants
 from .hinge_format import is_hinge
 from .hinges import axis_of_pose
+from .outline import middles
 from .parenting import ancestors
 
 _CLOSE_TO_LOCK = 0.15  # About 12° away, for perpendicular axes through one point.
@@ -31,14 +32,10 @@ def near_gimbal_lock(objects: Any) -> list[list[Object]]:
 
 def rest_direction(hinge: Object) -> Array | None:
     """The way from the axis to the parts when the angle is 0."""
-    axis, total = axis_of_pose(hinge.matrix_world), np.zeros(3)
-    for part in with_descendants([hinge])[1:100]:
-        total += np.array(part.matrix_world)[:3] @ (*box_of(part).mean(axis=0), 1) - axis.point
-    total -= axis.direction * (total @ axis.direction)
-    if np.linalg.norm(total) <= 1e-5 * hinge.empty_display_size:
+    axis = axis_of_pose(hinge.matrix_world)
+    if (spoke := spoke_toward(axis, middles(with_descendants([hinge])[1:]))) is None:
         return None
-    unit = total / np.linalg.norm(total)
-    return rotate_points(unit, Axis((0, 0, 0), axis.direction), -hinge.rotation_euler.z)
+    return rotate_points(spoke, Axis((0, 0, 0), axis.direction), -hinge.rotation_euler.z)
 
 
 def _margin(chain: list[Object]) -> float:

@@ -11,7 +11,7 @@ from ..core.inputs import EPS32, Array
 from ..core.orientation import length, unit
 from ..core.pose import NOISE, Turn, is_rigid
 from .animation import transform_drivers
-from .channels import Holds, Steps, write_steps
+from .channels import Holds, Steps, group_of, write_steps
 from .evaluation import evaluated, update
 from .frames import active_constraints, frames_of, in_stages, is_plain
 from .table import Journal, Table
@@ -111,7 +111,7 @@ class Move:
         groups: dict[str, list[int]] = {}
         for row, obj in enumerate(objects):
             if not is_library_data(obj):
-                groups.setdefault(obj.rotation_mode, []).append(row)
+                groups.setdefault(group_of(obj), []).append(row)
             else:
                 self.blocked[obj] = "it is library data; make it local, or an editable override"
         for rows in groups.values():

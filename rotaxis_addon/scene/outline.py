@@ -49,6 +49,12 @@ def outline_of_geometry() -> Array:
     return np.array([each.points[[0, -1]] for each in elements]).reshape(-1, 2, 3)
 
 
+def middles(objects: list[Object]) -> Array:
+    """The centres of the first few objects' bounds: enough to tell which way they lie."""
+    centres = [matrix_of(obj)[:3] @ (*box_of(obj).mean(axis=0), 1) for obj in objects[:100]]
+    return np.reshape(centres, (-1, 3))
+
+
 def _edges(obj: Any) -> Array:
     with displayed_mesh(obj) as mesh:
         return positions(mesh)[edge_vertices(mesh)]

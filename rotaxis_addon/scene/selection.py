@@ -77,6 +77,14 @@ def by_index(obj: Object, kind: Literal["verts", "faces"], index: int) -> Elemen
     return Element(obj, world_matrix(obj), corners)
 
 
+def chosen_objects() -> list[Object]:
+    """The selected objects, and those in Edit Mode even if they are not selected."""
+    objects = bpy.context.view_layer.objects
+    if bpy.context.mode == "OBJECT":
+        return list(objects.selected)
+    return list(dict.fromkeys([*objects.selected, *(o for o in objects if o.mode == "EDIT")]))
+
+
 def edited_objects() -> list[Object]:
     """One object for each mesh in Edit Mode, by name, with the active one last."""
     objects = bpy.context.view_layer.objects

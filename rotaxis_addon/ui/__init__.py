@@ -44,6 +44,9 @@ _MODULES = (
 
 def register() -> None:
     for module in _MODULES:
+        # Blender 4.2 never lets go of a property's callbacks, nor so of their globals, and its
+        # wheel crashes on exit if those still hold bpy. Python empties a module that is alive.
+        vars(module)["_alive_until_exit"] = module
         for each in getattr(module, "classes", ()):
             bpy.utils.register_class(each)
         if hasattr(module, "register"):

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import Any
 
 import bpy
-from bpy.types import Object
 
 from ..core.errors import RotaxisError
 from ..scene.objects import quoted
@@ -13,14 +12,6 @@ from .settings import NO_AXIS, has_axis
 
 # Gives the reason why an operator cannot run, or "".
 Need = Callable[[Any], str]
-
-
-def chosen_objects(context: Any) -> list[Object]:
-    """The selected objects, and those in Edit Mode even if they are not selected."""
-    objects = context.view_layer.objects
-    if context.mode == "OBJECT":
-        return list(objects.selected)
-    return list(dict.fromkeys([*objects.selected, *(o for o in objects if o.mode == "EDIT")]))
 
 
 def edited_mesh(context: Any) -> str:

@@ -7,12 +7,15 @@ from bpy.props import BoolProperty, EnumProperty, IntProperty, StringProperty
 
 from ..core.errors import RotaxisError
 from ..core.float32 import intended_angle
+from ..scene.selection import chosen_objects
 from ..scene.evaluation import with_descendants
 from ..scene.hinge_format import is_socket
 from ..scene.hinge_survey import carrying
 from ..scene.hinges import Hinge, add_hinge, animate, within
-from .base import Operator, an_axis, chosen_objects, object_mode, selected_objects
+from .base import Operator, an_axis, object_mode, selected_objects
 from .settings import angle_of, angle_property, axis_of, store_axis
+
+_NO_HINGE = "Select a hinge, or a part that is on one"
 
 
 def active_hinge(context: Any) -> Any:
@@ -21,7 +24,7 @@ def active_hinge(context: Any) -> Any:
 
 
 def _a_hinge(context: Any) -> str:
-    return "" if active_hinge(context) else "Select a hinge, or a part that is on one"
+    return "" if active_hinge(context) else _NO_HINGE
 
 
 class ROTAXIS_OT_add_hinge(Operator):
@@ -41,7 +44,7 @@ class ROTAXIS_OT_add_hinge(Operator):
     def run(self, context: Any) -> str:
         if self.mount and self.mount not in context.scene.objects:
             raise RotaxisError(f'There is no object "{self.mount}" to mount on: choose another')
-        parts = chosen_objects(context)
+        parts = chosen_objects()
         self.name = self.name or f"{parts[0].name} Hinge"
         mount = context.scene.objects.get(self.mount)
         hinge = add_hinge(parts, axis_of(context.scene.rotaxis), self.name, mount)
@@ -59,10 +62,14 @@ class ROTAXIS_OT_key_hinge(Operator):
 
     bl_idname = "rotaxis.key_hinge"
     bl_label = "Key Hinge"
-    needs = (_a_hinge,)
+
+    name: StringProperty(description="If not the active hinge", options={"HIDDEN", "SKIP_SAVE"})
 
     def run(self, context: Any) -> None:
-        hinge = Hinge(active_hinge(context))
+        obj = context.scene.objects.get(self.name) if self.name else active_hinge(context)
+        if obj is None:
+            raise RotaxisError(_NO_HINGE)
+        hinge = Hinge(obj)
         style = context.preferences.edit.keyframe_new_interpolation_type
         hinge.keyframe(context.scene.frame_current_final, hinge.angle, style)
 

@@ -5,6 +5,7 @@ from typing import Any
 import bpy
 
 from ..scene.hinge_format import is_hinge
+from ..scene.hinge_keys import angle_curve
 from ..scene.hinge_survey import near_gimbal_lock
 from .hinge_operators import active_hinge
 from .hinge_properties import limits_of
@@ -12,15 +13,16 @@ from .panels import SubPanel, paragraph
 
 
 class ROTAXIS_UL_hinges(bpy.types.UIList):
-    def draw_item(self, context: Any, layout: Any, data: Any, item: Any, *_: Any) -> None:
+    def draw_item(self, context: Any, layout: Any, data: Any, item: Any, icon: int, active: Any, name: str) -> None:
         split = layout.split(factor=0.5)
         split.prop(item, "name", text="", emboss=False)
         row = split.row(align=True)
         if limits_of(item) is None:
             row.prop(item, "rotation_euler", index=2, text="")
+            row.prop_decorator(item, "rotation_euler", index=2)
         else:
             row.prop(item.rotaxis, "angle", text="")
-        row.prop_decorator(item, "rotation_euler", index=2)
+            row.operator("rotaxis.key_hinge", text="", icon=_key_icon(item)).name = item.name
 
     def filter_items(self, context: Any, data: Any, name: str) -> Any:
         wanted = self.filter_name.casefold()
@@ -30,6 +32,7 @@ class ROTAXIS_UL_hinges(bpy.types.UIList):
 
 class ROTAXIS_PT_hinges(SubPanel):
     bl_label = "Hinges"
+    bl_order = 1
 
     def draw(self, context: Any) -> None:
         layout, scene = self.layout, context.scene
@@ -46,6 +49,15 @@ class ROTAXIS_PT_hinges(SubPanel):
             paragraph(layout, context, words, "ERROR")
         if hinge := active_hinge(context):
             _draw_active(layout, hinge.rotaxis)
+
+
+def _key_icon(hinge: Any) -> str:
+    """As the button beside any animatable property shows it."""
+    if (curve := angle_curve(hinge)) is None:
+        return "DECORATE"
+    now = bpy.context.scene.frame_current_final
+    keyed = any(abs(key.co.x - now) < 0.01 for key in curve.keyframe_points)
+    return "DECORATE_KEYFRAME" if keyed else "DECORATE_ANIMATE"
 
 
 def _draw_active(layout: Any, fields: Any) -> None:

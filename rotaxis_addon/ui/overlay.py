@@ -6,16 +6,17 @@ import bpy
 import gpu
 import numpy as np
 
+from ..core.angles import spoke_toward
 from ..core.geometry import Axis
 from ..core.inputs import Array
 from ..core.rotation import rotation_matrix
+from ..scene.selection import chosen_objects
 from ..scene.evaluation import to_blender
 from ..scene.hinge_survey import rest_direction
 from ..scene.hinges import axis_of_pose
 from ..scene.outline import outline_of_geometry, outline_of_objects
 from . import drawing
 from .axis_drawing import draw_arc, draw_axis, draw_swing
-from .base import chosen_objects
 from .caches import cached
 from .hinge_operators import active_hinge
 from .hinge_properties import limits_of
@@ -56,7 +57,7 @@ def _is_busy(context: Any) -> bool:
 
 def _draw_ghost(context: Any, axis: Axis, angle: float) -> Array | None:
     """Returns the way from the axis to the selection, where the arc should start."""
-    objects = chosen_objects(context)
+    objects = chosen_objects()
     name = "ghost", context.space_data.as_pointer()
     batch, dots, zero = cached(name, (objects, context.mode, axis), lambda: _ghost(context, axis))
     matrix = rotation_matrix(axis, angle)
@@ -73,24 +74,17 @@ def _draw_ghost(context: Any, axis: Axis, angle: float) -> Array | None:
 def _ghost(context: Any, axis: Axis) -> tuple[Any, Array, Array | None]:
     segments = outline_of_geometry() if context.mode == "EDIT_MESH" else np.empty((0, 2, 3))
     # If all that is selected is the axis itself, what Rotate moves is the objects.
-    if not (np.abs(_spokes(segments, axis)) > 1e-5 * np.abs(segments).max(initial=0)).any():
-        segments = outline_of_objects(chosen_objects(context), context.space_data)
-    spoke = _spokes(segments, axis).sum(axis=0)
-    zero = spoke / np.linalg.norm(spoke) if np.abs(spoke).max() > 1e-9 else None
+    points = segments.reshape(-1, 3)
+    if all(spoke_toward(axis, point[None]) is None for point in points):
+        segments = outline_of_objects(chosen_objects(), context.space_data)
     dots = segments[(segments[:, 0] == segments[:, 1]).all(axis=1), 0][:100]
-    return drawing.line_batch(segments) if len(segments) else None, dots, zero
-
-
-def _spokes(segments: Array, axis: Axis) -> Array:
-    offsets = segments.reshape(-1, 3) - axis.point
-    return offsets - np.outer(offsets @ axis.direction, axis.direction)
+    batch = drawing.line_batch(segments) if len(segments) else None
+    return batch, dots, spoke_toward(axis, segments.reshape(-1, 3))
 
 
 def register() -> None:
-    if not bpy.app.background:  # The 4.x wheels crash on exit with a handler left.
-        _handles.append(bpy.types.SpaceView3D.draw_handler_add(_draw, (), "WINDOW", "POST_VIEW"))
+    _handles.append(bpy.types.SpaceView3D.draw_handler_add(_draw, (), "WINDOW", "POST_VIEW"))
 
 
 def unregister() -> None:
-    while _handles:
-        bpy.types.SpaceView3D.draw_handler_remove(_handles.pop(), "WINDOW")
+    bpy.types.SpaceView3D.draw_handler_remove(_handles.pop(), "WINDOW")

@@ -101,6 +101,7 @@ class ROTAXIS_PT_model(SubPanel):
 
 class ROTAXIS_PT_plane(SubPanel):
     bl_label = "Mirror, Flatten, Shear"
+    bl_order = 2
 
     def draw(self, context: Any) -> None:
         layout, settings = self.layout, context.scene.rotaxis
@@ -114,6 +115,7 @@ class ROTAXIS_PT_plane(SubPanel):
 
 class ROTAXIS_PT_matrix(SubPanel):
     bl_label = "Matrix"
+    bl_order = 3
 
     def draw(self, context: Any) -> None:
         layout, settings = self.layout, context.scene.rotaxis

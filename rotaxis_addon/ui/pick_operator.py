@@ -9,12 +9,13 @@ from bpy.props import BoolProperty
 from ..core.errors import RotaxisError
 from ..core.gesture import Reply
 from ..core.rotation import rotation_matrix
+from ..scene.selection import chosen_objects
 from ..scene.meshes import transform_meshes
 from ..scene.objects import plan_rotation, run_by_hand
 from ..scene.selection import edited_objects
 from ..scene.trial import MeshTrial, ObjectTrial
 from . import drawing, undo
-from .base import chosen_objects, edited_mesh
+from .base import edited_mesh
 from .hover import draw_hit, hit_at
 from .pick_session import Session, running
 from .rotate_operators import TurnOperator
@@ -23,7 +24,7 @@ from .settings import angle_of, axis_of, store_axis
 
 def _what_moves(context: Any) -> list[Any]:
     if context.mode == "OBJECT":
-        return chosen_objects(context)
+        return chosen_objects()
     return [obj for obj in edited_objects() if obj.data.total_vert_sel]
 
 

@@ -9,10 +9,12 @@ import bpy
 from bpy.app import handlers
 import numpy as np
 
+from ..core.angles import spoke_toward
 from ..core.float32 import intended_angle
 from ..core.geometry import Axis
 from ..core.gesture import Gesture, Reply, Stage
 from ..core.picking import Hit
+from ..scene.outline import middles
 from ..scene.trial import MeshTrial, ObjectTrial
 from . import drawing, pick_hints
 from .axis_drawing import draw_arc, draw_axis
@@ -33,6 +35,7 @@ class Session:
         )
         self.trial = trial
         self._mode, self._area = context.mode, context.area.as_pointer()
+        self._middles = middles(trial.objects)
         self._hit: Hit | None = None
         self._shown: tuple[Axis | None, float] | None = None
         self._blocked, self._view = "", b""
@@ -114,7 +117,7 @@ class Session:
             if gesture.axis:
                 axis = Axis(gesture.pivot, gesture.axis.direction)
                 draw_axis(context, axis)
-                draw_arc(context, axis, 0, gesture.angle)
+                draw_arc(context, axis, 0, gesture.angle, spoke_toward(axis, self._middles))
             dragging = gesture.stage is Stage.TURN and not (gesture.typed or gesture.solutions)
             if dragging and self._leash is not None:
                 drawing.lines(self._leash, drawing.theme_color("gizmo_hi", 0.5), 1)

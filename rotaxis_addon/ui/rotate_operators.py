@@ -6,12 +6,13 @@ from typing import Any
 from bpy.props import BoolProperty, EnumProperty, IntProperty
 
 from ..core.rotation import rotation_matrix
+from ..scene.selection import chosen_objects
 from ..scene.copies import copy_around, step_within
 from ..scene.folding import fold
 from ..scene.meshes import transform_meshes
 from ..scene.objects import plan_rotation, run_by_hand
 from ..scene.selection import objects_with_selection
-from .base import Operator, chosen_objects, edited_mesh, object_mode, selected_objects
+from .base import Operator, edited_mesh, object_mode, selected_objects
 from .settings import angle_of, angle_property, axis_of, direction_property, point_property
 
 
@@ -35,7 +36,7 @@ class ROTAXIS_OT_rotate(TurnOperator):
     needs = (selected_objects,)
 
     def run(self, context: Any) -> None:
-        move = plan_rotation(chosen_objects(context), axis_of(self), angle_of(self))
+        move = plan_rotation(chosen_objects(), axis_of(self), angle_of(self))
         self.warn(run_by_hand(move))
 
 
@@ -100,7 +101,7 @@ class ROTAXIS_OT_copy_around(Operator):
             if round(places) > 1 and abs(places - round(places)) < 1e-6 * places:
                 count = round(places) - 1
                 self.warn(f"The circle is full after {count} copies")
-        copies = copy_around(chosen_objects(context), axis_of(self), step, count, self.linked)
+        copies = copy_around(chosen_objects(), axis_of(self), step, count, self.linked)
         return f"Made {len(copies):,} objects"
 
 

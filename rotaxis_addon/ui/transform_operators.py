@@ -8,11 +8,12 @@ from ..core.errors import RotaxisError
 from ..core.geometry import Plane
 from ..core.inputs import Array
 from ..core.plane_transforms import plane_transform
+from ..scene.selection import chosen_objects
 from ..scene.measures import selected_plane
 from ..scene.meshes import transform_meshes
 from ..scene.objects import plan_transform, quoted, run_by_hand
 from ..scene.selection import objects_with_selection
-from .base import Operator, chosen_objects, edited_mesh, objects_or_mesh
+from .base import Operator, edited_mesh, objects_or_mesh
 from .matrix_operators import meaning_of
 from .settings import direction_property, plane_properties, target_property
 
@@ -24,7 +25,7 @@ class TransformOperator(Operator):
 
     def transform(self, context: Any, matrix: Array) -> None:
         self.fill_from_panel(context, "apply_to")
-        objects = chosen_objects(context)
+        objects = chosen_objects()
         if context.mode == "EDIT_MESH":
             self.warn_if_shared(transform_meshes(objects_with_selection(), matrix))
         elif self.apply_to == "OBJECTS":

@@ -18,6 +18,9 @@ KEYS = dict(zip("0123456789.,-", (
     "ZERO", "ONE", "TWO", "THREE", "FOUR", "FIVE", "SIX", "SEVEN", "EIGHT", "NINE",
     "PERIOD", "COMMA", "MINUS",
 ), strict=True))  # fmt: skip
+SUB_PANELS = (
+    "More Axes", "Angle from Geometry", "Fold and Copy", "Hinges", "Mirror, Flatten, Shear", "Matrix",
+)  # fmt: skip
 mouse = [400, 400]
 
 
@@ -137,10 +140,10 @@ def hovered_label():
     return ""
 
 
-def find(name, kind="UI", across=(0.3, 0.7)):
+def find(name, kind="UI", across=(0.3, 0.7), below=None):
     """Move the mouse down a region until it is over the button whose Python name holds `name`."""
     where = region(kind)
-    for y in range(where.y + where.height - 8, where.y, -15):
+    for y in range(below or where.y + where.height - 8, where.y, -15):
         for share in across:
             mouse[:] = round(where.x + where.width * share), y
             send("MOUSEMOVE", "NOTHING")
@@ -155,6 +158,13 @@ def push(name):
     yield from find(name)
     yield from press("LEFTMOUSE")
     yield from settle()
+
+
+def toggle_panel(label):
+    """Open or close a sub-panel. Those above it must be closed."""
+    yield from find("rotaxis.rotate_selection" if bpy.context.mode == "EDIT_MESH" else "rotaxis.rotate(")
+    yield from click(mouse[0], mouse[1] - 42 - 27 * SUB_PANELS.index(label))
+    yield from settle(8)
 
 
 def type_here(text):

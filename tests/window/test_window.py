@@ -16,7 +16,7 @@ def test_scenario(installed, name):
     (installed / "passed").unlink(missing_ok=True)
     script = f"import sys; sys.path.append('.'); import driver, {name}; driver.play({name}.scenario)"
     result = windowed.run(
-        installed, "xvfb-run", "-a", "-s", "-screen 0 1200x760x24",
+        installed, "xvfb-run", "-a", "-s", "-screen 0 1280x860x24",
         "blender", "--enable-event-simulate", "--python-expr", script,
     )  # fmt: skip
     SCREENSHOTS.mkdir(parents=True, exist_ok=True)

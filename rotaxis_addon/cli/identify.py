@@ -1,0 +1,39 @@
+"""`rotaxis identify`."""
+
+import json
+import math
+import sys
+from argparse import Namespace
+from contextlib import nullcontext
+from pathlib import Path
+from typing import Any
+
+from ..core.errors import RotaxisError
+from ..core.identify import identify
+from ..core.matrix_text import MAX_BYTES, decode, read_matrix
+from ..core.meaning import Meaning
+
+
+def run(options: Namespace) -> int:
+    piped = options.file == "-"
+    with nullcontext(sys.stdin.buffer) if piped else Path(options.file).open("rb") as file:
+        data = file.read(MAX_BYTES + 1)
+    try:
+        meaning = identify(read_matrix(decode(data)))
+    except RotaxisError as error:
+        raise RotaxisError(f"{'standard input' if piped else options.file}: {error}") from error
+    print(json.dumps(_fields(meaning)) if options.json else f"{meaning}.")
+    return 0
+
+
+def _fields(meaning: Meaning) -> dict[str, Any]:
+    fields: dict[str, Any] = {"kind": meaning.kind}
+    if meaning.axis and meaning.angle:
+        fields["point"] = meaning.axis.point.tolist()
+        fields["direction"] = meaning.axis.direction.tolist()
+        fields["angle_degrees"] = math.degrees(meaning.angle)
+    for name in ("slide", "center", "plane", "ratio", "amount", "orthographic", "reason"):
+        if (value := getattr(meaning, name)) is not None:
+            fields[name] = value.tolist() if hasattr(value, "tolist") else value
+    fields["residual"] = meaning.residual if math.isfinite(meaning.residual) else None
+    return fields | {"description": str(meaning)}

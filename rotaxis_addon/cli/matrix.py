@@ -1,0 +1,15 @@
+"""`rotaxis matrix`."""
+
+import json
+import math
+from argparse import Namespace
+
+from ..core.inputs import require_finite
+from ..core.rotation import rotation_matrix
+from .output import format_matrix
+
+
+def run(options: Namespace) -> int:
+    matrix = require_finite(rotation_matrix(options.axis, math.radians(options.angle)), "matrix")
+    print(json.dumps({"matrix": (matrix + 0.0).tolist()}) if options.json else format_matrix(matrix))
+    return 0

@@ -1,0 +1,41 @@
+"""Make a hinge from the panel, limit it, drag it, animate it and remove it."""
+
+import math
+
+import bpy
+import numpy as np
+
+import driver as user
+
+
+def scenario():
+    yield from user.load_hatch()
+    shut = user.world("Hatch")
+    start, end = user.corner("Hatch", 7), user.corner("Hatch", 3)
+    user.settings().point, user.settings().direction = start, end - start
+    yield from user.toggle_panel("Hinges")
+    yield from user.push("add_hinge")
+    user.close(user.world("Hatch"), shut)
+
+    yield from user.push("use_limits")
+    yield from user.find("lowest")
+    yield from user.type_here("0")
+    yield from user.find("rotaxis.angle", across=(0.65,), below=user.mouse[1] + 90)
+    yield from user.type_here("120")
+    user.close(user.world("Hatch"), user.turned(shut, start, end, 90))
+    yield from user.type_here("55")
+    yield from user.push("key_hinge")
+    yield from user.over_viewport()
+    yield from user.screenshot("hinge.png")
+
+    with user.in_viewport():
+        bpy.ops.rotaxis.animate_hinge("INVOKE_DEFAULT", True, kind="SWING", frame_end=21)
+    bpy.context.scene.frame_set(11)
+    user.close(math.degrees(bpy.data.objects["Hatch Hinge"].rotation_euler.z), 27.5)
+    yield from user.screenshot("hinge-animate.png")
+    with user.in_viewport():
+        bpy.ops.rotaxis.remove_hinge("INVOKE_DEFAULT", True)
+    yield from user.settle()
+    assert np.array_equal(user.world("Hatch"), shut)
+    yield from user.undo()
+    assert bpy.data.objects["Hatch"].parent.name == "Hatch Hinge"

@@ -1,0 +1,31 @@
+"""`blender --command rotaxis`, with the real executable."""
+
+import json
+import math
+
+import trimesh
+
+import windowed
+from helpers import SLANT, apply, close, reference
+
+TURN = "--points", "2", "1", "5", "4", "7", "2", "--angle", "-3e1"
+
+
+def rotaxis(folder, *arguments):
+    return windowed.run(folder, "blender", "--command", "rotaxis", *arguments)
+
+
+def test_it_is_the_same_program(installed):
+    expected = reference(SLANT, math.radians(-30))
+    close(json.loads(rotaxis(installed, "matrix", *TURN, "--json").stdout)["matrix"], expected)
+    assert rotaxis(installed, "matrix").returncode == 2
+
+    (box := trimesh.creation.box((1, 2, 3))).export(installed / "box.ply")
+    result = rotaxis(installed, "rotate", "gone.ply", "box.ply", *TURN, "--output-dir", "out", "--json")
+    assert result.returncode == 1
+    assert [each["moved"] for each in json.loads(result.stdout)["files"]] == [[], ["box"]]
+    corners = apply(expected, box.vertices)
+    close(trimesh.load(installed / "out/box.ply").bounds, [corners.min(axis=0), corners.max(axis=0)])
+    for source, target in (("box.ply", "a.blend"), ("a.blend", "a.glb"), ("a.glb", "a.fbx")):
+        result = rotaxis(installed, "rotate", source, *TURN, "--output", target)
+        assert result.returncode == 0, result.stderr
