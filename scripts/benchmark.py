@@ -13,9 +13,9 @@ from typing import Any, NamedTuple
 
 import bpy
 import bmesh
-from mathutils import Matrix
 import numpy as np
 import trimesh
+from mathutils import Matrix
 from scipy.spatial.transform import Rotation
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
@@ -149,7 +149,9 @@ def copies(scale: int) -> Iterator[Row]:
         parts = scatter(1)
         return race(lambda: rx.copy_around(parts, AXIS, 0.001, count), rounds=1)[0]
 
-    many, few = np.min([(copy(10_000 * scale), copy(1000 * scale)) for _ in range(3)], axis=0).tolist()
+    many, few = np.min(
+        [(copy(10_000 * scale), copy(1000 * scale)) for _ in range(3)], axis=0
+    ).tolist()
     yield Row(f"{10_000 * scale:,} copies", "a tenth as many", many, few, 15)
 
 
@@ -182,7 +184,9 @@ CASES = {case.__name__: case for case in (objects, points, matrices, meshes, cop
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=CASES, default=list(CASES))
-    parser.add_argument("--scales", nargs="+", type=int, default=[1, 10], help="times the usual size")
+    parser.add_argument(
+        "--scales", nargs="+", type=int, default=[1, 10], help="times the usual size"
+    )
     options = parser.parse_args()
     print(f"Blender {bpy.app.version_string}, NumPy {np.__version__}, {platform.machine()}\n")
     print("| Work | Peer | Rotaxis | Peer's | Ratio | Target |\n|---|---|--:|--:|--:|---|")

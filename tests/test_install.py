@@ -51,7 +51,11 @@ print("All well", flush=True)
 def run(*command, cwd, **variables):
     environment = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"}
     result = subprocess.run(
-        list(map(str, command)), cwd=cwd, env=environment | variables, capture_output=True, text=True
+        list(map(str, command)),
+        cwd=cwd,
+        env=environment | variables,
+        capture_output=True,
+        text=True,
     )
     assert result.returncode == 0, result.stdout + result.stderr
     return result

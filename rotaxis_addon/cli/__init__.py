@@ -41,7 +41,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def register() -> None:
     import bpy
 
-    _commands.append(bpy.utils.register_cli_command("rotaxis", main))
+    _commands.append(bpy.utils.register_cli_command("rotaxis", main))  # type: ignore[func-returns-value]
 
 
 def unregister() -> None:

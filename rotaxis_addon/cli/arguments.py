@@ -65,18 +65,24 @@ def _add_rotate_flags(rotate: ArgumentParser) -> None:
     element: Any = {"nargs": 2, "type": _element, "metavar": "OBJECT:INDEX"}
     axis.add_argument("--vertices", **element, help="the axis runs from one vertex to the other")
     axis.add_argument(
-        "--faces", **element, help="the axis is where their planes meet, or else through their centres"
+        "--faces",
+        **element,
+        help="the axis is where their planes meet, or else through their centres",
     )
     _add_angle(rotate)
     rotate.add_argument("--objects", nargs="+", metavar="NAME", help="rotate these objects")
-    rotate.add_argument("--collection", metavar="NAME", help="rotate all that is in this collection")
+    rotate.add_argument(
+        "--collection", metavar="NAME", help="rotate all that is in this collection"
+    )
     output = rotate.add_mutually_exclusive_group(required=True)
     output.add_argument("--output", type=Path, metavar="FILE", help="its extension sets the format")
     output.add_argument("--output-dir", type=Path, metavar="DIR", help="keep each name and format")
     output.add_argument("--in-place", action="store_true", help="overwrite the input (.blend only)")
     rotate.add_argument("--dry-run", action="store_true", help="say what would move; write nothing")
     rotate.add_argument(
-        "--allow-newer", action="store_true", help="open a .blend from a newer Blender, losing what is new in it"
+        "--allow-newer",
+        action="store_true",
+        help="open a .blend from a newer Blender, losing what is new in it",
     )
 
 

@@ -4,6 +4,7 @@ import math
 import tempfile
 from argparse import Namespace
 from pathlib import Path
+from typing import Any
 
 import bpy
 import numpy as np
@@ -14,7 +15,7 @@ from ..scene.axes import axis_from_faces, axis_from_vertices
 from ..scene.hinges import add_hinge, animate
 from ..scene.objects import rotate_objects
 from .demo_scene import HINGE_FACES, HINGE_VERTICES, add_camera_and_light, add_model
-from .output import silenced, format_matrix
+from .output import format_matrix, silenced
 
 DEGREES = 70
 
@@ -54,14 +55,14 @@ def _render() -> Array:
     with tempfile.TemporaryDirectory() as folder:
         bpy.ops.render.render()
         bpy.data.images["Render Result"].save_render(f"{folder}/render.png")
-        image = bpy.data.images.load(f"{folder}/render.png")
+        image: Any = bpy.data.images.load(f"{folder}/render.png")
         pixels = np.array(image.pixels[:]).reshape(image.size[1], image.size[0], 4)
     bpy.data.images.remove(image)
     return pixels
 
 
 def _write_picture(pixels: Array, path: Path) -> None:
-    image = bpy.data.images.new(path.stem, pixels.shape[1], pixels.shape[0])
+    image: Any = bpy.data.images.new(path.stem, pixels.shape[1], pixels.shape[0])
     image.pixels.foreach_set(pixels.astype(np.float32).ravel())
     image.save(filepath=str(path))
     bpy.data.images.remove(image)

@@ -43,7 +43,7 @@ def _add_box(name: str, size: tuple[float, ...], color: tuple[float, ...], **mor
     mesh = bpy.data.meshes.new(name)
     corners = list(itertools.product(*((-side / 2, side / 2) for side in size)))
     mesh.from_pydata(corners, [], _BOX_FACES)
-    material = bpy.data.materials.new(name)
+    material: Any = bpy.data.materials.new(name)
     material.diffuse_color = (*color, 1)
     if material.node_tree:  # Blender 5 gives every material one.
         material.node_tree.nodes["Principled BSDF"].inputs[0].default_value = (*color, 1)

@@ -20,7 +20,8 @@ _GLTF = Format(
     "import_scene.gltf",
     "export_scene.gltf",
     {"disable_bone_shape": True},
-    {f"export_{name}": True for name in _KEPT} | {"use_mesh_edges": True, "use_mesh_vertices": True},
+    {f"export_{name}": True for name in _KEPT}
+    | {"use_mesh_edges": True, "use_mesh_vertices": True},
 )
 _USD = Format("wm.usd_import", "wm.usd_export", {}, {"root_prim_path": ""})
 BLEND = Format(
@@ -33,7 +34,9 @@ FORMATS = {
     ".blend": BLEND,
     ".glb": _GLTF,
     ".gltf": _GLTF,
-    ".obj": Format("wm.obj_import", "wm.obj_export", {}, {"path_mode": "RELATIVE", "export_colors": True}),
+    ".obj": Format(
+        "wm.obj_import", "wm.obj_export", {}, {"path_mode": "RELATIVE", "export_colors": True}
+    ),
     ".stl": Format("wm.stl_import", "wm.stl_export"),
     ".ply": Format("wm.ply_import", "wm.ply_export"),
     ".fbx": Format(

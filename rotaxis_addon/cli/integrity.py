@@ -33,7 +33,9 @@ def _obj_is_whole(head: bytes, tail: bytes, size: int) -> bool:
         return False
     if tail.endswith((b"\n", b"\r")):
         return True
-    return not head.startswith(b"# Blender") and bool(_WHOLE_OBJ_LINE.fullmatch(last.partition(b"#")[0]))
+    return not head.startswith(b"# Blender") and bool(
+        _WHOLE_OBJ_LINE.fullmatch(last.partition(b"#")[0])
+    )
 
 
 def _ply_is_whole(head: bytes, tail: bytes, size: int) -> bool:

@@ -37,7 +37,9 @@ def _objects(options: Namespace, is_blend: bool) -> list[Any]:
             raise RotaxisError(f'The collection "{options.collection}" is empty: name another')
     if objects := objects or (chosen_objects() if is_blend else list(bpy.data.objects)):
         return objects
-    raise RotaxisError("Nothing is selected in it: name what to rotate with --objects or --collection")
+    raise RotaxisError(
+        "Nothing is selected in it: name what to rotate with --objects or --collection"
+    )
 
 
 def _axis(options: Namespace) -> Axis:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..core.errors import RotaxisError
-from .output import silenced, describe
+from .output import describe, silenced
 
 _NAMES_SHOWN = 8
 
@@ -29,7 +29,12 @@ def run(options: Namespace) -> int:
 
 
 def _attempt(source: Path, target: Path, options: Namespace) -> dict[str, Any]:
-    report: dict[str, Any] = {"input": str(source), "output": str(target), "moved": [], "error": None}
+    report: dict[str, Any] = {
+        "input": str(source),
+        "output": str(target),
+        "moved": [],
+        "error": None,
+    }
     with silenced():
         from .job import rotate_file  # Blender chatters as it loads, too.
 
@@ -45,7 +50,8 @@ def _summary(report: dict[str, Any], dry_run: bool) -> str:
     if dry_run:
         return f"{report['input']}: would rotate {', '.join(names)}, and write {report['output']}"
     more = f" and {len(names) - _NAMES_SHOWN:,} more" * (len(names) > _NAMES_SHOWN)
-    return f"{report['input']}: rotated {', '.join(names[:_NAMES_SHOWN])}{more}; wrote {report['output']}"
+    shown = ", ".join(names[:_NAMES_SHOWN]) + more
+    return f"{report['input']}: rotated {shown}; wrote {report['output']}"
 
 
 def _show_progress(text: str) -> None:

@@ -34,9 +34,12 @@ def aiming_angle(axis: Axis, start: Numbers, end: Numbers, noise: float) -> floa
         point = as_vector(point, name)
         spoke = _spoke(require_type(axis, Axis, "axis"), point)
         if math.hypot(*spoke) <= noise + _rounding(axis.point, point):
-            raise RotaxisError(f"The {name} lies on the axis, so it has no angle: choose one off it")
+            raise RotaxisError(
+                f"The {name} lies on the axis, so it has no angle: choose one off it"
+            )
         spokes.append(spoke / math.hypot(*spoke))
-    return _wrapped(math.atan2(np.cross(*spokes) @ axis.direction, spokes[0] @ spokes[1]))
+    first, second = spokes
+    return _wrapped(math.atan2(np.cross(first, second) @ axis.direction, first @ second))
 
 
 def touching_angles(axis: Axis, point: Numbers, plane: Plane, noise: float) -> list[float]:

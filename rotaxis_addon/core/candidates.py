@@ -86,14 +86,15 @@ def _elementary(matrix: Array, placement: int, length: float) -> Iterator[Meanin
     # The least change that gives s·π a class's exact value is along this.
     normal = np.zeros(size)
     normal[rows] = plane[rows] / (plane[rows] @ plane[rows])
-    ratios = {"involution": -1.0, "projection": 0.0, "elation": 1.0, "homology": 1 + center @ plane}
+    fitted = float(1 + center @ plane)
+    ratios = {"involution": -1.0, "projection": 0.0, "elation": 1.0, "homology": fitted}
     for orthographic in (True, False) if placement == _CENTER_AT_INFINITY else (None,):
         start = 0 * center if orthographic else center
         for function, ratio in ratios.items():
             snapped = start + normal * (ratio - 1 - start @ plane)
             meaning = _named(function, placement, snapped * units, plane / units)
             if function != "elation":
-                meaning = replace(meaning, ratio=float(ratio), orthographic=orthographic)
+                meaning = replace(meaning, ratio=ratio, orthographic=orthographic)
             yield _measured(meaning, matrix / factor[placement], length)
 
 

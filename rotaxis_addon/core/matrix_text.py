@@ -113,7 +113,9 @@ def _rows(text: str) -> list[str]:
         raise RotaxisError("The brackets do not match, so a part is missing: give the whole matrix")
     if groups := _INNERMOST.findall(text):
         if _TOKEN.search(_INNERMOST.sub("", text)):
-            raise RotaxisError("Some numbers stand outside the rows' brackets: give just the matrix")
+            raise RotaxisError(
+                "Some numbers stand outside the rows' brackets: give just the matrix"
+            )
         if len(groups) > 1:
             return groups
         text = groups[0]

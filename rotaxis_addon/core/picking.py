@@ -58,7 +58,9 @@ def pick(
     clip, reach = view.around(mouse), view.reach
     while True:
         x, y, z, w = clip
-        planes = np.array([reach * w - x, reach * w + x, reach * w - y, reach * w + y, w + z, w - z])
+        planes = np.array(
+            [reach * w - x, reach * w + x, reach * w - y, reach * w + y, w + z, w - z]
+        )
         near = [placed[index] for index in boxes.touching(planes)]
         chunks = [each.shape().boxes.touching(planes @ each.matrix) for each in near]
         # Where faces are smaller than pixels, a smaller reach finds the same thing sooner.
@@ -129,9 +131,13 @@ class _Patch:
             return starts, ends
         cut = starts + (ends - starts) * (ahead / (ahead - ahead[self.next]))[:, None]
         cut[(ahead < 0) & (ahead[self.next] < 0)] = np.nan
-        return np.where(ahead[:, None] < 0, cut, starts), np.where(ahead[self.next, None] < 0, cut, ends)
+        return np.where(ahead[:, None] < 0, cut, starts), np.where(
+            ahead[self.next, None] < 0, cut, ends
+        )
 
-    def _nearest_visible(self, rows: Array, distances: Array, spots: Array) -> tuple[int, Array] | None:
+    def _nearest_visible(
+        self, rows: Array, distances: Array, spots: Array
+    ) -> tuple[int, Array] | None:
         clip = spots[rows] @ self.matrix[:, :3].T + self.matrix[:, 3]
         order = np.lexsort((clip[:, 2] / clip[:, 3], distances[rows].round(2)))
         order = order[np.abs(clip[order, 2]) <= clip[order, 3]]

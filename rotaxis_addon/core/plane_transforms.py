@@ -29,4 +29,6 @@ def plane_transform(
         center[:3] -= plane.normal * (center[:3] @ plane.normal)
         if np.linalg.norm(center) < 1e-6:
             raise RotaxisError("A shear slides along the plane: give a direction that does too")
-    return elementary.elation(center, plane.coefficients, amount * np.linalg.norm(plane.coefficients))
+    return elementary.elation(
+        center, plane.coefficients, amount * np.linalg.norm(plane.coefficients)
+    )

@@ -45,7 +45,7 @@ def is_rigid(matrices: Array) -> Array:
 def moved_pose(
     pose: Pose, steps: Array, turn: Turn | None, may_scale: bool, held_rotation: Array
 ) -> tuple[Pose, Array]:
-    """The pose after affine `steps` (n×4×4, or 1×4×4 for all), and the rows that can hold theirs."""
+    """The pose after affine `steps` (n×4×4, or 1×4×4 for all), and which rows can hold it."""
     count = len(pose.location)
     linear, scale = steps[:, :3, :3], pose.scale
     fits = is_rigid(steps)

@@ -94,8 +94,9 @@ def rotation_matrix_2d(center: Numbers, angle: Numbers) -> Array:
 
 
 def change_frame(matrix: Numbers, frame: Numbers) -> Array:
-    """The same transform in the coordinates x′ = frame·x: `frame @ matrix @ inverse(frame)`."""
-    size = 3 if as_floats(matrix, "matrix").shape == as_floats(frame, "frame").shape == (3, 3) else 4
+    """`frame @ matrix @ inverse(frame)`: the same transform, in the coordinates frame·x."""
+    shapes = {as_floats(matrix, "matrix").shape, as_floats(frame, "frame").shape}
+    size = 3 if shapes == {(3, 3)} else 4
     frame = as_matrix(frame, "frame", size)
     return frame @ as_matrix(matrix, size=size) @ inverse(frame, "frame")
 

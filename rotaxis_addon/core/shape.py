@@ -8,7 +8,7 @@ from .inputs import Array
 
 _CHUNK = 32
 # The bits of 0 to 255, spread three apart for a Morton code.
-_SPREAD = sum(((np.arange(256, dtype=np.uint32) >> bit) & 1) << 3 * bit for bit in range(8))
+_SPREAD = np.array([int(f"{n:b}", 8) for n in range(256)], dtype=np.uint32)
 
 
 class Boxes(NamedTuple):

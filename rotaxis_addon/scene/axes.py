@@ -51,7 +51,11 @@ def axis_from_selection() -> Axis:
 def from_selection() -> Found:
     if bpy.context.mode == "OBJECT":
         return _from_origins()
-    vertices, edges, faces = map(count_selected, ("verts", "edges", "faces"))
+    vertices, edges, faces = (
+        count_selected("verts"),
+        count_selected("edges"),
+        count_selected("faces"),
+    )
     if faces == 2:
         return from_selected_faces()
     if faces > 2:
@@ -94,7 +98,9 @@ def motion_of_selected() -> Meaning:
     before, after = _two_poses("a part, then its copy in the other pose")
     motion = motion_between(before, after)
     if motion.axis is None:
-        raise RotaxisError(f"The poses must differ by a turn, but this is what parts them. {motion}")
+        raise RotaxisError(
+            f"The poses must differ by a turn, but this is what parts them. {motion}"
+        )
     point, direction = motion.axis.point, motion.axis.direction
     nearest = point + direction * ((before[:3, 3] - point) @ direction)
     return replace(motion, axis=Axis(nearest, direction))
@@ -118,7 +124,9 @@ def _from_origins() -> Found:
 def _from_one_face(face: Element) -> Found:
     plane = face.polygon().plane
     # Selecting the rim of a knob selects its cap too, whose centre of area may lie off the middle.
-    by_face = bpy.context.tool_settings.mesh_select_mode[2] or face.item in list(face.bmesh.select_history)
+    by_face = bpy.context.tool_settings.mesh_select_mode[2] or face.item in list(
+        face.bmesh.select_history
+    )
     if len(face.local) > 4 and not by_face:
         fit = fit_circle(face.points)
         if fit.error <= 1e-4 * fit.radius + 4 * face.noise():

@@ -48,7 +48,9 @@ def copy_around(
         move.run(skip_blocked=False)
         if move.blocked:
             names = [obj.name for obj in family] * count
-            reasons = {n: move.blocked[c] for n, c in zip(names, copies, strict=True) if c in move.blocked}
+            reasons = {
+                n: move.blocked[c] for n, c in zip(names, copies, strict=True) if c in move.blocked
+            }
             raise RotaxisError(f"Nothing was copied. {describe_blocked(reasons)}")
     except BaseException:
         bpy.data.batch_remove(made)
@@ -58,8 +60,17 @@ def copy_around(
 
 def step_within(total: float, count: int) -> float:
     """The step that spreads copies over `total`, with none on the original of a full circle."""
-    closes = abs(total) > math.pi and abs(math.remainder(total, math.tau)) < 1e-6 * abs(total)
-    return total / (count + closes)
+    return total / (count + _is_whole_turns(total))
+
+
+def count_within_circle(step: float, count: int) -> int:
+    """How many of the copies come before one would land on the original."""
+    numbers = range(1, min(count, MAX_NEW_OBJECTS) + 1)
+    return next((number - 1 for number in numbers if _is_whole_turns(number * step)), count)
+
+
+def _is_whole_turns(angle: float) -> bool:
+    return abs(angle) > math.pi and abs(math.remainder(angle, math.tau)) < 1e-6
 
 
 def _duplicate(family: list[Object], count: int, linked: bool, made: list[Any]) -> list[Object]:
@@ -72,7 +83,9 @@ def _duplicate(family: list[Object], count: int, linked: bool, made: list[Any]) 
     for _ in range(count):
         twins: dict[Any, Any] = {}
         for obj in family:
-            blocks = [obj] if linked else [obj, obj.data, getattr(obj.animation_data, "action", None)]
+            blocks = (
+                [obj] if linked else [obj, obj.data, getattr(obj.animation_data, "action", None)]
+            )
             for block in blocks:
                 if block is not None and block not in twins:
                     twins[block] = block.copy()

@@ -36,7 +36,9 @@ class Picker:
         centers = (matrices[:, :3, :3] @ (lows + highs) / 2)[..., 0] + matrices[:, :3, 3]
         self._boxes = Boxes(centers, (np.abs(matrices[:, :3, :3]) @ (highs - lows) / 2)[..., 0])
 
-    def pick(self, view: View, mouse: Sequence[float], kinds: Collection[str] = KINDS) -> Hit | None:
+    def pick(
+        self, view: View, mouse: Sequence[float], kinds: Collection[str] = KINDS
+    ) -> Hit | None:
         return pick(self._placed, self._boxes, view, mouse, kinds)
 
 

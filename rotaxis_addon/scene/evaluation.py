@@ -5,8 +5,8 @@ from contextlib import contextmanager
 
 import bpy
 from bpy.types import Object
-from mathutils import Matrix
 import numpy as np
+from mathutils import Matrix
 
 from ..core.errors import RotaxisError
 from ..core.float32 import without_dust

@@ -55,7 +55,7 @@ def check_swing(hinge: Object, axis: Axis, objects: list[Object], rest: Array) -
         errors = Table(objects).read("matrix_world") - rotation_matrix(axis, angle) @ rest
         sizes = np.abs(rest[:, :3]).max(axis=1)
         sizes[:, :3] = sizes[:, :3].max(axis=1, keepdims=True)
-        places = [np.abs(each.matrix_world.translation).max() for each in ancestors(hinge)]
+        places = [each.matrix_world.translation.length for each in ancestors(hinge)]
         sizes[:, 3] += sizes[:, 0] + max(places)
         astray = ~(np.abs(errors).max(axis=1) <= 16 * NOISE * sizes).all(axis=1)
         refuse({objects[row]: what_overrides(objects[row]) for row in np.flatnonzero(astray)})
@@ -96,7 +96,9 @@ def _why_not(part: Object, mount: Tie, parts: set[Object]) -> str:
     if part.parent and Tie.of(part) != mount:
         left = [obj for obj in ancestors(part.parent) if obj not in ancestors(mount.parent)]
         if not has_plain_parent(part) or any(map(_moves, left)):
-            return f'it would stop following "{part.parent.name}", which moves; use that as the mount'
+            return (
+                f'it would stop following "{part.parent.name}", which moves; use that as the mount'
+            )
     return ""
 
 

@@ -14,11 +14,11 @@ HINGE_MODE = "ZYX"  # Z is applied first: X and Y aim the Empty, and Z alone is 
 HINGE, SOCKET, FORMER = "rotaxis_hinge", "rotaxis_socket", "rotaxis_former"
 
 
-def is_hinge(obj: Object | None) -> bool:
+def is_hinge(obj: Any) -> bool:
     return obj is not None and HINGE in obj
 
 
-def is_socket(obj: Object | None) -> bool:
+def is_socket(obj: Any) -> bool:
     return obj is not None and SOCKET in obj
 
 
@@ -35,7 +35,7 @@ def former_ties(part: Object) -> list[dict[str, Any]]:
     return [each.to_dict() for each in part.get(FORMER, ())]
 
 
-def set_former_ties(part: Object, entries: list[dict[str, Any]]) -> None:
+def set_former_ties(part: Any, entries: list[dict[str, Any]]) -> None:
     if entries:
         part[FORMER] = entries
     elif FORMER in part:

@@ -34,7 +34,7 @@ def build(objects: list[Object], axis: Axis, name: str, mount: Object | None) ->
             hinge = _add_empty(name, parts[0], made)
             with evaluated([hinge, *parts, *objects]):
                 rest, frames = Table(objects).read("matrix_world"), parent_frames(parts)
-                _place(hinge, axis, max(max(obj.dimensions) for obj in objects))
+                _place(hinge, axis, max(max(obj.dimensions[:]) for obj in objects))
                 _mount(hinge, tie, made)
                 undo_hinge = np.linalg.inv(without_dust(np.array(hinge.matrix_basis)))
                 for part, frame in zip(parts, frames, strict=True):
@@ -123,13 +123,18 @@ def _mount(hinge: Any, tie: Tie, made: list[Object]) -> None:
     try:
         undo_frame = inverse(frame, "mount")
     except RotaxisError as error:
-        raise RotaxisError(f'The mount "{tie.parent.name}" has a zero scale: give it one') from error
+        raise RotaxisError(
+            f'The mount "{tie.parent.name}" has a zero scale: give it one'
+        ) from error
     scale = np.linalg.norm(frame[:3, :3], axis=0)
     if not is_rigid(frame[:3, :3] / np.cbrt(np.linalg.det(frame))):
         # A parent inverse alone would do in Blender, but glTF and FBX cannot hold its shear.
         socket = _add_empty(f"{hinge.name} Socket", hinge, made)
         socket[stored.SOCKET] = stored.VERSION
-        socket.scale, socket.empty_display_size = (1 / scale).tolist(), hinge.empty_display_size / 20
+        socket.scale, socket.empty_display_size = (
+            (1 / scale).tolist(),
+            hinge.empty_display_size / 20,
+        )
         tie.attach(socket)
         tie, undo_frame = Tie(socket), np.diag([*scale, 1]) @ undo_frame
     tie.attach(hinge, undo_frame)

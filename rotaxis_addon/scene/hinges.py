@@ -1,5 +1,6 @@
 """Hinges: animate about any axis with one number."""
 
+import itertools
 import math
 from collections.abc import Iterable
 from typing import Any
@@ -118,7 +119,7 @@ def add_hinge(
 
 def animate(hinge: Hinge, frames: list[float], angles: list[float], interpolation: str) -> None:
     """Replace the keys between the first frame and the last."""
-    if not all(checked_frame(a) < checked_frame(b) for a, b in zip(frames, frames[1:], strict=False)):
+    if not all(checked_frame(a) < checked_frame(b) for a, b in itertools.pairwise(frames)):
         raise RotaxisError("The last frame must come after the first")
     for frame, angle in zip(frames, angles, strict=True):
         hinge.keyframe(frame, angle, interpolation)

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 import bpy
-import bmesh
 from bpy.types import Object
+import bmesh
 import numpy as np
 
 from ..core.errors import RotaxisError

@@ -93,7 +93,9 @@ class Move:
         followed = (worlds != self._worlds[rows]).any(axis=(1, 2))
         followed &= self._on_target(objects, worlds)
         linear = frames[:, :3, :3]
-        flat = ~(np.abs(np.linalg.det(linear)) > 1e-12 * np.linalg.norm(linear, axis=1).prod(axis=1))
+        flat = ~(
+            np.abs(np.linalg.det(linear)) > 1e-12 * np.linalg.norm(linear, axis=1).prod(axis=1)
+        )
         for row in np.flatnonzero(flat & ~followed):
             self.blocked[objects[row]] = "what it follows has a zero scale; give that a scale"
         if len(solvable := np.flatnonzero(~flat & ~followed)):

@@ -6,8 +6,8 @@ from itertools import islice
 from typing import Any, Literal, NamedTuple
 
 import bpy
-import bmesh
 from bpy.types import Object
+import bmesh
 import numpy as np
 
 from ..core.errors import RotaxisError
@@ -18,7 +18,11 @@ from .evaluation import as_objects, world_matrix
 
 Kind = Literal["verts", "edges", "faces"]
 _TOTALS = {"verts": "total_vert_sel", "edges": "total_edge_sel", "faces": "total_face_sel"}
-_TYPES = {"verts": bmesh.types.BMVert, "edges": bmesh.types.BMEdge, "faces": bmesh.types.BMFace}
+_TYPES: Any = {
+    "verts": bmesh.types.BMVert,
+    "edges": bmesh.types.BMEdge,
+    "faces": bmesh.types.BMFace,
+}
 
 
 class Element(NamedTuple):

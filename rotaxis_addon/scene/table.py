@@ -48,7 +48,7 @@ class Table:
     def tag(self, rows: Array) -> None:
         if self._rows is not None and not bpy.data.libraries:
             for row in rows.tolist():
-                self.objects[row].update_tag(refresh=_TRANSFORM)  # type: ignore[arg-type]
+                self.objects[row].update_tag(refresh=_TRANSFORM)
 
     def _read_all(self, name: str) -> Array:
         shape = (self._total, *np.shape(getattr(self.objects[0], name)))

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-import bmesh
 from bpy.types import Object
+import bmesh
 import numpy as np
 
 from ..core.geometry import Axis
@@ -55,7 +55,9 @@ class MeshTrial:
     def show(self, axis: Axis, angle: float) -> str:
         """Step by step, which is fast. The final turn starts again from the saved positions."""
         if not self._saved:
-            self._saved = [(v, v.co.copy()) for mesh in self._meshes for v in mesh.verts if v.select]
+            self._saved = [
+                (v, v.co.copy()) for mesh in self._meshes for v in mesh.verts if v.select
+            ]
         matrix = rotation_matrix(axis, angle)
         step, self._shown = matrix @ np.linalg.inv(self._shown), matrix
         for obj, world, mesh in zip(self.objects, self._worlds, self._meshes, strict=True):

@@ -21,7 +21,7 @@ from . import (
     transform_operators,
 )
 
-# Each lists its `classes`, and has `register` and `unregister` if it adds anything else.
+# Each lists its `classes` and `properties`, and has `register` and `unregister` for the rest.
 _MODULES = (
     settings,
     axis_operators,
@@ -49,6 +49,8 @@ def register() -> None:
         vars(module)["_alive_until_exit"] = module
         for each in getattr(module, "classes", ()):
             bpy.utils.register_class(each)
+        for (owner, name), value in getattr(module, "properties", {}).items():
+            setattr(owner, name, value)
         if hasattr(module, "register"):
             module.register()
 
@@ -57,5 +59,7 @@ def unregister() -> None:
     for module in reversed(_MODULES):
         if hasattr(module, "unregister"):
             module.unregister()
+        for owner, name in getattr(module, "properties", {}):
+            delattr(owner, name)
         for each in reversed(getattr(module, "classes", ())):
             bpy.utils.unregister_class(each)

@@ -18,7 +18,9 @@ def _other_solution() -> Any:
 def _fill_in(settings: Any, angles: list[float], other: bool = False) -> str:
     chosen, *rest = angles[::-1] if other else angles
     settings.angle = chosen
-    return f"Angle {degrees(chosen)}" + "".join(f"; the other solution is {degrees(a)}" for a in rest)
+    return f"Angle {degrees(chosen)}" + "".join(
+        f"; the other solution is {degrees(a)}" for a in rest
+    )
 
 
 class ROTAXIS_OT_angle_to_point(Operator):

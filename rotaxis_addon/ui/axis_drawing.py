@@ -24,9 +24,7 @@ def draw_axis(context: Any, axis: Axis) -> None:
     drawing.dot(context, axis.point, color, 4)
 
 
-def draw_arc(
-    context: Any, axis: Axis, start: float, end: float, zero: Array | None = None
-) -> None:
+def draw_arc(context: Any, axis: Axis, start: float, end: float, zero: Array | None = None) -> None:
     """From `start` to `end` radians, counted from `zero`, a unit vector across the axis."""
     if start == end:
         return

@@ -12,7 +12,9 @@ from .settings import store_axis, store_turn
 class AxisOperator(Operator):
     """Subclasses write `find`."""
 
-    flip: BoolProperty(name="Flip", description="Point the axis the other way", options={"SKIP_SAVE"})
+    flip: BoolProperty(
+        name="Flip", description="Point the axis the other way", options={"SKIP_SAVE"}
+    )
 
     def find(self, context: Any) -> axes.Found:
         raise NotImplementedError
@@ -38,7 +40,7 @@ class ROTAXIS_OT_axis_from_vertices(AxisOperator):
 
 
 class ROTAXIS_OT_axis_from_faces(AxisOperator):
-    """Take the line where the planes of two selected faces meet, or the one through their centres"""
+    """Take the line where the planes of two selected faces meet, or that through their centres"""
 
     bl_idname = "rotaxis.axis_from_faces"
     bl_label = "Axis from Two Faces"

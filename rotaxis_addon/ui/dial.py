@@ -1,6 +1,6 @@
 """The dial on the axis, which drags the panel's angle."""
 
-from typing import Any
+from typing import Any, cast
 
 import bpy
 from mathutils import Matrix
@@ -19,10 +19,12 @@ class ROTAXIS_GGT_dial(bpy.types.GizmoGroup):
 
     @classmethod
     def poll(cls, context: Any) -> bool:
-        return context.space_data.show_gizmo and previews(context) and has_axis(context.scene.rotaxis)
+        return (
+            context.space_data.show_gizmo and previews(context) and has_axis(context.scene.rotaxis)
+        )
 
     def setup(self, context: Any) -> None:
-        self.dial: Any = self.gizmos.new("GIZMO_GT_dial_3d")
+        self.dial: Any = cast(Any, self.gizmos).new("GIZMO_GT_dial_3d")
         self.dial.line_width, self.dial.alpha, self.dial.alpha_highlight = 3, 0.6, 1
         self.dial.wrap_angle = False
         # Looked up at each call, since undo replaces the scene.

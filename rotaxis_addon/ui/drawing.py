@@ -10,7 +10,9 @@ import numpy as np
 from gpu_extras.batch import batch_for_shader
 
 from ..core.inputs import Array
+from ..scene.evaluation import to_blender
 
+_state: Any = gpu.state  # The stubs say that its getters return None.
 _LINE_SHADER = "POLYLINE_UNIFORM_COLOR"  # Vulkan ignores the line width of the plain one.
 
 
@@ -30,15 +32,40 @@ def pixel_size(context: Any, point: Array) -> float:
 
 
 @contextmanager
-def blended(depth_test: str = "NONE") -> Iterator[None]:
-    before = gpu.state.blend_get(), gpu.state.depth_test_get()
-    gpu.state.blend_set("ALPHA")
-    gpu.state.depth_test_set(depth_test)
+def blended() -> Iterator[None]:
+    before = _state.blend_get(), _state.depth_test_get()
+    _state.blend_set("ALPHA")
+    _state.depth_test_set("NONE")
     try:
         yield
     finally:
-        gpu.state.blend_set(before[0])
-        gpu.state.depth_test_set(before[1])
+        _state.blend_set(before[0])
+        _state.depth_test_set(before[1])
+
+
+@contextmanager
+def transformed(matrix: Array) -> Iterator[None]:
+    gpu.matrix.push()
+    try:
+        gpu.matrix.multiply_matrix(to_blender(matrix))
+        yield
+    finally:
+        gpu.matrix.pop()
+
+
+@contextmanager
+def as_seen_in(region: Any) -> Iterator[None]:
+    """Draw in world space, from a callback that is set up for the whole window's pixels."""
+    matrices: Any = gpu.matrix
+    window = _state.viewport_get()
+    with matrices.push_pop(), matrices.push_pop_projection():
+        _state.viewport_set(region.x, region.y, region.width, region.height)
+        matrices.load_matrix(region.data.view_matrix)
+        matrices.load_projection_matrix(region.data.window_matrix)
+        try:
+            yield
+        finally:
+            _state.viewport_set(*window)
 
 
 def line_batch(points: Array, kind: str = "LINES") -> Any:
@@ -48,7 +75,7 @@ def line_batch(points: Array, kind: str = "LINES") -> Any:
 def draw_line_batch(batch: Any, color: tuple[float, ...], width: float) -> None:
     shader = gpu.shader.from_builtin(_LINE_SHADER)
     shader.bind()
-    shader.uniform_float("viewportSize", gpu.state.viewport_get()[2:])
+    shader.uniform_float("viewportSize", _state.viewport_get()[2:])
     shader.uniform_float("lineWidth", width * ui_scale())
     shader.uniform_float("color", color)
     batch.draw(shader)

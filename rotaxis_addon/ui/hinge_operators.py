@@ -7,11 +7,11 @@ from bpy.props import BoolProperty, EnumProperty, IntProperty, StringProperty
 
 from ..core.errors import RotaxisError
 from ..core.float32 import intended_angle
-from ..scene.selection import chosen_objects
 from ..scene.evaluation import with_descendants
 from ..scene.hinge_format import is_socket
 from ..scene.hinge_survey import carrying
 from ..scene.hinges import Hinge, add_hinge, animate, within
+from ..scene.selection import chosen_objects
 from .base import Operator, an_axis, object_mode, selected_objects
 from .settings import angle_of, angle_property, axis_of, store_axis
 

@@ -13,7 +13,9 @@ from .panels import SubPanel, paragraph
 
 
 class ROTAXIS_UL_hinges(bpy.types.UIList):
-    def draw_item(self, context: Any, layout: Any, data: Any, item: Any, icon: int, active: Any, name: str) -> None:
+    def draw_item(  # type: ignore[override]
+        self, context: Any, layout: Any, data: Any, item: Any, icon: int, active: Any, name: str
+    ) -> None:
         split = layout.split(factor=0.5)
         split.prop(item, "name", text="", emboss=False)
         row = split.row(align=True)
@@ -40,7 +42,9 @@ class ROTAXIS_PT_hinges(SubPanel):
         if not (hinges := list(filter(is_hinge, scene.objects))):
             return
         rows = min(len(hinges), 5)
-        layout.template_list("ROTAXIS_UL_hinges", "", scene, "objects", scene, "rotaxis_hinge_row", rows=rows)
+        layout.template_list(
+            "ROTAXIS_UL_hinges", "", scene, "objects", scene, "rotaxis_hinge_row", rows=rows
+        )
         for inner, middle, outer in near_gimbal_lock(hinges)[:3]:
             words = (
                 f'Near gimbal lock: "{inner.name}" lines up with "{outer.name}". '

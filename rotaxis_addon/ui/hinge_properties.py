@@ -41,7 +41,9 @@ def _limit(name: str, side: int) -> Any:
     def read(fields: Any) -> float:
         return (limits_of(fields.id_data) or (0, 0))[side]
 
-    return angle_property(name, description="Where the angle stops", get=read, set=write, options=set())
+    return angle_property(
+        name, description="Where the angle stops", get=read, set=write, options=set()
+    )
 
 
 class RotaxisHingeFields(bpy.types.PropertyGroup):
@@ -72,14 +74,9 @@ def _activate_row(scene: Any, row: int) -> None:
 
 
 classes = (RotaxisHingeFields,)
-
-
-def register() -> None:
-    bpy.types.Object.rotaxis = PointerProperty(type=RotaxisHingeFields)
-    bpy.types.Scene.rotaxis_hinge_row = IntProperty(
+properties = {
+    (bpy.types.Object, "rotaxis"): PointerProperty(type=RotaxisHingeFields),
+    (bpy.types.Scene, "rotaxis_hinge_row"): IntProperty(
         name="Hinge", get=_row_of_active, set=_activate_row, options={"HIDDEN"}
-    )
-
-
-def unregister() -> None:
-    del bpy.types.Object.rotaxis, bpy.types.Scene.rotaxis_hinge_row
+    ),
+}

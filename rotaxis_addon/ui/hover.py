@@ -34,7 +34,11 @@ def hit_at(context: Any, x: int, y: int, kinds: Collection[str] = KINDS) -> Hit 
     if (region := region_under(context.area, x, y)) is None:
         return None
     context.evaluated_depsgraph_get()  # Any pending change clears the cache now, not later.
-    state = context.space_data.as_pointer(), context.view_layer.as_pointer(), context.visible_objects
+    state = (
+        context.space_data.as_pointer(),
+        context.view_layer.as_pointer(),
+        context.visible_objects,
+    )
     picker = cached("picker", state, lambda: Picker(context.space_data))
     return picker.pick(view_of(context, region), (x - region.x, y - region.y), kinds)
 

@@ -71,7 +71,9 @@ class ROTAXIS_OT_paste_matrix(Operator):
     bl_label = "Paste Matrix"
 
     text: StringProperty(
-        name="Text", description="Read this instead of the clipboard", options={"HIDDEN", "SKIP_SAVE"}
+        name="Text",
+        description="Read this instead of the clipboard",
+        options={"HIDDEN", "SKIP_SAVE"},
     )
     transpose: BoolProperty(
         name="Transpose", description="It was written for row vectors", options={"SKIP_SAVE"}
@@ -93,11 +95,6 @@ def meaning_of(rows: str) -> Meaning:
 
 
 classes = (ROTAXIS_OT_copy_matrix, ROTAXIS_OT_copy_python, ROTAXIS_OT_paste_matrix)
-
-
-def register() -> None:
-    bpy.types.WindowManager.rotaxis_pasted = StringProperty(options={"HIDDEN", "SKIP_SAVE"})
-
-
-def unregister() -> None:
-    del bpy.types.WindowManager.rotaxis_pasted
+properties = {
+    (bpy.types.WindowManager, "rotaxis_pasted"): StringProperty(options={"HIDDEN", "SKIP_SAVE"})
+}

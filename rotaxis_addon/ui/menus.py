@@ -14,7 +14,12 @@ _GROUPS = (
     "plane_from_face transform_by_plane",
     "copy_matrix copy_python paste_matrix apply_matrix",
 )
-_CHOICES = {"axis_from_object": "axis", "transform_by_plane": "kind", "animate_hinge": "kind", "remove_hinge": "pose"}
+_CHOICES = {
+    "axis_from_object": "axis",
+    "transform_by_plane": "kind",
+    "animate_hinge": "kind",
+    "remove_hinge": "pose",
+}
 
 
 class ROTAXIS_MT_main(bpy.types.Menu):

@@ -3,18 +3,16 @@
 from typing import Any
 
 import bpy
-import gpu
 import numpy as np
 
 from ..core.angles import spoke_toward
 from ..core.geometry import Axis
 from ..core.inputs import Array
 from ..core.rotation import rotation_matrix
-from ..scene.selection import chosen_objects
-from ..scene.evaluation import to_blender
 from ..scene.hinge_survey import rest_direction
 from ..scene.hinges import axis_of_pose
 from ..scene.outline import outline_of_geometry, outline_of_objects
+from ..scene.selection import chosen_objects
 from . import drawing
 from .axis_drawing import draw_arc, draw_axis, draw_swing
 from .caches import cached
@@ -65,8 +63,7 @@ def _draw_ghost(context: Any, axis: Axis, angle: float) -> Array | None:
     for point in dots:
         drawing.dot(context, matrix[:3] @ (*point, 1), color, 3)
     if batch:
-        with gpu.matrix.push_pop():
-            gpu.matrix.multiply_matrix(to_blender(matrix))
+        with drawing.transformed(matrix):
             drawing.draw_line_batch(batch, color, 1.5)
     return zero
 

@@ -9,7 +9,6 @@ from ..core.rotation import rotation_matrix
 from .matrix_operators import meaning_of
 from .settings import angle_of, axis_of, has_axis
 
-
 _HOW_TO_START = "Pick an edge as the axis, or select two vertices or two faces in Edit Mode."
 
 
@@ -145,4 +144,11 @@ def _draw_target(layout: Any, context: Any) -> None:
         row.prop(context.scene.rotaxis, "apply_to", expand=True)
 
 
-classes = (ROTAXIS_PT_main, ROTAXIS_PT_axes, ROTAXIS_PT_angles, ROTAXIS_PT_model, ROTAXIS_PT_plane, ROTAXIS_PT_matrix)
+classes = (
+    ROTAXIS_PT_main,
+    ROTAXIS_PT_axes,
+    ROTAXIS_PT_angles,
+    ROTAXIS_PT_model,
+    ROTAXIS_PT_plane,
+    ROTAXIS_PT_matrix,
+)

@@ -3,16 +3,14 @@
 from typing import Any
 
 import bpy
-import gpu
 from bpy.props import BoolProperty
 
 from ..core.errors import RotaxisError
 from ..core.gesture import Reply
 from ..core.rotation import rotation_matrix
-from ..scene.selection import chosen_objects
 from ..scene.meshes import transform_meshes
 from ..scene.objects import plan_rotation, run_by_hand
-from ..scene.selection import edited_objects
+from ..scene.selection import chosen_objects, edited_objects
 from ..scene.trial import MeshTrial, ObjectTrial
 from . import drawing, undo
 from .base import edited_mesh
@@ -94,18 +92,9 @@ class ROTAXIS_OT_pick_and_rotate(TurnOperator):
 
 
 def _light_up(context: Any, tool: Any, mouse: Any) -> None:
-    """Blender calls this to draw the tool's cursor, in the whole window's coordinates."""
-    if running or not (hit := hit_at(context, *mouse)):
-        return
-    region, window = context.region, gpu.state.viewport_get()
-    with gpu.matrix.push_pop(), gpu.matrix.push_pop_projection(), drawing.blended():
-        gpu.state.viewport_set(region.x, region.y, region.width, region.height)
-        gpu.matrix.load_matrix(region.data.view_matrix)
-        gpu.matrix.load_projection_matrix(region.data.window_matrix)
-        try:
+    if not running and (hit := hit_at(context, *mouse)):
+        with drawing.as_seen_in(context.region), drawing.blended():
             draw_hit(context, hit)
-        finally:
-            gpu.state.viewport_set(*window)
 
 
 def _tool(mode: str) -> Any:
@@ -117,7 +106,9 @@ def _tool(mode: str) -> Any:
         "bl_label": "Pick and Rotate",
         "bl_description": ROTAXIS_OT_pick_and_rotate.__doc__,
         "bl_icon": "ops.mesh.spin",
-        "bl_keymap": (("rotaxis.pick_and_rotate", click, {"properties": [("pick_at_once", True)]}),),
+        "bl_keymap": (
+            ("rotaxis.pick_and_rotate", click, {"properties": [("pick_at_once", True)]}),
+        ),
         "draw_cursor": _light_up,
     }
     return type("PickTool", (bpy.types.WorkSpaceTool,), members)

@@ -55,7 +55,9 @@ class Session:
         gesture.ctrl, gesture.shift = event.ctrl, event.shift
         if starting:  # This event pressed a button or a menu entry, unless the tool sent it.
             reply = Reply.PICK if picks_at_once else reply
-        elif event.value == "PRESS" or event.type.startswith(("TRACKPAD", "MOUSER", "MOUSES", "NDOF")):
+        elif event.value == "PRESS" or event.type.startswith(
+            ("TRACKPAD", "MOUSER", "MOUSES", "NDOF")
+        ):
             reply = gesture.press(event.type, event.unicode, event.alt)
         if reply in (Reply.NAVIGATE, Reply.CANCEL):
             return reply
@@ -94,9 +96,11 @@ class Session:
         spot = clip @ (*pivot, 1)
         if spot[3] > 0:
             # The pivot's place, moved under the mouse; and moved straight away from the eye.
-            beside, beyond = np.linalg.solve(clip, np.transpose([spot * (0, 0, 1, 1), (0, 0, 1, 0)])).T
+            beside, beyond = np.linalg.solve(
+                clip, np.transpose([spot * (0, 0, 1, 1), (0, 0, 1, 0)])
+            ).T
             toward_viewer = axis.direction @ (beyond[:3] - pivot * beyond[3]) < 0
-            self.gesture.drag(*(-spot[:2] / spot[3]), toward_viewer)
+            self.gesture.drag(-spot[0] / spot[3], -spot[1] / spot[3], toward_viewer)
             self._leash = np.array([pivot, beside[:3] / beside[3]])
 
     def _show(self) -> None:

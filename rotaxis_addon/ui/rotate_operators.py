@@ -6,12 +6,11 @@ from typing import Any
 from bpy.props import BoolProperty, EnumProperty, IntProperty
 
 from ..core.rotation import rotation_matrix
-from ..scene.selection import chosen_objects
-from ..scene.copies import copy_around, step_within
+from ..scene.copies import copy_around, count_within_circle, step_within
 from ..scene.folding import fold
 from ..scene.meshes import transform_meshes
 from ..scene.objects import plan_rotation, run_by_hand
-from ..scene.selection import objects_with_selection
+from ..scene.selection import chosen_objects, objects_with_selection
 from .base import Operator, edited_mesh, object_mode, selected_objects
 from .settings import angle_of, angle_property, axis_of, direction_property, point_property
 
@@ -60,7 +59,9 @@ class ROTAXIS_OT_fold(Operator):
     needs = (edited_mesh,)
 
     angle: angle_property(
-        description="Toward the side that the flap faces", default=math.pi / 2, options={"SKIP_SAVE"}
+        description="Toward the side that the flap faces",
+        default=math.pi / 2,
+        options={"SKIP_SAVE"},
     )
     other_side: BoolProperty(
         name="Other Side", description="Turn the larger side instead", options={"SKIP_SAVE"}
@@ -79,7 +80,9 @@ class ROTAXIS_OT_copy_around(Operator):
     bl_label = "Copy Around"
     needs = (object_mode, selected_objects)
 
-    count: IntProperty(name="Copies", description="How many new ones", default=5, min=1, soft_max=72)
+    count: IntProperty(
+        name="Copies", description="How many new ones", default=5, min=1, soft_max=72
+    )
     spacing: EnumProperty(
         name="Spacing",
         items=(
@@ -97,10 +100,8 @@ class ROTAXIS_OT_copy_around(Operator):
         step, count = angle_of(self), self.count
         if self.spacing == "TOTAL":
             step = step_within(step, count)
-        elif step and (places := math.tau / abs(step)) <= count + 1e-3:
-            if round(places) > 1 and abs(places - round(places)) < 1e-6 * places:
-                count = round(places) - 1
-                self.warn(f"The circle is full after {count} copies")
+        elif (count := count_within_circle(step, count)) < self.count:
+            self.warn(f"The circle is full after {count} copies")
         copies = copy_around(chosen_objects(), axis_of(self), step, count, self.linked)
         return f"Made {len(copies):,} objects"
 

@@ -86,7 +86,9 @@ class RotaxisSettings(bpy.types.PropertyGroup):
 
 def has_axis(holder: Any) -> bool:
     """`holder` is the settings, or an operator with the same properties."""
-    return any(holder.direction) and all(abs(x) <= MAX32 for x in (*holder.point, *holder.direction))
+    return any(holder.direction) and all(
+        abs(x) <= MAX32 for x in (*holder.point, *holder.direction)
+    )
 
 
 def axis_of(holder: Any) -> Axis:
@@ -113,11 +115,4 @@ def store_turn(settings: Any, meaning: Meaning) -> None:
 
 
 classes = (RotaxisSettings,)
-
-
-def register() -> None:
-    bpy.types.Scene.rotaxis = PointerProperty(type=RotaxisSettings)
-
-
-def unregister() -> None:
-    del bpy.types.Scene.rotaxis
+properties = {(bpy.types.Scene, "rotaxis"): PointerProperty(type=RotaxisSettings)}

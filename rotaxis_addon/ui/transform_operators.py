@@ -8,11 +8,10 @@ from ..core.errors import RotaxisError
 from ..core.geometry import Plane
 from ..core.inputs import Array
 from ..core.plane_transforms import plane_transform
-from ..scene.selection import chosen_objects
 from ..scene.measures import selected_plane
 from ..scene.meshes import transform_meshes
 from ..scene.objects import plan_transform, quoted, run_by_hand
-from ..scene.selection import objects_with_selection
+from ..scene.selection import chosen_objects, objects_with_selection
 from .base import Operator, edited_mesh, objects_or_mesh
 from .matrix_operators import meaning_of
 from .settings import direction_property, plane_properties, target_property

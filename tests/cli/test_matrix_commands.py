@@ -14,7 +14,9 @@ TURN = "--points", 2, 1, 5, 4, 7, 2, "--angle", 30
 
 
 def test_matrix_takes_negative_and_exponent_numbers(rotaxis):
-    status, out, _ = rotaxis("matrix", "--json", "--points", -4, "-1e-3", "-.5", 0, "1E2", "−2", "--angle", "-9e1")
+    status, out, _ = rotaxis(
+        "matrix", "--json", "--points", -4, "-1e-3", "-.5", 0, "1E2", "−2", "--angle", "-9e1"
+    )
     axis = rx.Axis.from_points((-4, -1e-3, -0.5), (0, 100, -2))
     assert status == 0
     close(json.loads(out)["matrix"], reference(axis, -math.pi / 2), 1e-14)
@@ -23,7 +25,9 @@ def test_matrix_takes_negative_and_exponent_numbers(rotaxis):
 @pytest.mark.parametrize("flags", [[], ["--json"]])
 def test_matrix_pipes_into_identify_without_blender(spawn, flags):
     text = spawn("matrix", *TURN, *flags, prelude=NO_BLENDER).stdout.decode()
-    found = json.loads(spawn("identify", "-", "--json", prelude=NO_BLENDER, input=text.encode("utf-16")).stdout)
+    found = json.loads(
+        spawn("identify", "-", "--json", prelude=NO_BLENDER, input=text.encode("utf-16")).stdout
+    )
     assert found["kind"] == "rotation"
     close([found["angle_degrees"], *found["direction"]], [30, *SLANT.direction], 1e-12)
     close(np.cross(found["point"] - SLANT.point, SLANT.direction), 0, 1e-12)
@@ -32,7 +36,10 @@ def test_matrix_pipes_into_identify_without_blender(spawn, flags):
 def test_identify_gives_the_fields_of_each_kind(rotaxis):
     for text, expected in (
         ("[0 -1 0 3; 1 0 0 1; 0 0 1 5]", {"kind": "screw", "slide": 5}),
-        ("[1 0 0; 0 1 0; 0 0 -1]", {"kind": "reflection", "plane": [0, 0, 1, 0], "orthographic": True}),
+        (
+            "[1 0 0; 0 1 0; 0 0 -1]",
+            {"kind": "reflection", "plane": [0, 0, 1, 0], "orthographic": True},
+        ),
         ("[1 0 0; 0 0 0; 0 0 0]", {"reason": "flattens space, so it does not keep distances"}),
     ):
         Path("m.txt").write_text(text)

@@ -17,7 +17,18 @@ from scipy.spatial import KDTree
 
 import rotaxis_addon as rx
 from helpers import (
-    SLANT, Z, add, add_mesh, apply, close, edit, reference, select, untidy, world, world_points,
+    SLANT,
+    Z,
+    add,
+    add_mesh,
+    apply,
+    close,
+    edit,
+    reference,
+    select,
+    untidy,
+    world,
+    world_points,
 )  # fmt: skip
 
 pytestmark = pytest.mark.usefixtures("scene")
@@ -86,7 +97,9 @@ def textured():
     material.use_nodes = True
     node = material.node_tree.nodes.new("ShaderNodeTexImage")
     node.image = bpy.data.images.load(str(Path("in/paint.png").absolute()))
-    material.node_tree.links.new(node.outputs[0], material.node_tree.nodes["Principled BSDF"].inputs[0])
+    material.node_tree.links.new(
+        node.outputs[0], material.node_tree.nodes["Principled BSDF"].inputs[0]
+    )
     cube.data.materials.append(material)
     select(cube)
 
@@ -96,7 +109,10 @@ def test_every_format_with_an_awkward_name(rotaxis, suffix):
     points = model()
     source = write(f"in: ü #1/零件 a:b{suffix.upper()}")
     for angle, matrix in ((0, np.eye(4)), (30, MATRIX)):
-        assert rotaxis("rotate", source, *TURN[:-1], angle, "--output-dir", "out: é #")[::2] == (0, "")
+        assert rotaxis("rotate", source, *TURN[:-1], angle, "--output-dir", "out: é #")[::2] == (
+            0,
+            "",
+        )
         read(Path("out: é #", source.name))
         same_cloud(cloud(), apply(matrix, points))
     assert os.listdir("out: é #") == [source.name]  # noqa: PTH208
@@ -152,20 +168,28 @@ def test_libraries_resolve_and_scripts_never_run(rotaxis):
 
 
 def test_what_moves(rotaxis, scene):
-    one, two, three = (add_mesh(name=name, location=(4, 0, 0)) for name in ("Door", "Hatch", "Wall"))
+    one, _, three = (add_mesh(name=name, location=(4, 0, 0)) for name in ("Door", "Hatch", "Wall"))
     scene.collection.children.link(kit := bpy.data.collections.new("Kit"))
     kit.objects.link(three)
     select(one)
     before = write("a.blend").read_bytes()
-    for flags, moved in (([], ["Door"]), (["--objects", "Hatch", "--collection", "Kit"], ["Hatch", "Wall"])):
-        out = rotaxis("rotate", "a.blend", *TURN, *flags, "--output-dir", "x", "--dry-run", "--json")[1]
+    for flags, moved in (
+        ([], ["Door"]),
+        (["--objects", "Hatch", "--collection", "Kit"], ["Hatch", "Wall"]),
+    ):
+        out = rotaxis(
+            "rotate", "a.blend", *TURN, *flags, "--output-dir", "x", "--dry-run", "--json"
+        )[1]
         assert json.loads(out)["files"][0]["moved"] == moved
     assert "would rotate Door" in rotaxis("rotate", "a.blend", *TURN, "--in-place", "--dry-run")[1]
     status, _, errors = rotaxis("rotate", "a.blend", *TURN, "--objects", "hach", "--in-place")
     assert (status, 'closest are "Hatch"' in errors) == (1, True)
     assert (Path("a.blend").read_bytes(), Path("x").exists()) == (before, False)
     Path("a.blend").chmod(0o640)
-    assert rotaxis("rotate", "a.blend", "--faces", "Wall:4", "Wall:5", "--angle", 90, "--in-place")[0] == 0
+    assert (
+        rotaxis("rotate", "a.blend", "--faces", "Wall:4", "Wall:5", "--angle", 90, "--in-place")[0]
+        == 0
+    )
     close(world(read("a.blend")["Door"])[:3, :3], reference(Z, math.pi / 2)[:3, :3])
     assert (Path("a.blend").stat().st_mode & 0o777, len(list(Path().iterdir()))) == (0o640, 1)
 
@@ -194,10 +218,16 @@ def test_bad_files_are_named_and_the_rest_go_on(spawn):
     Path("folder.fbx").mkdir()
     bpy.ops.wm.ply_export(filepath=str(Path("text.ply").absolute()), ascii_format=True)
     bpy.ops.wm.stl_export(filepath=str(Path("text.stl").absolute()), ascii_format=True)
-    for whole in [Path("text.ply"), Path("text.stl"), *(write(f"whole{suffix}") for suffix in BY_HAND)]:
+    for whole in [
+        Path("text.ply"),
+        Path("text.stl"),
+        *(write(f"whole{suffix}") for suffix in BY_HAND),
+    ]:
         data = whole.read_bytes()
         damage = {"empty": b"", "junk": bytes(range(256))}
-        damage |= {f"cut{share}": data[: len(data) * share // 100].rstrip()[:-1] for share in (5, 50, 85)}
+        damage |= {
+            f"cut{share}": data[: len(data) * share // 100].rstrip()[:-1] for share in (5, 50, 85)
+        }
         for name, content in damage.items():
             bad.append(f"{name}-{whole.name}")
             Path(bad[-1]).write_bytes(content)
@@ -214,20 +244,28 @@ def test_a_newer_blend_needs_insisting(rotaxis):
     model()
     bpy.ops.wm.save_as_mainfile(filepath=str(Path("a.blend").absolute()), compress=False)
     data, (major, minor, _) = Path("a.blend").read_bytes(), bpy.app.version
-    Path("a.blend").write_bytes(data.replace(b"%d%02d" % (major, minor), b"%d%02d" % (major, minor + 1), 1))
+    Path("a.blend").write_bytes(
+        data.replace(b"%d%02d" % (major, minor), b"%d%02d" % (major, minor + 1), 1)
+    )
     status, _, errors = rotaxis("rotate", "a.blend", *TURN, "--in-place")
     assert (status, "--allow-newer" in errors) == (1, True)
     assert rotaxis("rotate", "a.blend", *TURN, "--in-place", "--allow-newer")[0] == 0
 
 
-@pytest.mark.parametrize("suffix", [".blend", ".glb", ".gltf", ".obj", ".stl", ".ply", ".fbx", ".usdc", ".usdz"])
+@pytest.mark.parametrize(
+    "suffix", [".blend", ".glb", ".gltf", ".obj", ".stl", ".ply", ".fbx", ".usdc", ".usdz"]
+)
 def test_a_full_disk_leaves_the_old_file_whole(spawn, suffix):
     bpy.ops.mesh.primitive_uv_sphere_add(segments=64, ring_count=64)
     source, target = write("in/a.stl"), Path(f"a{suffix}")
     target.write_text("old")
     full = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000))"
     result = spawn("rotate", source, *TURN, "--output", target, prelude=full)
-    assert (result.returncode, b"a.stl" in result.stderr, b"Traceback" in result.stderr) == (1, True, False)
+    assert (result.returncode, b"a.stl" in result.stderr, b"Traceback" in result.stderr) == (
+        1,
+        True,
+        False,
+    )
     assert target.read_text() == "old"
     assert {path.name for path in Path().iterdir()} == {"in", target.name}
 
@@ -236,7 +274,15 @@ def test_a_kill_while_writing_leaves_the_old_file_whole(spawn):
     bpy.ops.mesh.primitive_grid_add(x_subdivisions=700, y_subdivisions=700)
     bpy.ops.wm.save_as_mainfile(filepath=str(Path("a.blend").absolute()), compress=True)
     before = Path("a.blend").read_bytes()
-    command = [sys.executable, "-m", "rotaxis_addon", "rotate", "a.blend", *map(str, TURN), "--in-place"]
+    command = [
+        sys.executable,
+        "-m",
+        "rotaxis_addon",
+        "rotate",
+        "a.blend",
+        *map(str, TURN),
+        "--in-place",
+    ]
     with subprocess.Popen(command) as process:
         while process.poll() is None and not list(Path().glob(".rotaxis-*@")):
             time.sleep(0.001)
@@ -259,5 +305,14 @@ def test_an_obj_never_overwrites_another_files_materials(rotaxis):
 def test_progress_shows_on_a_terminal(spawn):
     model()
     ours, theirs = pty.openpty()
-    spawn("rotate", write("a.stl"), write("b.stl"), *TURN, "--output-dir", "out", capture_output=False, stderr=theirs)
+    spawn(
+        "rotate",
+        write("a.stl"),
+        write("b.stl"),
+        *TURN,
+        "--output-dir",
+        "out",
+        capture_output=False,
+        stderr=theirs,
+    )
     assert b"[2/2]" in os.read(ours, 4096)

@@ -80,7 +80,9 @@ def test_reported_cases():
     found = rx.identify([[0, -1, 0, 3], [1, 0, 0, 1], [0, 0, 1, 5], [0, 0, 0, 1]])
     assert found.kind == "screw"
     close([found.angle, found.slide, *found.axis.point], [math.pi / 2, 5, 1, 2, 0])
-    assert str(found).endswith("90° about the axis through (1, 2, 0) along (0, 0, 1), and slides 5 along it")
+    assert str(found).endswith(
+        "90° about the axis through (1, 2, 0) along (0, 0, 1), and slides 5 along it"
+    )
 
 
 @pytest.mark.parametrize("angle", [1e-9, 1e-6, 1e-3, 1, math.pi - 1e-9, math.pi])

@@ -47,7 +47,9 @@ def test_spellings(name, matrix):
     close(read_matrix(SPELLINGS[name](matrix)), matrix, 1e-4 if name == "Blender's str" else 1e-6)
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"]
+)
 def test_encodings(encoding):
     text = "Drehung um 57°\r\n" + table(WHOLE, " ", "\r\n")
     assert np.array_equal(read_matrix(decode(text.encode(encoding))), WHOLE)

@@ -48,4 +48,8 @@ def test_refusals_leave_nothing_behind():
     with pytest.raises(rx.RotaxisError, match='"Cube": keyframes'):
         rx.copy_around([part], Z, 1, 3, linked=False)
     assert rx.copy_around([part], Z, 1, 0) == []
-    assert [len(each) for each in (bpy.data.objects, bpy.data.meshes, bpy.data.actions)] == [2, 1, 1]
+    assert [len(each) for each in (bpy.data.objects, bpy.data.meshes, bpy.data.actions)] == [
+        2,
+        1,
+        1,
+    ]

@@ -8,8 +8,21 @@ import pytest
 
 import rotaxis_addon as rx
 from helpers import (
-    SLANT, X, Y, Z, add, add_mesh, apply, channels, close, reference, same_line, select, untidy,
-    world, world_points,
+    SLANT,
+    X,
+    Y,
+    Z,
+    add,
+    add_mesh,
+    apply,
+    channels,
+    close,
+    reference,
+    same_line,
+    select,
+    untidy,
+    world,
+    world_points,
 )  # fmt: skip
 from rotaxis_addon.scene.animation import curves_of
 from rotaxis_addon.scene.hinge_survey import near_gimbal_lock
@@ -23,7 +36,9 @@ def at(frame):
 
 
 def snapshot():
-    objects = [(o.name, o.parent, o.parent_type, channels(o), list(o.keys())) for o in bpy.data.objects]
+    objects = [
+        (o.name, o.parent, o.parent_type, channels(o), list(o.keys())) for o in bpy.data.objects
+    ]
     return objects, len(bpy.data.actions)
 
 
@@ -123,7 +138,9 @@ def test_an_arm_of_three_joints(way, removal):
     for joint in removal:
         hinges[joint].remove()
     close(world(arm[2]), before)
-    assert [each[:3] + each[4:] for each in snapshot()[0]] == [each[:3] + each[4:] for each in state[0]]
+    assert [each[:3] + each[4:] for each in snapshot()[0]] == [
+        each[:3] + each[4:] for each in state[0]
+    ]
 
 
 def test_animated_parts_keep_their_animation():

@@ -7,7 +7,18 @@ import trimesh
 
 import rotaxis_addon as rx
 from helpers import (
-    SLANT, Z, add, add_mesh, apply, channels, close, edit, pick, reference, untidy, world,
+    SLANT,
+    Z,
+    add,
+    add_mesh,
+    apply,
+    channels,
+    close,
+    edit,
+    pick,
+    reference,
+    untidy,
+    world,
     world_points,
 )  # fmt: skip
 from rotaxis_addon import elementary
@@ -27,7 +38,9 @@ def volume(obj):
 def world_normals(obj):
     """By face and vertex, as flipping a face reorders its corners."""
     mesh, matrix = obj.data, np.linalg.inv(world(obj)[:3, :3])
-    corners = sorted((f.index, mesh.loops[n].vertex_index, n) for f in mesh.polygons for n in f.loop_indices)
+    corners = sorted(
+        (f.index, mesh.loops[n].vertex_index, n) for f in mesh.polygons for n in f.loop_indices
+    )
     normals = np.array([mesh.corner_normals[n].vector for *_, n in corners]) @ matrix
     return normals / np.linalg.norm(normals, axis=1, keepdims=True)
 
@@ -149,7 +162,9 @@ def test_refusals_change_nothing(editing):
 
 @pytest.mark.parametrize("mode", ["XYZ", "QUATERNION", "AXIS_ANGLE"])
 @pytest.mark.parametrize("parented", [False, True])
-@pytest.mark.parametrize("matrix", [MIRROR, -2 * reference(SLANT, 2), np.diag([2, 2, 2, 1]), -np.eye(3)])
+@pytest.mark.parametrize(
+    "matrix", [MIRROR, -2 * reference(SLANT, 2), np.diag([2, 2, 2, 1]), -np.eye(3)]
+)
 def test_objects_take_what_their_transform_can_hold(mode, parented, matrix):
     parent = add(**untidy(scale=(1, 2, 3))) if parented else None
     obj = add(**untidy(scale=(2, -1, 0.5), rotation_mode=mode, parent=parent))

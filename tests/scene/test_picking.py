@@ -1,3 +1,5 @@
+import itertools
+
 import bpy
 import numpy as np
 import pytest
@@ -91,7 +93,7 @@ def test_geometry_nodes_instances_and_text(view):
     tree.interface.new_socket("Geometry", in_out="OUTPUT", socket_type="NodeSocketGeometry")
     kinds = "GeometryNodeMeshCube", "GeometryNodeGeometryToInstance", "NodeGroupOutput"
     nodes = [tree.nodes.new(kind) for kind in kinds]
-    for source, sink in zip(nodes, nodes[1:], strict=False):
+    for source, sink in itertools.pairwise(nodes):
         tree.links.new(source.outputs[0], sink.inputs[0])
     add_mesh([], []).modifiers.new("Nodes", "NODES").node_group = tree
     is_hit(over(view, (0.5, -0.5, 0.5)), "vertex", (0.5, -0.5, 0.5))
@@ -141,7 +143,9 @@ def test_outlines_are_edges_or_else_boxes(scene):
     add_mesh()
     world(cube)
     ends = np.unique(outline_of_objects([cube]).reshape(-1, 3).round(4), axis=0)
-    close(ends, np.unique(np.vstack([world_points(cube), world_points(child)]).round(4), axis=0), 2e-4)
+    close(
+        ends, np.unique(np.vstack([world_points(cube), world_points(child)]).round(4), axis=0), 2e-4
+    )
     edit(cube)
     pick(cube, "faces", 0)
     assert outline_of_geometry().shape == (4, 2, 3)

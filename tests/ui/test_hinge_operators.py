@@ -81,7 +81,9 @@ def test_format_1_as_saved_by_blender_4_2_opens_whole():
     outer, inner = rx.Hinge(objects["Door Hinge"]), rx.Hinge(objects["Flap Hinge"])
     assert (outer.limits, inner.limits) == ((-1, 2), None)
     scene.frame_set(11)
-    close(world(objects["Flap"]) @ (0, 0, 0, 1), reference(SLANT, 1) @ reference(Z, 4) @ (3, 0, 1, 1))
+    close(
+        world(objects["Flap"]) @ (0, 0, 0, 1), reference(SLANT, 1) @ reference(Z, 4) @ (3, 0, 1, 1)
+    )
     inner.keyframe(11, 0)
     scene.frame_set(11)
     assert (outer.angle, inner.angle) == (1, 0)

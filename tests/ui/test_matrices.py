@@ -6,7 +6,17 @@ import pytest
 
 import rotaxis_addon as rx
 from helpers import (
-    SLANT, add, add_mesh, close, edit, pick, reference, same_line, select, untidy, world,
+    SLANT,
+    add,
+    add_mesh,
+    close,
+    edit,
+    pick,
+    reference,
+    same_line,
+    select,
+    untidy,
+    world,
     world_points,
 )  # fmt: skip
 
@@ -61,7 +71,15 @@ def test_a_pasted_shear_points_to_the_mesh_route(addon):
         ({"kind": "FLATTEN", "center": "DIRECTION", "direction": (0, 1, 1)}, (1, 0, 1)),
         ({"kind": "SHADOW"}, (2, 4, 1)),
         ({"kind": "STRETCH", "amount": 3}, (1, 2, 7)),
-        ({"kind": "SHEAR", "amount": math.sqrt(2), "center": "DIRECTION", "direction": (1, 1, 5)}, (3, 4, 3)),
+        (
+            {
+                "kind": "SHEAR",
+                "amount": math.sqrt(2),
+                "center": "DIRECTION",
+                "direction": (1, 1, 5),
+            },
+            (3, 4, 3),
+        ),
     ],
 )
 def test_transforms_by_a_picked_plane(scene, options, image):

@@ -7,7 +7,19 @@ import pytest
 
 import rotaxis_addon as rx
 from helpers import (
-    SLANT, Z, add, add_mesh, apply, close, edit, pick, reference, same_line, select, untidy, world,
+    SLANT,
+    Z,
+    add,
+    add_mesh,
+    apply,
+    close,
+    edit,
+    pick,
+    reference,
+    same_line,
+    select,
+    untidy,
+    world,
     world_points,
 )  # fmt: skip
 
@@ -61,7 +73,13 @@ def test_other_edit_modes_need_a_mesh():
 def test_a_net_folds_into_a_cube(scale):
     net, points = squares([(0, 0), (1, 0), (2, 0), (-1, 0), (0, 1), (0, -1)], **untidy(scale=scale))
     edit(net)
-    for crease in (((2, 0), (2, 1)), ((1, 0), (1, 1)), ((0, 0), (0, 1)), ((0, 0), (1, 0)), ((0, 1), (1, 1))):
+    for crease in (
+        ((2, 0), (2, 1)),
+        ((1, 0), (1, 1)),
+        ((0, 0), (0, 1)),
+        ((0, 0), (1, 0)),
+        ((0, 1), (1, 1)),
+    ):
         pick_edges(net, [points.index((*end, 0)) for end in crease])
         ops.fold()
     local = apply(np.linalg.inv(world(net)), world_points(net))
@@ -73,7 +91,11 @@ def test_fold_a_run_and_its_other_side(addon):
     sheet, points = squares([(x, y) for x in range(3) for y in range(2)])
     run = [(points.index((2, y, 0)), points.index((2, y + 1, 0))) for y in range(2)]
     edit(sheet)
-    for edges, words in ((run[:1], "cut the mesh in two"), ([(0, 1)], "in two"), ([run[0], (0, 3)], "straight")):
+    for edges, words in (
+        (run[:1], "cut the mesh in two"),
+        ([(0, 1)], "in two"),
+        ([run[0], (0, 3)], "straight"),
+    ):
         pick_edges(sheet, *edges)
         with pytest.raises(RuntimeError, match=words):
             ops.fold()

@@ -6,7 +6,17 @@ import numpy as np
 import pytest
 
 from helpers import (
-    SLANT, add, add_mesh, channels, close, edit, pick, reference, select, untidy, world,
+    SLANT,
+    add,
+    add_mesh,
+    channels,
+    close,
+    edit,
+    pick,
+    reference,
+    select,
+    untidy,
+    world,
 )  # fmt: skip
 from rotaxis_addon.scene.animation import curves_of
 from rotaxis_addon.ui.matrix_operators import as_python, as_text

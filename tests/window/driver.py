@@ -19,8 +19,13 @@ KEYS = dict(zip("0123456789.,-", (
     "PERIOD", "COMMA", "MINUS",
 ), strict=True))  # fmt: skip
 SUB_PANELS = (
-    "More Axes", "Angle from Geometry", "Fold and Copy", "Hinges", "Mirror, Flatten, Shear", "Matrix",
-)  # fmt: skip
+    "More Axes",
+    "Angle from Geometry",
+    "Fold and Copy",
+    "Hinges",
+    "Mirror, Flatten, Shear",
+    "Matrix",
+)
 mouse = [400, 400]
 
 
@@ -162,7 +167,9 @@ def push(name):
 
 def toggle_panel(label):
     """Open or close a sub-panel. Those above it must be closed."""
-    yield from find("rotaxis.rotate_selection" if bpy.context.mode == "EDIT_MESH" else "rotaxis.rotate(")
+    yield from find(
+        "rotaxis.rotate_selection" if bpy.context.mode == "EDIT_MESH" else "rotaxis.rotate("
+    )
     yield from click(mouse[0], mouse[1] - 42 - 27 * SUB_PANELS.index(label))
     yield from settle(8)
 

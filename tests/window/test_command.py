@@ -21,11 +21,15 @@ def test_it_is_the_same_program(installed):
     assert rotaxis(installed, "matrix").returncode == 2
 
     (box := trimesh.creation.box((1, 2, 3))).export(installed / "box.ply")
-    result = rotaxis(installed, "rotate", "gone.ply", "box.ply", *TURN, "--output-dir", "out", "--json")
+    result = rotaxis(
+        installed, "rotate", "gone.ply", "box.ply", *TURN, "--output-dir", "out", "--json"
+    )
     assert result.returncode == 1
     assert [each["moved"] for each in json.loads(result.stdout)["files"]] == [[], ["box"]]
     corners = apply(expected, box.vertices)
-    close(trimesh.load(installed / "out/box.ply").bounds, [corners.min(axis=0), corners.max(axis=0)])
+    close(
+        trimesh.load(installed / "out/box.ply").bounds, [corners.min(axis=0), corners.max(axis=0)]
+    )
     for source, target in (("box.ply", "a.blend"), ("a.blend", "a.glb"), ("a.glb", "a.fbx")):
         result = rotaxis(installed, "rotate", source, *TURN, "--output", target)
         assert result.returncode == 0, result.stderr

@@ -14,7 +14,9 @@ SCREENSHOTS = HERE.parents[1] / "build/screenshots"
 @pytest.mark.parametrize("name", sorted(path.stem for path in HERE.glob("scenarios/*.py")))
 def test_scenario(installed, name):
     (installed / "passed").unlink(missing_ok=True)
-    script = f"import sys; sys.path.append('.'); import driver, {name}; driver.play({name}.scenario)"
+    script = (
+        f"import sys; sys.path.append('.'); import driver, {name}; driver.play({name}.scenario)"
+    )
     result = windowed.run(
         installed, "xvfb-run", "-a", "-s", "-screen 0 1280x860x24",
         "blender", "--enable-event-simulate", "--python-expr", script,

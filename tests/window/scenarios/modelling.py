@@ -41,7 +41,9 @@ def scenario():
 
 
 def fold():
-    sheet = start_afresh(bpy.ops.mesh.primitive_grid_add, x_subdivisions=3, y_subdivisions=3, size=3)
+    sheet = start_afresh(
+        bpy.ops.mesh.primitive_grid_add, x_subdivisions=3, y_subdivisions=3, size=3
+    )
     yield from user.over_viewport()
     yield from user.press("TAB")
     with user.in_viewport():

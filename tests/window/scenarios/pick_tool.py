@@ -1,7 +1,7 @@
 """Pick and Rotate: each way to pick, dragging, typing, turning to a target, cancel and undo."""
 
-import bmesh
 import bpy
+import bmesh
 import numpy as np
 
 import driver as user
