@@ -1,202 +1,52 @@
-"""Print Rotaxis's speed, as ratios to its peers in the same run. `scripts/bench` runs this."""
+"""Print one table of Rotaxis beside its peers in the same run. `scripts/bench` runs this."""
 
 import argparse
-import gc
+import os
 import platform
 import sys
-import time
-import timeit
-from collections.abc import Callable, Iterator
-from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
 
 import bpy
-import bmesh
 import numpy as np
-import trimesh
-from mathutils import Matrix
-from scipy.spatial.transform import Rotation
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-import rotaxis_addon as rx
-from rotaxis_addon.core.picking import View
-from rotaxis_addon.scene.displayed import Picker
+from benchmarks.accuracy import accuracy
+from benchmarks.command import memory, start_up
+from benchmarks.common import Row
+from benchmarks.speed import copies, matrices, meshes, objects, picking, points
 
-AXIS = rx.Axis.from_points((2, 1, 5), (4, 7, 2))
-ANGLE = 0.3
-MATRIX = rx.rotation_matrix(AXIS, ANGLE)
-Work = Callable[[], object]
-
-
-class Row(NamedTuple):
-    work: str
-    peer: str
-    ours: float
-    theirs: float
-    target: float | None = None
+CASES = {
+    case.__name__: case
+    for case in (objects, points, matrices, meshes, copies, picking, start_up, memory, accuracy)
+}
+UNITS = {
+    "s": lambda value: f"{value * 1000:,.1f} ms",
+    "bytes": lambda value: f"{value / 1e6:,.0f} MB",
+    "error": lambda value: f"{value:.0e}",
+}
 
 
-def race(*entrants: Work, rounds: int = 5) -> list[float]:
-    """The best time of each. They take turns, so that a busy moment harms all alike."""
-    times = np.empty((rounds, len(entrants)))
-    for round_, entrant in np.ndindex(times.shape):
-        gc.collect()
-        start = time.perf_counter()
-        entrants[entrant]()
-        times[round_, entrant] = time.perf_counter() - start
-    return times.min(axis=0).tolist()
-
-
-def clear() -> None:
-    bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
-
-
-def blender_rotate() -> None:
-    bpy.ops.transform.rotate(value=ANGLE, center_override=AXIS.point.tolist())
-    bpy.context.view_layer.update()
-
-
-def scatter(count: int) -> list[Any]:
-    clear()
-    bpy.ops.mesh.primitive_cube_add()
-    cube: Any = bpy.context.object
-    objects = [cube]
-    for number, values in enumerate(np.random.default_rng(0).normal(size=(count - 1, 2, 3))):
-        objects.append(obj := bpy.data.objects.new(f"Part {number:07}", cube.data))
-        obj.location, obj.rotation_euler = values[0] * 10, values[1]
-        bpy.context.scene.collection.objects.link(obj)
-    bpy.ops.object.select_all(action="SELECT")
-    return objects
-
-
-def objects(scale: int) -> Iterator[Row]:
-    def rotate() -> None:
-        rx.rotate_objects(parts, AXIS, ANGLE)
-
-    def loop() -> None:
-        matrix = Matrix(MATRIX.tolist())
-        for obj in parts:
-            obj.matrix_world = matrix @ obj.matrix_world
-        bpy.context.view_layer.update()
-
-    parts = scatter(1000 * scale)
-    (few,) = race(rotate)
-    parts = scatter(10_000 * scale)
-    ours, builtin, plain = race(rotate, blender_rotate, loop, rounds=9 if scale == 1 else 3)
-    work = f"{len(parts):,} objects"
-    yield Row(work, "Blender's Rotate", ours, builtin, 1.1)
-    yield Row(work, "`matrix_world` loop", ours, plain)
-    yield Row(work, "a tenth as many", ours, few)
-
-
-def points(scale: int) -> Iterator[Row]:
-    cloud = np.random.default_rng(0).normal(size=(1_000_000 * scale, 3))
-    turn = Rotation.from_rotvec(AXIS.direction * ANGLE)
-    ours, by_trimesh, by_scipy = race(
-        lambda: rx.rotate_points(cloud, AXIS, ANGLE),
-        lambda: trimesh.transformations.transform_points(cloud, MATRIX),
-        lambda: turn.apply(cloud - AXIS.point) + AXIS.point,
-        rounds=9,
-    )
-    yield Row(f"{scale}M points", "trimesh", ours, by_trimesh, 0.5)
-    yield Row(f"{scale}M points", "SciPy", ours, by_scipy)
-
-
-def matrices(scale: int) -> Iterator[Row]:
-    angles = np.linspace(0.1, 3, 1000 * scale).tolist()
-    point, direction = np.array(AXIS.point), np.array(AXIS.direction)
-    ours, theirs = race(
-        lambda: [rx.rotation_matrix(AXIS, angle) for angle in angles],
-        lambda: [trimesh.transformations.rotation_matrix(a, direction, point) for a in angles],
-    )
-    yield Row(f"{len(angles):,} single matrices", "trimesh", ours, theirs, 0.2)
-
-
-def grid(scale: int) -> Any:
-    clear()
-    side = round((1_000_000 * scale) ** 0.5)
-    bpy.ops.mesh.primitive_grid_add(x_subdivisions=side, y_subdivisions=side, calc_uvs=False)
-    return bpy.context.object
-
-
-def meshes(scale: int) -> Iterator[Row]:
-    def rotate() -> None:
-        rx.rotate_mesh(obj, AXIS, ANGLE)
-
-    def bare() -> None:
-        obj.data.transform(Matrix(MATRIX.tolist()))
-        obj.data.update()
-        bpy.context.view_layer.update()
-
-    obj = grid(scale)
-    ours, theirs = race(rotate, bare, rounds=9)
-    yield Row(f"{scale}M vertices, Object Mode", "`Mesh.transform`", ours, theirs, 2)
-    bpy.ops.object.mode_set(mode="EDIT")
-    ours, theirs = race(rotate, blender_rotate, rounds=3)
-    yield Row(f"{scale}M vertices, Edit Mode", "Blender's Rotate", ours, theirs, 0.6)
-    bpy.ops.mesh.select_all(action="DESELECT")
-    edited: Any = bmesh.from_edit_mesh(obj.data)
-    edited.verts.ensure_lookup_table()
-    edited.verts[-1].select = edited.verts[-2].select = True  # The last to be found.
-    (ours,) = race(rx.axis_from_selection, rounds=3)
-    yield Row(f"Axis from 2 of {scale}M vertices", "Blender's Rotate", ours, theirs, 1)
-
-
-def copies(scale: int) -> Iterator[Row]:
-    def copy(count: int) -> float:
-        parts = scatter(1)
-        return race(lambda: rx.copy_around(parts, AXIS, 0.001, count), rounds=1)[0]
-
-    many, few = np.min(
-        [(copy(10_000 * scale), copy(1000 * scale)) for _ in range(3)], axis=0
-    ).tolist()
-    yield Row(f"{10_000 * scale:,} copies", "a tenth as many", many, few, 15)
-
-
-def picking(scale: int) -> Iterator[Row]:
-    def first() -> Picker:
-        picker = Picker()
-        picker.pick(view, (500, 400))
-        return picker
-
-    def enter_edit_mode() -> None:
-        bpy.ops.object.mode_set(mode="EDIT")
-        bpy.context.view_layer.update()
-
-    grid(scale)
-    camera = bpy.data.objects.new("Camera", bpy.data.cameras.new("Camera"))
-    lens = camera.calc_matrix_camera(bpy.context.evaluated_depsgraph_get(), x=1000, y=800)
-    pose = Matrix.Rotation(0.9, 4, (1, 0.2, 0.3)) @ Matrix.Translation((0, 0, 4))
-    view = View(np.array(lens @ pose.inverted(), dtype=float), (1000, 800))
-    (ours,), picker, moves = race(first, rounds=3), first(), []
-    for mouse in np.random.default_rng(0).uniform((200, 200), (800, 600), (200, 2)):
-        moves.append(min(timeit.repeat(partial(picker.pick, view, mouse), number=1, repeat=3)))
-    (theirs,) = race(enter_edit_mode, rounds=1)
-    yield Row(f"First hover, {scale}M faces", "entering Edit Mode", ours, theirs, 1)
-    yield Row(f"Slowest later hover, {scale}M faces", "a 16 ms frame", max(moves), 0.016, 1)
-
-
-CASES = {case.__name__: case for case in (objects, points, matrices, meshes, copies, picking)}
+def line(row: Row) -> str:
+    ratio = row.ours / row.theirs
+    verdict = f"{row.target:g}{' (missed)' if ratio > row.target else ''}" if row.target else ""
+    ours, theirs = map(UNITS[row.unit], (row.ours, row.theirs))
+    shown = f"{ratio:.2f}" if ratio >= 0.005 else f"{ratio:.0e}"
+    return f"| {row.work} | {row.peer} | {ours} | {theirs} | {shown} | {verdict} |"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=CASES, default=list(CASES))
-    parser.add_argument(
-        "--scales", nargs="+", type=int, default=[1, 10], help="times the usual size"
-    )
+    parser.add_argument("--scales", nargs="+", type=int, default=[1, 10], help="of the usual size")
     options = parser.parse_args()
-    print(f"Blender {bpy.app.version_string}, NumPy {np.__version__}, {platform.machine()}\n")
+    machine = f"{os.cpu_count()} {platform.machine()} cores"
+    print(f"Blender {bpy.app.version_string}, NumPy {np.__version__}, {machine}\n")
     print("| Work | Peer | Rotaxis | Peer's | Ratio | Target |\n|---|---|--:|--:|--:|---|")
     for name in options.only:
         for scale in options.scales:
-            for work, peer, ours, theirs, target in CASES[name](scale):
-                ratio = ours / theirs
-                verdict = f"{target:g}" + " (missed)" * (ratio > target) if target else ""
-                times = f"{ours * 1000:,.1f} ms | {theirs * 1000:,.1f} ms"
-                print(f"| {work} | {peer} | {times} | {ratio:.2f} | {verdict} |", flush=True)
+            for row in CASES[name](scale):
+                print(line(row), flush=True)
 
 
 if __name__ == "__main__":

@@ -14,6 +14,7 @@ from typing import Any
 import bpy
 
 from ..core.errors import RotaxisError
+from ..scene.clean_exit import protect_modules
 from .formats import BLEND, format_of
 from .integrity import require_whole
 from .targets import commit, scratch_beside
@@ -27,8 +28,10 @@ def load(source: Path, allow_newer: bool) -> None:
     advice = "damaged, or from a newer Blender" if kind is BLEND else "damaged or truncated"
     with _readable(source.resolve()) as path:
         _call(kind.importer, path, kind.import_options, f"Cannot read it; it may be {advice}")
-    if kind is not BLEND and not bpy.data.objects:
-        raise RotaxisError(f"Found no objects in it; it may be {advice}")
+    if kind is not BLEND and all(
+        o.type == "MESH" and not o.data.vertices for o in bpy.data.objects
+    ):
+        raise RotaxisError(f"Found nothing in it; it may be {advice}")
     if kind is BLEND and bpy.data.version[:] > bpy.app.version_file[:] and not allow_newer:
         raise RotaxisError(
             "It is from a newer Blender ({}.{}), and this one could lose parts of it: ".format(
@@ -41,6 +44,8 @@ def load(source: Path, allow_newer: bool) -> None:
 def save(target: Path) -> None:
     kind, suffix = format_of(target), target.suffix.lower()
     target = target.resolve()
+    if target in (Path(bpy.path.abspath(each.filepath)).resolve() for each in bpy.data.libraries):
+        raise RotaxisError(f"It links to {target}, which must not be overwritten: choose another")
     target.parent.mkdir(parents=True, exist_ok=True)
     if kind is not BLEND and bpy.context.mode != "OBJECT":
         bpy.ops.object.mode_set(mode="OBJECT")
@@ -97,6 +102,8 @@ def _call(name: str, path: Path, options: dict[str, Any], failure: str) -> None:
     except RuntimeError as error:
         lines = [line for line in str(error).splitlines() if line and "Location:" not in line]
         raise RotaxisError(f"{failure} ({lines[-1].removeprefix('Error: ')[:200]})") from error
+    finally:
+        protect_modules("io_scene_")
     if "FINISHED" not in result:
         raise RotaxisError(failure)
 

@@ -13,39 +13,47 @@ class Format(NamedTuple):
     exporter: str
     import_options: dict[str, Any] = {}
     export_options: dict[str, Any] = {}
+    holds_shear: bool = False  # Between a parent and its child.
 
 
-_KEPT = "apply", "cameras", "lights", "extras"
+_GLTF_KEEPS = (
+    "export_apply", "export_cameras", "export_lights", "export_extras",
+    "use_mesh_edges", "use_mesh_vertices",
+)  # fmt: skip
 _GLTF = Format(
     "import_scene.gltf",
     "export_scene.gltf",
     {"disable_bone_shape": True},
-    {f"export_{name}": True for name in _KEPT}
-    | {"use_mesh_edges": True, "use_mesh_vertices": True},
+    dict.fromkeys(_GLTF_KEEPS, True),
 )
-_USD = Format("wm.usd_import", "wm.usd_export", {}, {"root_prim_path": ""})
 BLEND = Format(
     "wm.open_mainfile",
     "wm.save_as_mainfile",
     {"use_scripts": False, "load_ui": True},
     {"copy": True, "relative_remap": True},
+    holds_shear=True,
 )
 FORMATS = {
     ".blend": BLEND,
     ".glb": _GLTF,
     ".gltf": _GLTF,
     ".obj": Format(
-        "wm.obj_import", "wm.obj_export", {}, {"path_mode": "RELATIVE", "export_colors": True}
+        "wm.obj_import",
+        "wm.obj_export",
+        export_options={"path_mode": "RELATIVE", "export_colors": True},
+        holds_shear=True,
     ),
-    ".stl": Format("wm.stl_import", "wm.stl_export"),
-    ".ply": Format("wm.ply_import", "wm.ply_export"),
+    ".stl": Format("wm.stl_import", "wm.stl_export", holds_shear=True),
+    ".ply": Format("wm.ply_import", "wm.ply_export", holds_shear=True),
     ".fbx": Format(
         "import_scene.fbx",
         "export_scene.fbx",
-        {},
-        {"path_mode": "RELATIVE", "add_leaf_bones": False, "use_custom_props": True},
+        export_options={"path_mode": "RELATIVE", "add_leaf_bones": False, "use_custom_props": True},
     ),
-    **dict.fromkeys((".usd", ".usda", ".usdc", ".usdz"), _USD),
+    **dict.fromkeys(
+        (".usd", ".usda", ".usdc", ".usdz"),
+        Format("wm.usd_import", "wm.usd_export", export_options={"root_prim_path": ""}),
+    ),
 }
 
 

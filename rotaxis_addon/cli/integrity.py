@@ -1,5 +1,6 @@
 """Notice the damaged files that Blender's importers would read in part without a word."""
 
+import codecs
 import re
 from pathlib import Path
 
@@ -17,13 +18,31 @@ def require_whole(path: Path) -> None:
         tail = file.read()
     if not size:
         raise RotaxisError("The file is empty")
-    check = _CHECKS.get(path.suffix.lower())
-    if check and not check(head, tail, size):
-        raise RotaxisError("The file is truncated, or is not what its extension says")
+    suffix = path.suffix.lower()
+    if suffix in _CHECKS and not (suffix == ".stl" and _is_binary_stl(head, size)):
+        if form := _misread_form(head):
+            raise RotaxisError(f"Blender misreads {form}: save it as plain UTF-8, with line feeds")
+        if not _CHECKS[suffix](head, tail, size):
+            raise RotaxisError("The file is truncated, or is not what its extension says")
+
+
+def _misread_form(head: bytes) -> str:
+    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "UTF-16 text"
+    # Before a comment or a name, the mark does no harm.
+    if re.match(codecs.BOM_UTF8 + rb"(v|ply|mtllib)", head):
+        return "text that starts with a byte order mark"
+    if b"\r" in head and b"\n" not in head and b"\0" not in head:
+        return "lines that end in a carriage return alone"
+    return "decimal commas" if re.search(rb"(?m)^\s*(v|vertex) +-?\d+,\d", head) else ""
+
+
+def _is_binary_stl(head: bytes, size: int) -> bool:
+    return size == 84 + 50 * int.from_bytes(head[80:84], "little")
 
 
 def _stl_is_whole(head: bytes, tail: bytes, size: int) -> bool:
-    return size == 84 + 50 * int.from_bytes(head[80:84], "little") or b"endsolid" in tail.lower()
+    return b"endsolid" in tail.lower()
 
 
 def _obj_is_whole(head: bytes, tail: bytes, size: int) -> bool:

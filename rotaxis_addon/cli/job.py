@@ -24,6 +24,11 @@ def rotate_file(source: Path, target: Path, options: Namespace) -> list[str]:
     # Keys hold here, as a pose that they override would be gone when the file is next opened.
     move = plan_rotation(objects, _axis(options), math.radians(options.angle), keys_hold=True)
     moved = [obj.name for obj in carry_out(move, skip_blocked=False).moved]
+    if not format_of(target).holds_shear and (sheared := move.journal.owners()):
+        raise RotaxisError(
+            f"{quoted(obj.name for obj in sheared)}: {target.suffix} cannot hold this turn under "
+            "an unevenly scaled parent; rotate the parent too, or write a .blend"
+        )
     if not options.dry_run:
         files.save(target)
     return moved

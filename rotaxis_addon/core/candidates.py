@@ -11,6 +11,7 @@ from .geometry import Axis
 from .inputs import Array
 from .meaning import CLASSES, Meaning
 from .orientation import from_matrices
+from .rotation import sine_and_versine
 
 UNTURNED = ("identity", "translation")
 _FINITE, _CENTER_AT_INFINITY, _PLANE_AT_INFINITY = range(3)
@@ -64,7 +65,7 @@ def _rigid(matrix: Array, length: float) -> Iterator[Meaning]:
 def screw_axis(direction: Array, angle: float, offset: Array) -> tuple[Axis | None, float]:
     """The axis, by its point nearest the origin, and the slide. None if it is out of range."""
     slide = float(direction @ offset)
-    cotangent = 0.0 if angle == math.pi else 1 / math.tan(angle / 2)
+    cotangent = np.divide(*sine_and_versine(angle))  # Of half the angle.
     point = (offset - slide * direction + cotangent * np.cross(direction, offset)) / 2
     return (Axis(point + 0.0, direction) if np.isfinite(point).all() else None), slide
 

@@ -32,7 +32,6 @@ _WRAPPERS = {
     r"(?<=\))>": "",
     r"\b(?:(?:np|numpy|mathutils)\.)?(?:array|matrix|Matrix|Vector|tensor)(?=[(\[])": "",
     r"(?m)^[^\n\[({=:]{1,80}[=:][ \t]{0,40}(?=[\[({])": "",
-    r"(?m)^```\w{0,20}$": "",
 }
 
 
@@ -85,6 +84,7 @@ def _check_size(size: int) -> None:
 
 
 def _unwrapped(text: str) -> str:
+    text = re.sub(r"(?m)^```\w{0,20}$", "", text)
     if start := re.search(r'(?m)^\{\s*"', text):
         try:
             text = json.dumps(json.loads(text[start.start() :])["matrix"])

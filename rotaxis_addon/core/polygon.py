@@ -32,6 +32,7 @@ def measure_polygon(corners: Array, noise: float) -> Polygon:
         raise RotaxisError("A face has no area, so it has no plane: select one with an area")
     weights = fan @ normal / double_area**2
     center = mean + weights @ (spokes + following) / 3
+    center[np.abs(center) < noise / 4] = 0
     return Polygon(Plane(center, normal), noise, uncertainty / double_area)
 
 

@@ -30,6 +30,15 @@ def sine_and_versine(angle: float) -> tuple[float, float]:
     return _QUARTER_TURNS.get(angle) or (math.sin(angle), 2 * math.sin(angle / 2) ** 2)
 
 
+def _sines_and_versines(angles: Numbers) -> tuple[Numbers, Numbers]:
+    angles = require_finite(as_floats(angles, "angle"), "angle")
+    if not angles.ndim:
+        return sine_and_versine(float(angles))
+    sines, versines = np.sin(angles), 2 * np.sin(angles / 2) ** 2
+    exact = np.isin(angles, list(_QUARTER_TURNS))
+    return np.where(exact, sines.round(), sines), np.where(exact, versines.round(), versines)
+
+
 def cross_matrix(vector: Array) -> Array:
     """K with K·v = vector × v."""
     x, y, z = vector
@@ -43,22 +52,22 @@ def rotation_matrix(axis: Axis, angle: Numbers) -> Array:
     [[0.0, -1.0, 0.0, 1.0], [1.0, 0.0, 0.0, -1.0]]
     """
     x, y, z, a, b, c = require_type(axis, Axis, "axis")._numbers
-    if not (type(angle) is float and math.isfinite(angle)):
-        angles = require_finite(as_floats(angle, "angle"), "angle")
-        matrices = [rotation_matrix(axis, each) for each in angles.ravel().tolist()]
-        return np.array(matrices).reshape(*angles.shape, 4, 4)
-    s, v = sine_and_versine(angle)
+    is_one = isinstance(angle, float) and math.isfinite(angle)
+    s, v = sine_and_versine(angle) if is_one else _sines_and_versines(angle)
     # The entries of R − I. Leaving I out of the translation keeps tiny turns accurate.
     xx, yy, zz = -v * (b * b + c * c), -v * (a * a + c * c), -v * (a * a + b * b)
     ab, ac, bc = v * a * b, v * a * c, v * b * c
     xy, xz, yz = ab - s * c, ac + s * b, bc - s * a
     yx, zx, zy = ab + s * c, ac - s * b, bc + s * a
-    return np.array((
+    entries = (
         1 + xx, xy, xz, 0.0 - (xx * x + xy * y + xz * z),
         yx, 1 + yy, yz, 0.0 - (yx * x + yy * y + yz * z),
         zx, zy, 1 + zz, 0.0 - (zx * x + zy * y + zz * z),
         0.0, 0.0, 0.0, 1.0,
-    )).reshape(4, 4)  # fmt: skip
+    )  # fmt: skip
+    if is_one:
+        return np.array(entries).reshape(4, 4)
+    return np.stack(np.broadcast_arrays(*entries), axis=-1).reshape(*np.shape(s), 4, 4)
 
 
 def rotate_points(points: Numbers, axis: Axis, angle: float) -> Array:

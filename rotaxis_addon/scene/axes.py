@@ -159,9 +159,12 @@ def _points_of(elements: list[Element]) -> Array:
 
 
 def _fitted(fit: Fit, shape: str) -> Found:
+    # What rounding leaves in place of 0 would spoil a quarter turn about a grid-aligned axis.
+    center = fit.center * (np.abs(fit.center) > EPS32 * fit.radius) + 0.0
+    normal = fit.normal * (np.abs(fit.normal) > EPS32)
     doubt = f"the fit is poor: a vertex lies {fit.error:.3g} off it"
     return Found(
-        Axis(fit.center, fit.normal),
+        Axis(center, normal),
         f"through the centre of a {shape} of radius {fit.radius:.4g}",
         doubt if fit.error > _POOR_FIT * fit.radius else "",
     )

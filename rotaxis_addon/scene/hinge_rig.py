@@ -20,7 +20,7 @@ from . import hinge_format as stored
 from .evaluation import children_by_parent, editable_collections, evaluated, to_blender, update
 from .hinge_checks import check_swing, parts_and_mount, refuse
 from .move import Move, is_library_data
-from .parenting import Tie, parent_frames, parent_inverse
+from .parenting import Tie, ancestors, parent_frames, parent_inverse
 from .table import Table
 
 _Z = Axis((0, 0, 0), (0, 0, 1))
@@ -115,8 +115,6 @@ def _place(hinge: Any, axis: Axis, size: float) -> None:
 def _mount(hinge: Any, tie: Tie, made: list[Object]) -> None:
     if tie.parent is None:
         return
-    if tie.kind in ("ARMATURE", "LATTICE"):
-        tie = Tie(tie.parent)
     tie.attach(hinge)
     update()
     (frame,) = parent_frames([hinge])
@@ -143,7 +141,9 @@ def _mount(hinge: Any, tie: Tie, made: list[Object]) -> None:
 def _former_tie(part: Object, identity: str, mount: Tie) -> tuple[Tie, Array]:
     entries = stored.former_ties(part)
     if entries and entries[-1]["hinge"] == identity:
-        return stored.tie_from(entries[-1], mount)
+        tie, old_inverse = stored.tie_from(entries[-1], mount)
+        # Its former parent may have become its child since.
+        return Tie() if part in ancestors(tie.parent) else tie, old_inverse
     return mount, np.eye(4)  # It was parented to the hinge by hand, or is a hinge mounted on it.
 
 

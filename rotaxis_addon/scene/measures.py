@@ -1,11 +1,13 @@
 """Angles and planes from the selection. What was clicked first is what moves."""
 
+from bpy.types import Object
 import numpy as np
 
 from ..core.angles import Flush, aiming_angle, flush_angles, touching_angles
 from ..core.errors import RotaxisError
 from ..core.geometry import Axis, Plane
 from ..core.inputs import EPS32
+from .parenting import ancestors
 from .selection import Element, count_selected, exactly, selected
 
 
@@ -28,6 +30,16 @@ def touch(axis: Axis) -> list[float]:
 def flush(axis: Axis) -> list[Flush]:
     moving, target = exactly(2, "faces")
     return flush_angles(axis, moving.polygon(), target.polygon(), _noise(axis, moving, target))
+
+
+def moving_object() -> Object:
+    """That of the first of two faces, if it can turn without the second."""
+    moving, target = exactly(2, "faces")
+    if moving.obj in ancestors(target.obj):
+        raise RotaxisError(
+            "Both faces would turn together: take the angle, then select the lid and rotate it"
+        )
+    return moving.obj
 
 
 def selected_plane() -> Plane:

@@ -2,6 +2,7 @@
 
 import bpy
 
+from ..scene.clean_exit import protect_modules
 from . import (
     angle_operators,
     axis_operators,
@@ -43,10 +44,8 @@ _MODULES = (
 
 
 def register() -> None:
+    protect_modules(__name__)
     for module in _MODULES:
-        # Blender 4.2 never lets go of a property's callbacks, nor so of their globals, and its
-        # wheel crashes on exit if those still hold bpy. Python empties a module that is alive.
-        vars(module)["_alive_until_exit"] = module
         for each in getattr(module, "classes", ()):
             bpy.utils.register_class(each)
         for (owner, name), value in getattr(module, "properties", {}).items():

@@ -6,6 +6,7 @@ from bpy.props import BoolProperty
 
 from ..core.meaning import degrees
 from ..scene import axes, measures
+from ..scene.objects import plan_rotation, run_by_hand
 from .base import Operator, an_axis, edited_mesh
 from .settings import axis_of, has_axis, store_axis
 
@@ -63,15 +64,26 @@ class ROTAXIS_OT_angle_to_flush(Operator):
         options={"SKIP_SAVE"},
     )
 
+    turn_object: BoolProperty(
+        name="Turn Its Object",
+        description="Also turn the first face's object, as to close a lid",
+        options={"SKIP_SAVE"},
+    )
+
     def run(self, context: Any) -> str:
         settings = context.scene.rotaxis
         self.new_axis = self.new_axis or not has_axis(settings)
         axis = axes.from_selected_faces("INTERSECTION").axis if self.new_axis else axis_of(settings)
         solutions = measures.flush(axis)
+        chosen = solutions[-self.other_solution]
+        if self.turn_object:
+            self.warn(run_by_hand(plan_rotation([measures.moving_object()], axis, chosen.angle)))
         if self.new_axis:
             store_axis(settings, axis)
-        if gap := solutions[-self.other_solution].gap:
+        if gap := chosen.gap:
             self.warn(f"About this axis the faces come parallel, but stay {gap:.4g} apart")
+        if self.turn_object:
+            return f"Turned it by {degrees(chosen.angle)}"
         return _fill_in(settings, [each.angle for each in solutions], self.other_solution)
 
 

@@ -1,5 +1,6 @@
 """The sidebar's Rotaxis tab."""
 
+import re
 import textwrap
 from typing import Any
 
@@ -15,6 +16,7 @@ _HOW_TO_START = "Pick an edge as the axis, or select two vertices or two faces i
 def paragraph(layout: Any, context: Any, text: str, icon: str = "INFO") -> None:
     """A label that wraps to the sidebar's width."""
     letters = (context.region.width / (context.preferences.system.ui_scale or 1) - 85) / 6
+    text = re.sub(r"(?<=\d), (?=[-\d])", ",\N{NO-BREAK SPACE}", text)  # Keeps coordinates whole.
     column = layout.column(align=True)
     column.scale_y = 0.8
     for number, line in enumerate(textwrap.wrap(text, max(int(letters), 12))):
@@ -88,6 +90,8 @@ class ROTAXIS_PT_angles(SubPanel):
         column.operator("rotaxis.angle_to_point", icon="SNAP_VERTEX")
         column.operator("rotaxis.angle_to_plane", icon="SNAP_FACE_CENTER")
         column.operator("rotaxis.angle_to_flush", icon="SNAP_FACE")
+        close = self.layout.operator("rotaxis.angle_to_flush", text="Close Face on Face Now")
+        close.new_axis = close.turn_object = True
 
 
 class ROTAXIS_PT_model(SubPanel):

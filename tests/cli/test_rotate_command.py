@@ -33,6 +33,7 @@ from helpers import (
 
 pytestmark = pytest.mark.usefixtures("scene")
 TURN = "--points", 2, 1, 5, 4, 7, 2, "--angle", 30
+TRIANGLE = "v 0.5 0 0\nv 0 1 0\nv 0 0 1\nf 1 2 3\n"
 MATRIX = reference(SLANT, math.radians(30))
 
 
@@ -164,6 +165,7 @@ def test_libraries_resolve_and_scripts_never_run(rotaxis):
     finally:
         bpy.context.preferences.filepaths.use_scripts_auto_execute = False
     assert not Path("ran").exists()
+    assert "links to" in rotaxis("rotate", "in/a.blend", *TURN, "--output", library)[2]
     assert len(read("far/away/a.blend")["User"].data.vertices) == 8
 
 
@@ -192,6 +194,22 @@ def test_what_moves(rotaxis, scene):
     )
     close(world(read("a.blend")["Door"])[:3, :3], reference(Z, math.pi / 2)[:3, :3])
     assert (Path("a.blend").stat().st_mode & 0o777, len(list(Path().iterdir()))) == (0o640, 1)
+
+
+@pytest.mark.parametrize("suffix", [".blend", ".obj", ".glb", ".fbx", ".usd"])
+def test_a_child_of_an_uneven_parent_lands_exactly_or_is_refused(rotaxis, suffix):
+    select(lid := add_mesh(name="Lid", parent=add(scale=(1, 2, 3))))
+    expected = apply(MATRIX, world_points(lid))
+    status, _, errors = rotaxis("rotate", write("a.blend"), *TURN, "--output", f"b{suffix}")
+    if suffix in (".blend", ".obj"):
+        read(f"b{suffix}")
+        same_cloud(cloud(), expected)
+    else:
+        assert (status, "unevenly scaled" in errors, Path(f"b{suffix}").exists()) == (
+            1,
+            True,
+            False,
+        )
 
 
 def test_overwriting_is_refused_before_any_work(rotaxis):
@@ -238,6 +256,35 @@ def test_bad_files_are_named_and_the_rest_go_on(spawn):
     assert [each["input"] for each in json.loads(result.stdout)["files"] if each["error"]] == bad
     assert [line.split(": ")[1] for line in result.stderr.decode().splitlines()] == bad
     assert [path.name for path in Path("out").iterdir()] == ["whole.glb"]
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        (TRIANGLE.encode("utf-16"), "UTF-16"),
+        (TRIANGLE.encode("utf-8-sig"), "byte order mark"),
+        (TRIANGLE.replace("\n", "\r").encode(), "carriage return"),
+        (TRIANGLE.replace(".", ",").encode(), "decimal commas"),
+        (f"# Made by hand\r\n{TRIANGLE.strip()}".encode("utf-8-sig"), "rotated"),
+    ],
+)
+def test_text_that_blender_would_misread_is_named(rotaxis, content, words):
+    Path("a.obj").write_bytes(content)
+    assert words in "".join(rotaxis("rotate", "a.obj", *TURN, "--output", "b.obj")[1:])
+
+
+def test_a_blend_with_a_missing_library_keeps_the_link(rotaxis):
+    add_mesh()
+    library = write("library.blend")
+    bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+    with bpy.data.libraries.load(str(library), link=True) as (_, wanted):
+        wanted.meshes = ["Cube"]
+    select(add("User", wanted.meshes[0]))
+    write("a.blend")
+    library.rename("away")
+    assert rotaxis("rotate", "a.blend", *TURN, "--in-place")[::2] == (0, "")
+    Path("away").rename(library)
+    assert len(read("a.blend")["User"].data.vertices) == 8
 
 
 def test_a_newer_blend_needs_insisting(rotaxis):

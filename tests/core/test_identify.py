@@ -79,7 +79,7 @@ def test_reported_cases():
     assert (mirror.kind, mirror.orthographic) == ("reflection", True)
     found = rx.identify([[0, -1, 0, 3], [1, 0, 0, 1], [0, 0, 1, 5], [0, 0, 0, 1]])
     assert found.kind == "screw"
-    close([found.angle, found.slide, *found.axis.point], [math.pi / 2, 5, 1, 2, 0])
+    close([found.angle, found.slide, *found.axis.point], [math.pi / 2, 5, 1, 2, 0], 0)
     assert str(found).endswith(
         "90° about the axis through (1, 2, 0) along (0, 0, 1), and slides 5 along it"
     )

@@ -185,7 +185,8 @@ def test_aim_and_touch(addon):
 
 @pytest.mark.parametrize("opened", [0.3, 2, 3])
 @pytest.mark.parametrize("facing", [1, -1])
-def test_flush_closes_a_lid(addon, opened, facing):
+@pytest.mark.parametrize("at_once", [False, True])
+def test_flush_closes_a_lid(addon, opened, facing, at_once):
     box, _ = squares([(0, 0)], **untidy())
     lid, _ = squares([(0, 0)], **untidy(scale=(1, 1, facing)))
     shut = world(lid)
@@ -193,9 +194,7 @@ def test_flush_closes_a_lid(addon, opened, facing):
     edit(lid, box)
     pick(lid, "faces", 0)
     pick(box, "faces", 0)
-    ops.angle_to_flush()
-    select(lid)
-    box.select_set(False)
+    ops.angle_to_flush(turn_object=at_once)
     rx.rotate_objects([lid], rx.Axis(addon.point, addon.direction), addon.angle)
     close(world(lid), shut)
 

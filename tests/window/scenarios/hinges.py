@@ -25,6 +25,8 @@ def scenario():
     user.close(user.world("Hatch"), user.turned(shut, start, end, 90))
     yield from user.type_here("55")
     yield from user.push("key_hinge")
+    user.settings().direction = (0, 0, 0)
+    yield from user.look((0, 0.6, 1.3), 6, tilt=76, turn=85)
     yield from user.over_viewport()
     yield from user.screenshot("hinge.png")
 

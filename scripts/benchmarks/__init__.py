@@ -1,0 +1,1 @@
+"""The cases of scripts/benchmark.py. Each takes a scale and yields rows."""
