@@ -19,6 +19,8 @@ from .formats import BLEND, format_of
 from .integrity import require_whole
 from .targets import commit, scratch_beside
 
+_CANNOT_WRITE = "Cannot write the result; the disk may be full"
+
 
 def load(source: Path, allow_newer: bool) -> None:
     kind = format_of(source)
@@ -52,11 +54,13 @@ def save(target: Path) -> None:
     with scratch_beside(target, ".glb" if suffix == ".gltf" else suffix) as scratch:
         scratch.touch(exist_ok=False)  # A folder that cannot be written is named plainly here.
         scratch.unlink()
-        _call(kind.exporter, scratch, kind.export_options | _options_for(suffix), "Cannot write")
+        _call(kind.exporter, scratch, kind.export_options | _options_for(suffix), _CANNOT_WRITE)
         if suffix == ".gltf":
             _unpack_glb(scratch)
         elif suffix == ".obj":
             _adopt_materials(scratch, target)
+        elif suffix.startswith(".usd"):
+            _read_back(scratch)
         commit(scratch, target)
 
 
@@ -106,6 +110,14 @@ def _call(name: str, path: Path, options: dict[str, Any], failure: str) -> None:
         protect_modules("io_scene_")
     if "FINISHED" not in result:
         raise RotaxisError(failure)
+
+
+def _read_back(path: Path) -> None:
+    """On a full disk, the USD exporter can leave a valid but empty file, and report success."""
+    try:
+        load(path, allow_newer=False)
+    except RotaxisError as error:
+        raise RotaxisError(f"{_CANNOT_WRITE} (it came out empty or damaged)") from error
 
 
 def _unpack_glb(path: Path) -> None:

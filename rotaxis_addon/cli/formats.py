@@ -52,7 +52,11 @@ FORMATS = {
     ),
     **dict.fromkeys(
         (".usd", ".usda", ".usdc", ".usdz"),
-        Format("wm.usd_import", "wm.usd_export", export_options={"root_prim_path": ""}),
+        Format(
+            "wm.usd_import",
+            "wm.usd_export",
+            export_options={"root_prim_path": "", "convert_world_material": False},
+        ),
     ),
 }
 

@@ -299,9 +299,7 @@ def test_a_newer_blend_needs_insisting(rotaxis):
     assert rotaxis("rotate", "a.blend", *TURN, "--in-place", "--allow-newer")[0] == 0
 
 
-@pytest.mark.parametrize(
-    "suffix", [".blend", ".glb", ".gltf", ".obj", ".stl", ".ply", ".fbx", ".usdc", ".usdz"]
-)
+@pytest.mark.parametrize("suffix", BY_HAND)
 def test_a_full_disk_leaves_the_old_file_whole(spawn, suffix):
     bpy.ops.mesh.primitive_uv_sphere_add(segments=64, ring_count=64)
     source, target = write("in/a.stl"), Path(f"a{suffix}")
