@@ -59,7 +59,8 @@ def test_command_line_examples(scene, tmp_path):
 def test_links_lead_somewhere():
     for page in PAGES:
         for name, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", page.read_text("utf-8")):
-            assert (target := page.parent / name).exists(), (page.name, name)
+            target = page.parent / name
+            assert target.exists(), (page.name, name)
             if anchor:
                 headings = re.findall(r"^#+ (.*)", target.read_text("utf-8").lower(), re.MULTILINE)
                 assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]

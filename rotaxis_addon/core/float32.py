@@ -33,7 +33,8 @@ def without_dust(matrices: Array) -> Array:
     cleaned = np.array(matrices, dtype=np.float64)
     linear = cleaned[..., :3, :3]
     sizes = np.abs(linear)
-    scale = np.minimum(sizes.max(axis=-1, keepdims=True), sizes.max(axis=-2, keepdims=True))
+    # Sums as a measure of each row and column, since NumPy is slow at the maximum of three.
+    scale = np.minimum(sizes @ np.ones((3, 1)), np.ones((1, 3)) @ sizes)
     linear[sizes < 2 * EPS32 * scale] = 0
     return cleaned
 

@@ -62,10 +62,11 @@ def pick(
             [reach * w - x, reach * w + x, reach * w - y, reach * w + y, w + z, w - z]
         )
         near = [placed[index] for index in boxes.touching(planes)]
-        chunks = [each.shape().boxes.touching(planes @ each.matrix) for each in near]
-        # Where faces are smaller than pixels, a smaller reach finds the same thing sooner.
-        if sum(map(len, chunks)) <= _CHUNK_BUDGET or reach < 0.01:
-            break
+        # Where things are smaller than pixels, a smaller reach finds the same thing sooner.
+        if len(near) <= _CHUNK_BUDGET or reach < 0.01:
+            chunks = [each.shape().boxes.touching(planes @ each.matrix) for each in near]
+            if sum(map(len, chunks)) <= _CHUNK_BUDGET or reach < 0.01:
+                break
         reach /= 2.5
     parts = [(each, some) for each, some in zip(near, chunks, strict=True) if len(some)]
     if not parts:

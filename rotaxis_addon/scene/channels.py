@@ -1,8 +1,10 @@
 """Write a move into the channels of objects, unless something holds them."""
 
+from collections import defaultdict
 from collections.abc import Container, Sequence
 from typing import NamedTuple
 
+import bpy
 from bpy.types import Object
 import numpy as np
 
@@ -10,11 +12,13 @@ from ..core.inputs import MAX32, Array
 from ..core.orientation import from_channels, length, nearest_eulers
 from ..core.pose import NOISE, Pose, Turn, moved_pose
 from .animation import rotation_path, transform_drivers, transform_keys
+from .evaluation import is_library_data
 from .frames import frame_holder
 from .hinge_format import HINGE_MODE, is_hinge
 from .table import Journal, Table
 
 MESH_ROUTE = "transform the mesh instead (Edit Mode, Apply To: Meshes, or transform_mesh)"
+LIBRARY = "LIBRARY"
 FREE, KEYED, DRIVEN, LOCKED = range(4)
 _HELD_BECAUSE = {
     KEYED: "keyframes would put its {} back; hinge it, or remove the keys",
@@ -39,19 +43,28 @@ class Holds(NamedTuple):
     locks: bool
 
 
-def group_of(obj: Object) -> str:
-    mode = obj.rotation_mode
-    return "HINGE" if mode == HINGE_MODE and is_hinge(obj) else mode
+def rows_by_kind(objects: Sequence[Object]) -> dict[str, list[int]]:
+    """By rotation mode, with hinges and library data apart."""
+    groups: dict[str, list[int]] = defaultdict(list)
+    has_libraries = bool(bpy.data.libraries)
+    for row, obj in enumerate(objects):
+        kind: str = obj.rotation_mode
+        if has_libraries and is_library_data(obj):
+            kind = LIBRARY
+        elif kind == HINGE_MODE and is_hinge(obj):
+            kind = "HINGE"
+        groups[kind].append(row)
+    return groups
 
 
 def write_steps(
     objects: Sequence[Object], steps: Steps, journal: Journal, respected: Holds
 ) -> dict[Object, str]:
-    """Move objects of one `group_of`. Returns the ones left alone, with the reason."""
+    """Move objects of one kind. Returns the ones left alone, with the reason."""
     table = Table(objects)
     mode = objects[0].rotation_mode
     # A hinge turns by its delta, so that its angle, limits and keys keep their meaning.
-    by_delta = group_of(objects[0]) == "HINGE" and not steps.may_scale
+    by_delta = mode == HINGE_MODE and is_hinge(objects[0]) and not steps.may_scale
     paths = ("location", "delta_" * by_delta + rotation_path(mode), "scale")
     old = _read_pose(table, mode, paths[1])
     holds = _read_holds(table, paths, respected)
@@ -75,9 +88,10 @@ def write_steps(
             reasons.setdefault(row, _HELD_BECAUSE[LOCKED].format("rotation"))
 
     matrices = np.broadcast_to(steps.matrices, (len(objects), 4, 4))
+    flattens = np.broadcast_to(np.abs(np.linalg.det(steps.matrices)) < NOISE, len(objects))
     for row in np.flatnonzero(~fits).tolist():
         holder = frame_holder(objects[row])
-        if holder is None or abs(np.linalg.det(matrices[row])) < NOISE:
+        if holder is None or flattens[row]:
             advice = MESH_ROUTE if steps.may_scale else "even out the scale of what it follows"
             reasons[row] = f"an object's transform cannot hold the shear this needs; {advice}"
         elif row not in reasons:

@@ -24,6 +24,11 @@ def exists(block: bpy.types.ID) -> bool:
         return False
 
 
+def is_library_data(obj: Object) -> bool:
+    override = obj.override_library
+    return not obj.is_editable or (override is not None and override.is_system_override)
+
+
 def as_objects(objects: Object | Iterable[Object]) -> list[Object]:
     """Each of the objects once, in order."""
     advice = "Give Blender objects, such as bpy.context.selected_objects"

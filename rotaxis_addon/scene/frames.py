@@ -1,6 +1,7 @@
 """The frame an object's channels act in: world matrix = frame · basis, before constraints."""
 
 from collections.abc import Iterator, Sequence
+from itertools import compress
 from typing import Any
 
 from bpy.types import Constraint, Object
@@ -35,7 +36,7 @@ def is_plain(obj: Object) -> bool:
         (obj.constraints and active_constraints(obj))
         or (obj.animation_data and transform_drivers(obj))
         or obj.rigid_body
-        or (obj.parent and not has_plain_parent(obj))
+        or not has_plain_parent(obj)
     )
 
 
@@ -45,17 +46,27 @@ def frames_of(objects: Sequence[Object], ignored: frozenset[str] | None = None) 
     frames = np.tile(np.eye(4), (len(objects), 1, 1))
     parented, measured = [], []
     for row, obj in enumerate(objects):
-        if not has_plain_parent(obj) or any(each.type in counted for each in obj.constraints):
+        follows = obj.constraints and any(each.type in counted for each in obj.constraints)
+        if follows or not has_plain_parent(obj):
             measured.append(row)
         elif obj.parent:
             parented.append(row)
     if parented:
-        children: list[Any] = [objects[row] for row in parented]
-        parents = without_dust(Table([obj.parent for obj in children]).read("matrix_world"))
-        frames[parented] = parents @ without_dust(Table(children).read("matrix_parent_inverse"))
+        frames[parented] = plain_frames([objects[row] for row in parented])
     if measured:
-        frames[measured] = _measure([objects[row] for row in measured], counted)
-    return without_dust(frames)
+        frames[measured] = without_dust(_measure([objects[row] for row in measured], counted))
+    return frames
+
+
+def plain_frames(children: Sequence[Any]) -> Array:
+    """Of objects that have plain parents. A single row, if it is the same for all."""
+    parents: dict[Object, int] = {}
+    which = [parents.setdefault(obj.parent, len(parents)) for obj in children]
+    worlds = without_dust(Table(list(parents)).read("matrix_world"))
+    inverses = Table(children).read("matrix_parent_inverse")
+    if len(parents) == 1 and (inverses == inverses[0]).all():
+        which, inverses = which[:1], inverses[:1]
+    return without_dust(worlds[which] @ without_dust(inverses))
 
 
 def frame_holder(obj: Object) -> tuple[Any, str] | None:
@@ -64,6 +75,31 @@ def frame_holder(obj: Object) -> tuple[Any, str] | None:
         return obj, "matrix_parent_inverse"
     stack = active_constraints(obj)
     return (stack[0], "inverse_matrix") if stack and stack[0].type == "CHILD_OF" else None
+
+
+def topmost_if_plain(objects: Sequence[Object]) -> tuple[list[Object], list[Object]] | None:
+    """Those with no parent, and those whose parents stay put; the rest ride on these.
+
+    None unless all the objects and their ancestors are plain.
+    """
+    # With thousands of objects each call and each attribute counts, so most skip `is_plain`.
+    tied = (o for o in objects if o.parent or o.animation_data or o.rigid_body or o.constraints)
+    if not all(map(is_plain, tied)):
+        return None
+    parents = [obj.parent for obj in objects]
+    if not any(parents):
+        return list(objects), []
+    moves: dict[Object | None, bool] = {None: False} | dict.fromkeys(objects, True)
+    for ancestor in set(parents):
+        between = []
+        while ancestor is not None and ancestor not in moves:
+            if not is_plain(ancestor):
+                return None
+            between.append(ancestor)
+            ancestor = ancestor.parent
+        moves.update(dict.fromkeys(between, moves[ancestor]))
+    roots = compress(objects, (parent is None for parent in parents))
+    return list(roots), list(compress(objects, (p and not moves[p] for p in parents)))
 
 
 def in_stages(objects: Sequence[Object]) -> list[list[Object]]:

@@ -9,10 +9,10 @@ from ..core.inputs import Array
 from ..core.pose import NOISE
 from ..core.rotation import rotation_matrix
 from .animation import transform_drivers, transform_keys
-from .evaluation import children_by_parent, update
+from .evaluation import children_by_parent, is_library_data, update
 from .frames import active_constraints, has_plain_parent
 from .hinge_format import is_hinge, is_socket
-from .move import is_library_data, what_overrides
+from .move import what_overrides
 from .objects import describe_blocked
 from .parenting import Tie, ancestors
 from .table import Table

@@ -17,9 +17,16 @@ from ..core.inputs import Array
 from ..core.pose import NOISE, is_rigid
 from ..core.rotation import inverse, rotation_matrix
 from . import hinge_format as stored
-from .evaluation import children_by_parent, editable_collections, evaluated, to_blender, update
+from .evaluation import (
+    children_by_parent,
+    editable_collections,
+    evaluated,
+    is_library_data,
+    to_blender,
+    update,
+)
 from .hinge_checks import check_swing, parts_and_mount, refuse
-from .move import Move, is_library_data
+from .move import Move
 from .parenting import Tie, ancestors, parent_frames, parent_inverse
 from .table import Table
 

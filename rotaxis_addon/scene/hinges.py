@@ -14,9 +14,8 @@ from ..core.float32 import intended_angle
 from ..core.geometry import Axis
 from ..core.inputs import MAX32, Numbers, as_number, as_vector, require_type
 from . import hinge_keys, hinge_rig
-from .evaluation import as_objects, update, world_matrix
+from .evaluation import as_objects, is_library_data, update, world_matrix
 from .hinge_format import record_of
-from .move import is_library_data
 
 _LAST_FRAME = 1_048_574
 

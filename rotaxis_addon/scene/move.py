@@ -1,6 +1,7 @@
 """Bring each object to matrix · (its world matrix), or leave it alone and say why."""
 
 from collections.abc import Sequence
+from itertools import compress
 
 import bpy
 from bpy.types import Object
@@ -11,9 +12,16 @@ from ..core.inputs import EPS32, Array
 from ..core.orientation import length, unit
 from ..core.pose import NOISE, Turn, is_rigid
 from .animation import transform_drivers
-from .channels import Holds, Steps, group_of, write_steps
+from .channels import LIBRARY, Holds, Steps, rows_by_kind, write_steps
 from .evaluation import evaluated, update
-from .frames import active_constraints, frames_of, in_stages, is_plain
+from .frames import (
+    active_constraints,
+    frames_of,
+    in_stages,
+    is_plain,
+    plain_frames,
+    topmost_if_plain,
+)
 from .table import Journal, Table
 
 
@@ -46,17 +54,33 @@ class Move:
     def run(self, skip_blocked: bool) -> None:
         """Without `skip_blocked`, one blocked object leaves all of them untouched."""
         with evaluated(self.objects):
-            self._survey()
-            overridden: dict[Object, str] = {}
             try:
-                while missed := self._attempt(overridden):
-                    self.journal.restore()
-                    overridden |= {obj: what_overrides(obj) for obj in missed}
+                if not self._move_the_topmost():
+                    self._survey()
+                    overridden: dict[Object, str] = {}
+                    while missed := self._attempt(overridden):
+                        self.journal.restore()
+                        overridden |= {obj: what_overrides(obj) for obj in missed}
             except BaseException:
                 self.journal.restore()
                 raise
             if self.blocked and not skip_blocked:
                 self.journal.restore()
+
+    def _move_the_topmost(self) -> bool:
+        """The short way, for plain hierarchies. False, with nothing changed, if it will not do."""
+        if (tops := topmost_if_plain(self.objects)) is None:
+            return False
+        roots, children = tops
+        self._write_roots(roots)
+        if children:
+            frames = plain_frames(children)
+            self._write_between(children, frames, frames)
+        if self.blocked and len(roots) + len(children) < len(self.objects):
+            self.journal.restore()  # Some were to ride on a blocked one.
+            return False
+        update()
+        return True
 
     def _survey(self) -> None:
         self._checked = {obj for obj in self.objects if not is_plain(obj)}
@@ -70,7 +94,7 @@ class Move:
     def _attempt(self, overridden: dict[Object, str]) -> list[Object]:
         """Write everything. Returns the earliest objects that did not land where they should."""
         self.blocked, self.written = {}, []
-        self._write(self._roots, np.eye(4)[None], self._matrices[self._own_rows(self._roots)])
+        self._write_roots(self._roots)
         arrived = dict.fromkeys(self._roots, True) | dict.fromkeys(self.blocked, False)
         for stage in self._stages:
             pending = [obj for obj in stage if not _is_carried(obj, arrived)]
@@ -92,15 +116,24 @@ class Move:
         worlds, frames = Table(objects).read("matrix_world"), frames_of(objects)
         followed = (worlds != self._worlds[rows]).any(axis=(1, 2))
         followed &= self._on_target(objects, worlds)
-        linear = frames[:, :3, :3]
-        flat = ~(
-            np.abs(np.linalg.det(linear)) > 1e-12 * np.linalg.norm(linear, axis=1).prod(axis=1)
-        )
-        for row in np.flatnonzero(flat & ~followed):
-            self.blocked[objects[row]] = "what it follows has a zero scale; give that a scale"
-        if len(solvable := np.flatnonzero(~flat & ~followed)):
-            targets = self._matrices[self._own_rows(objects)] @ self._frames[rows]
-            self._write([objects[row] for row in solvable], frames[solvable], targets[solvable])
+        if len(left := np.flatnonzero(~followed)):
+            self._write_between([objects[n] for n in left], self._frames[rows][left], frames[left])
+
+    def _write_roots(self, objects: list[Object]) -> None:
+        self._write(objects, np.eye(4)[None], self._matrices[self._own_rows(objects)])
+
+    def _write_between(self, objects: list[Object], before: Array, now: Array) -> None:
+        """Given their frames before the move and now. One row may stand for all the objects."""
+        linear = now[:, :3, :3]
+        solid = np.abs(np.linalg.det(linear)) > 1e-12 * np.linalg.norm(linear, axis=1).prod(axis=1)
+        targets = self._matrices[self._own_rows(objects)] @ before
+        if not solid.all():
+            solid = np.broadcast_to(solid, len(objects))
+            why = "what it follows has a zero scale; give that a scale"
+            self.blocked |= dict.fromkeys(compress(objects, ~solid), why)
+            now, targets = (np.broadcast_to(m, (len(solid), 4, 4))[solid] for m in (now, targets))
+            objects = list(compress(objects, solid))
+        self._write(objects, now, targets)
 
     def _own_rows(self, objects: list[Object]) -> list[int]:
         return [0] if self._own is None else [self._own[obj] for obj in objects]
@@ -110,12 +143,9 @@ class Move:
         inverses = np.broadcast_to(np.linalg.inv(frames), targets.shape)
         matrices = inverses @ targets
         reach = length(inverses[:, :3, 3]) + length(matrices[:, :3, 3])
-        groups: dict[str, list[int]] = {}
-        for row, obj in enumerate(objects):
-            if not is_library_data(obj):
-                groups.setdefault(group_of(obj), []).append(row)
-            else:
-                self.blocked[obj] = "it is library data; make it local, or an editable override"
+        groups = rows_by_kind(objects)
+        why = "it is library data; make it local, or an editable override"
+        self.blocked |= {objects[row]: why for row in groups.pop(LIBRARY, ())}
         for rows in groups.values():
             group = [objects[row] for row in rows]
             own = rows if len(targets) > 1 else [0]
@@ -165,11 +195,6 @@ def _disabled(objects: list[Object]) -> list[Object]:
         return []
     depsgraph = bpy.context.evaluated_depsgraph_get()
     return [obj for obj in objects if not obj.evaluated_get(depsgraph).is_evaluated]
-
-
-def is_library_data(obj: Object) -> bool:
-    override = obj.override_library
-    return not obj.is_editable or (override is not None and override.is_system_override)
 
 
 def what_overrides(obj: Object) -> str:

@@ -42,7 +42,7 @@ def draw_swing(context: Any, axis: Axis, limits: Any, angle: float, zero: Array 
     """A hinge's range, which is a whole circle if it has no limits, and a hand at its angle."""
     radius = 1.6 * ARC_RADIUS * drawing.pixel_size(context, axis.point)
     rim = axis.point + radius * _spokes(axis, zero, _arc_angles(*(limits or (0, math.tau))))
-    color = drawing.theme_color("gizmo_b")
+    color = drawing.theme_color("gizmo_secondary")
     if limits:
         drawing.fan(axis.point, rim, (*color[:3], 0.25))
         rim = np.vstack([axis.point, rim, axis.point])

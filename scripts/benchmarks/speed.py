@@ -55,6 +55,13 @@ def objects(scale: int) -> Iterator[Row]:
     yield Row(work, "Blender's Rotate", ours, builtin, 1.1)
     yield Row(work, "`matrix_world` loop", ours, plain)
     yield Row(work, "a tenth as many", ours, few)
+    for obj in parts[1:]:
+        obj.parent = parts[0]
+    ours, builtin = race(rotate, blender_rotate)
+    yield Row(f"{work}, one the parent of all", "Blender's Rotate", ours, builtin, 1.1)
+    parts.pop(0).select_set(False)
+    ours, builtin = race(rotate, blender_rotate)
+    yield Row(f"{work}, their parent at rest", "Blender's Rotate", ours, builtin, 1.1)
 
 
 def points(scale: int) -> Iterator[Row]:

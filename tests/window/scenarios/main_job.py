@@ -20,25 +20,27 @@ def scenario():
     user.close(user.settings().point, start)
     user.close(user.settings().direction, (end - start).normalized())
     yield from user.find("rotaxis.angle")
-    yield from user.type_here("50")
+    yield from user.type_here("85")
     yield from user.over_viewport()
     yield from user.screenshot("panel.png")
 
     for mode in ("EDIT_MESH", "OBJECT"):
         assert bpy.context.mode == mode
         yield from user.push("rotaxis.rotate(")
-        user.close(user.world("Hatch"), user.turned(shut, start, end, 50))
-        yield from user.type_in_redo_panel("80")
-        user.close(user.world("Hatch"), user.turned(shut, start, end, 80))
-        yield from user.screenshot(f"redo-{mode}.png")
+        user.close(user.world("Hatch"), user.turned(shut, start, end, 85))
+        yield from user.type_in_redo_panel("70")
+        user.close(user.world("Hatch"), user.turned(shut, start, end, 70))
+        yield from user.screenshot("redo.png")
         yield from user.undo()
         assert np.array_equal(user.world("Hatch"), shut)
-        user.close(np.degrees(user.settings().angle), 50)
+        user.close(np.degrees(user.settings().angle), 85)
         yield from user.press("TAB")
 
     yield from user.press("THREE")
     yield from user.click(*user.on_screen((start + user.corner("Hatch", 1)) / 2))
-    side = (start + user.corner("Hatch", 4)) / 2
+    side = (start + user.corner("Hatch", 6)).lerp(
+        user.corner("Hatch", 5) + user.corner("Hatch", 4), 0.8
+    ) / 2
     yield from user.click(*user.on_screen(side), shift=True)
     yield from user.search("axis from two faces")
     along = (user.corner("Hatch", 7) - user.corner("Hatch", 5)).normalized()

@@ -121,7 +121,9 @@ def matrices():
     yield from user.toggle_panel("Matrix")
     yield from user.toggle_panel("Mirror, Flatten, Shear")
     yield from user.toggle_panel("More Axes")
+    start_afresh(bpy.ops.mesh.primitive_cube_add, size=1.5, location=(0, 0, 0.75))
     user.settings().plane_normal, user.settings().apply_to = (0, 0, 1), "MESHES"
     with user.in_viewport():
         bpy.ops.rotaxis.transform_by_plane("INVOKE_DEFAULT", True, kind="SHEAR", amount=0.5)
     yield from user.screenshot("shear.png")
+    user.close((user.corner("Cube", 1) - user.corner("Cube", 0)).xy.length, 0.75)
