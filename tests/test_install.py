@@ -71,6 +71,8 @@ def test_the_zip_installs_works_and_leaves_nothing_behind(tmp_path):
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_pip_install_runs_the_demo(tmp_path, source):
+    if source == "git" and not shutil.which("git"):
+        pytest.skip("git is not installed")
     copy, target = tmp_path / "source", tmp_path / "installed"
     shutil.copytree(ROOT / "rotaxis_addon", copy / "rotaxis_addon")
     for name in ("pyproject.toml", "README.md", "LICENSE"):

@@ -6,6 +6,8 @@ import numpy as np
 
 from .inputs import EPS32, Array
 
+_MANY_TURNS = 1024.0  # Radians. From here on float32 is coarser than 1e-4.
+
 
 def intended_angle(stored: float) -> float:
     """The roundest number of degrees or radians that float32 stores as `stored`.
@@ -25,7 +27,17 @@ def intended_angle(stored: float) -> float:
 def exact_quarters(angles: Array) -> Array:
     """The angles, with those that stand for whole quarter turns made exactly so."""
     quarters = np.round(angles / (math.pi / 2)) * (math.pi / 2)
-    return np.where(quarters.astype(np.float32) == angles, quarters, angles)
+    stands_for = (quarters.astype(np.float32) == angles) & (np.abs(angles) < _MANY_TURNS)
+    return np.where(stands_for, quarters, angles)
+
+
+def storable(angles: Array) -> Array:
+    """The angles, less their whole turns where float32 could not hold those and the pose too."""
+    if not (coarse := np.abs(angles) >= _MANY_TURNS).any():
+        return angles
+    with np.errstate(over="ignore"):
+        coarse &= angles.astype(np.float32) != angles
+    return np.where(coarse, np.arctan2(np.sin(angles), np.cos(angles)), angles)
 
 
 def without_dust(matrices: Array) -> Array:

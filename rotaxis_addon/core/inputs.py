@@ -54,7 +54,7 @@ def as_unit(value: Numbers, name: str) -> Array:
     largest = np.abs(vector).max()
     if largest == 0:
         raise RotaxisError(f"The {name} is (0, 0, 0): give one that has a length")
-    if abs(math.hypot(*vector) - 1) <= EPS64:
+    if largest <= 1 and abs(math.hypot(*vector) - 1) <= EPS64:
         return vector + 0.0  # Normalising twice must not change the last bit.
     vector /= largest
     return vector / math.hypot(*vector) + 0.0

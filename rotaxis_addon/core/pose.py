@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from . import orientation
+from .float32 import storable
 from .inputs import EPS32, Array
 from .orientation import conjugate, dot, from_channels, length, multiply, to_matrices, unit
 
@@ -59,8 +60,10 @@ def moved_pose(
         undo_delta = to_matrices(conjugate(pose.delta_rotation))
         directions = np.einsum("nij,nj->ni", undo_delta, directions)
     rotation = orientation.turned_channels(
-        pose.mode, pose.rotation, directions, angles, held_rotation
+        pose.mode, pose.rotation, directions, storable(angles), held_rotation
     )
+    if pose.mode != "QUATERNION":
+        rotation = storable(rotation)
 
     origins = pose.location + pose.delta_location
     location = (steps[:, :3, :3] @ origins[:, :, None])[:, :, 0] + steps[:, :3, 3]

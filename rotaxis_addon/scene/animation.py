@@ -1,6 +1,6 @@
 """F-curves in both the older and the slotted actions, and auto keying."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import bpy
@@ -41,23 +41,18 @@ def transform_drivers(obj: Object) -> list[FCurve]:
     return _live(obj.animation_data.drivers) if obj.animation_data else []
 
 
-def auto_key(objects: Iterable[Object], with_scale: bool = False) -> list[Object]:
-    """Key the objects as Blender's Auto Keying settings ask. Returns those that got no key."""
+def auto_key(obj: Object, paths: Sequence[str]) -> bool:
+    """Key the object as Blender's Auto Keying settings ask. False if it got no key."""
     options: Any = set()
     if bpy.context.scene.tool_settings.auto_keying_mode == "REPLACE_KEYS":
         options.add("INSERTKEY_REPLACE")
     if bpy.context.preferences.edit.use_keyframe_insert_available:
         options.add("INSERTKEY_AVAILABLE")
-    skipped = []
-    for obj in objects:
-        paths = ["location", rotation_path(obj.rotation_mode), *["scale"] * with_scale]
-        if options:
-            animated = {curve.data_path for curve in curves_of(obj.animation_data)}
-            paths = [path for path in paths if path in animated]
-        done = [obj.keyframe_insert(p, group="Object Transforms", options=options) for p in paths]
-        if not any(done):
-            skipped.append(obj)
-    return skipped
+    if options:
+        animated = {curve.data_path for curve in curves_of(obj.animation_data)}
+        paths = [path for path in paths if path in animated]
+    done = [obj.keyframe_insert(path, group="Object Transforms", options=options) for path in paths]
+    return any(done)
 
 
 def _live(curves: Iterable[FCurve]) -> list[FCurve]:

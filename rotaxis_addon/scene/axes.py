@@ -95,7 +95,7 @@ def through(first: Element, second: Element) -> Axis:
 
 def motion_of_selected() -> Meaning:
     """The rotation or screw from one selected object to the active one, its axis close by."""
-    before, after = _two_poses("a part, then its copy in the other pose")
+    before, after = _two_poses(": a part, then its copy in the other pose")
     motion = motion_between(before, after)
     if motion.axis is None:
         raise RotaxisError(
@@ -110,12 +110,12 @@ def _two_poses(advice: str) -> Array:
     objects = bpy.context.view_layer.objects
     pair = sorted(objects.selected, key=lambda obj: (obj == objects.active, obj.name))
     if len(pair) != 2:
-        raise RotaxisError(f"Select exactly two objects ({len(pair)} selected): {advice}")
+        raise RotaxisError(f"Select exactly two objects ({len(pair)} selected){advice}")
     return world_matrices(pair)
 
 
 def _from_origins() -> Found:
-    start, end = _two_poses("or else vertices or faces, in Edit Mode")[:, :3, 3]
+    start, end = _two_poses(", or vertices or faces in Edit Mode")[:, :3, 3]
     if np.linalg.norm(end - start) <= 2 * EPS32 * np.abs(start).max():
         raise RotaxisError("The two origins coincide: select objects whose origins lie apart")
     return Found(Axis.from_points(start, end), "through the two objects' origins")

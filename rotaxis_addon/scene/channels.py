@@ -57,16 +57,19 @@ def rows_by_kind(objects: Sequence[Object]) -> dict[str, list[int]]:
     return groups
 
 
+def channel_paths(obj: Object, may_scale: bool) -> tuple[str, str, str]:
+    # A hinge turns by its delta, so that its angle, limits and keys keep their meaning.
+    by_delta = obj.rotation_mode == HINGE_MODE and is_hinge(obj) and not may_scale
+    return "location", "delta_" * by_delta + rotation_path(obj.rotation_mode), "scale"
+
+
 def write_steps(
     objects: Sequence[Object], steps: Steps, journal: Journal, respected: Holds
 ) -> dict[Object, str]:
     """Move objects of one kind. Returns the ones left alone, with the reason."""
     table = Table(objects)
-    mode = objects[0].rotation_mode
-    # A hinge turns by its delta, so that its angle, limits and keys keep their meaning.
-    by_delta = mode == HINGE_MODE and is_hinge(objects[0]) and not steps.may_scale
-    paths = ("location", "delta_" * by_delta + rotation_path(mode), "scale")
-    old = _read_pose(table, mode, paths[1])
+    paths = channel_paths(objects[0], steps.may_scale)
+    old = _read_pose(table, objects[0].rotation_mode, paths[1])
     holds = _read_holds(table, paths, respected)
     new, fits = moved_pose(old, steps.matrices, steps.turn, steps.may_scale, holds[1] != FREE)
     noises = (NOISE * (steps.reach + length(old.location))[:, None], NOISE, 0)

@@ -40,14 +40,23 @@ def as_objects(objects: Object | Iterable[Object]) -> list[Object]:
         raise RotaxisError(f"{advice}, not {objects!r:.60}") from error
     for kind in set(map(type, unique)) - {Object}:
         raise RotaxisError(f"{advice}, not a {kind.__name__}")
-    if not all(map(exists, unique)):
-        raise RotaxisError("An object has been deleted: look the objects up again")
+    try:
+        if any(obj.is_evaluated for obj in unique):
+            raise RotaxisError("An object is the depsgraph's own copy: give its `.original`")
+    except ReferenceError as error:
+        raise RotaxisError("An object has been deleted: look the objects up again") from error
     return unique
 
 
 def editable_collections(obj: Object) -> list[bpy.types.Collection]:
     """Where a new object should go, to be beside this one."""
-    editable = [c for c in obj.users_collection if c.is_editable and not c.override_library]
+    physics = bpy.context.scene.rigidbody_world  # Blender fills its collections by itself.
+    homes = (
+        c
+        for c in obj.users_collection
+        if not physics or c not in (physics.collection, physics.constraints)
+    )
+    editable = [c for c in homes if c.is_editable and not c.override_library]
     return editable or [bpy.context.scene.collection]
 
 
@@ -81,7 +90,7 @@ def evaluated(objects: Sequence[Object]) -> Iterator[None]:
     collection = bpy.data.collections.new("Rotaxis")
     instancer = bpy.data.objects.new("Rotaxis", None)
     try:
-        for obj in hidden:
+        for obj in dict.fromkeys(hidden):
             collection.objects.link(obj)
         instancer.instance_type = "COLLECTION"
         instancer.instance_collection = collection

@@ -12,7 +12,7 @@ from ..core.geometry import Axis
 from ..core.inputs import Numbers, as_matrix, as_number
 from ..core.rotation import rotation_matrix
 from .animation import auto_key, transform_keys
-from .channels import MESH_ROUTE
+from .channels import MESH_ROUTE, channel_paths
 from .evaluation import as_objects
 from .move import Move
 
@@ -72,20 +72,28 @@ def run_by_hand(move: Move) -> str:
     if outcome.blocked and not outcome.moved:
         raise RotaxisError(f"Nothing moved. {describe_blocked(outcome.blocked)}")
     warnings = [f"Left alone: {describe_blocked(outcome.blocked)}"] if outcome.blocked else []
-    if bpy.context.scene.tool_settings.use_keyframe_insert_auto:
-        folded = move.journal.owners()
-        skipped = auto_key((obj for obj in move.written if obj not in folded), move.may_scale)
-        unkeyed = {
-            "Auto Keying is set to change only existing curves or keys": skipped,
-            "no key can hold this move under an unevenly scaled parent; use a hinge": list(folded),
-        }
-    else:
-        animated = [obj for obj in move.written if obj.animation_data and transform_keys(obj)]
-        unkeyed = {"key the new pose, or the next frame will undo it": animated}
-    for why, objects in unkeyed.items():
+    for why, objects in _key(move).items():
         if objects:
             warnings.append(f"Not keyed: {quoted(obj.name for obj in objects)}: {why}")
     return ". ".join(warnings)
+
+
+def _key(move: Move) -> dict[str, list[Object]]:
+    """Returns the objects that needed a key and got none, by reason."""
+
+    def paths(obj: Object) -> tuple[str, ...]:
+        return channel_paths(obj, move.may_scale)[: 2 + move.may_scale]
+
+    folded = move.journal.owners()
+    if not bpy.context.scene.tool_settings.use_keyframe_insert_auto:
+        animated = (obj for obj in move.written if obj.animation_data and obj not in folded)
+        keyed = [o for o in animated if any(c.data_path in paths(o) for c in transform_keys(o))]
+        return {"key the new pose, or the next frame will undo it": keyed}
+    skipped = [obj for obj in move.written if obj not in folded and not auto_key(obj, paths(obj))]
+    return {
+        "Auto Keying is set to change only existing curves or keys": skipped,
+        "no key can hold this move under an unevenly scaled parent; use a hinge": list(folded),
+    }
 
 
 def quoted(names: Iterable[str]) -> str:

@@ -47,6 +47,7 @@ class Operator(bpy.types.Operator):
 
     bl_options: Any = {"REGISTER", "UNDO"}
     needs: tuple[Need, ...] = ()
+    changes_only_meshes = False  # Then Edit Mode's own undo is enough, and much cheaper.
 
     @classmethod
     def poll(cls, context: Any) -> bool:
@@ -57,7 +58,7 @@ class Operator(bpy.types.Operator):
         return True
 
     def invoke(self, context: Any, event: Any) -> Any:
-        if "UNDO" in self.bl_options:
+        if "UNDO" in self.bl_options and not self.changes_only_meshes:
             undo.record_panel()
         return self.execute(context)
 
@@ -67,7 +68,7 @@ class Operator(bpy.types.Operator):
         except RotaxisError as error:
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}
-        if "UNDO" in self.bl_options:
+        if "UNDO" in self.bl_options and not self.changes_only_meshes:
             undo.record_whole_scene()
         if message:
             self.report({"INFO"}, message)

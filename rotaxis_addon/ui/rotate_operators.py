@@ -45,6 +45,7 @@ class ROTAXIS_OT_rotate_selection(TurnOperator):
     bl_idname = "rotaxis.rotate_selection"
     bl_label = "Rotate Selection"
     needs = (edited_mesh,)
+    changes_only_meshes = True
 
     def run(self, context: Any) -> None:
         matrix = rotation_matrix(axis_of(self), angle_of(self))
@@ -57,6 +58,7 @@ class ROTAXIS_OT_fold(Operator):
     bl_idname = "rotaxis.fold"
     bl_label = "Fold"
     needs = (edited_mesh,)
+    changes_only_meshes = True
 
     angle: angle_property(
         description="Toward the side that the flap faces",

@@ -38,6 +38,14 @@ def test_error_does_not_build_up(scene):
     assert set(last.users_collection) == {shelf, scene.collection}
 
 
+def test_a_rigid_body():
+    select(part := add_mesh(location=(1, 0, 0)))
+    bpy.ops.rigidbody.object_add()
+    (copy,) = rx.copy_around([part], Z, 1, 1)
+    close(copy.matrix_world, reference(Z, 1) @ world(part))
+    assert set(copy.users_collection) == set(part.users_collection)
+
+
 def test_refusals_leave_nothing_behind():
     part = add_mesh(location=(1, 0, 0))
     add(parent=part)

@@ -105,6 +105,17 @@ def test_it_follows_its_mount_and_is_removed_without_trace(scale, kind, keep_pos
         hinge.angle = 1
 
 
+def test_parts_that_are_disabled_in_viewports():
+    door = add_mesh(parent=add(**untidy(scale=(1, 2, 3))), **untidy())
+    before = world(door)
+    door.hide_viewport = door.parent.hide_viewport = True
+    hinge = rx.add_hinge([door], SLANT)
+    hinge.angle = 1
+    hinge.remove(keep_pose=True)
+    door.hide_viewport = False
+    close(world(door), reference(SLANT, 1) @ before)
+
+
 def test_a_bone_as_mount():
     bpy.ops.object.armature_add()
     rig = bpy.context.object

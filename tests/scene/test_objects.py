@@ -142,6 +142,14 @@ def test_small_steps_never_jump_or_drift(mode):
     assert obj.scale[:] == (1, -2, 0)
 
 
+@pytest.mark.parametrize("mode", ["XYZ", "AXIS_ANGLE"])
+@pytest.mark.parametrize(("start", "angle"), [(0, 1e6 + 0.3), (0, 1e15), (3e5, 0.31)])
+def test_the_pose_matters_more_than_a_count_of_turns_too_large_to_store(mode, start, angle):
+    obj = add(location=(1, 0, 0), rotation_mode=mode)
+    obj.rotation_euler, obj.rotation_axis_angle = (0, 0, start), (start, 0, 0, 1)
+    turns_exactly([obj], Z, angle)
+
+
 def test_every_object_type():
     data = bpy.data
     blocks = [
@@ -323,8 +331,9 @@ def test_library_data(scene, tmp_path):
 def test_bad_input_changes_nothing():
     obj, gone = add(**untidy()), add()
     bpy.data.objects.remove(gone)
-    before = channels(obj)
+    before, its_copy = channels(obj), obj.evaluated_get(bpy.context.evaluated_depsgraph_get())
     for arguments in (
+        ([its_copy], Z, 1),
         ([obj, "Cube"], Z, 1), ([obj, gone], Z, 1), (None, Z, 1), ([obj], Z, math.nan),
         ([obj], (0, 0, 1), 1), ([obj], Z, [1, 2]), ([obj], rx.Axis((1e39, 0, 0), (0, 0, 1)), 1),
     ):  # fmt: skip

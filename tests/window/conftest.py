@@ -12,7 +12,7 @@ from build_extension import build
 def installed():
     """A workspace whose Blender profile has the built zip, validated and installed."""
     if not windowed.available():
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(windowed.MISSING)
+        (pytest.fail if os.environ.get("ROTAXIS_NEEDS_WINDOW") else pytest.skip)(windowed.MISSING)
     with windowed.workspace() as folder:
         archive = build(folder).name
         for command in (["validate"], ["install-file", "-r", "user_default", "-e"]):
