@@ -5,6 +5,7 @@ import os
 import re
 import subprocess
 import sys
+from importlib import import_module
 
 import bpy
 import pytest
@@ -30,6 +31,14 @@ def test_python_examples(page):
     bpy.ops.wm.read_homefile(use_factory_startup=True)
     result = doctest.testfile(str(page), False, globs={"rx": rx}, encoding="utf-8")
     assert (result.failed, result.attempted > 0) == (0, True)
+
+
+def test_docstring_examples():
+    names = [
+        f"rotaxis_addon.core.{path.stem}" for path in ROOT.glob("rotaxis_addon/core/[a-z]*.py")
+    ]
+    failed, tried = zip(*(doctest.testmod(import_module(name)) for name in names), strict=True)
+    assert (sum(failed), sum(tried) > 5) == (0, True)
 
 
 def test_command_line_examples(scene, tmp_path):

@@ -30,16 +30,13 @@ def load(source: Path, allow_newer: bool) -> None:
     advice = "damaged, or from a newer Blender" if kind is BLEND else "damaged or truncated"
     with _readable(source.resolve()) as path:
         _call(kind.importer, path, kind.import_options, f"Cannot read it; it may be {advice}")
-    if kind is not BLEND and all(
-        o.type == "MESH" and not o.data.vertices for o in bpy.data.objects
-    ):
-        raise RotaxisError(f"Found nothing in it; it may be {advice}")
-    if kind is BLEND and bpy.data.version[:] > bpy.app.version_file[:] and not allow_newer:
+    if kind is not BLEND:
+        if all(obj.type == "MESH" and not obj.data.vertices for obj in bpy.data.objects):
+            raise RotaxisError(f"Found nothing in it; it may be {advice}")
+    elif (version := bpy.data.version[:]) > bpy.app.version_file[:] and not allow_newer:
         raise RotaxisError(
-            "It is from a newer Blender ({}.{}), and this one could lose parts of it: ".format(
-                *bpy.data.version
-            )
-            + "use that version, or --allow-newer"
+            f"It is from a newer Blender ({version[0]}.{version[1]}), and this one could lose "
+            "parts of it: use that version, or --allow-newer"
         )
 
 
@@ -80,6 +77,10 @@ def _options_for(suffix: str) -> dict[str, Any]:
     if suffix == ".blend" and bpy.data.filepath:
         with Path(bpy.data.filepath).open("rb") as file:
             return {"compress": file.read(7) != b"BLENDER"}
+    if suffix in (".glb", ".gltf"):
+        # Applying modifiers can cost shape keys, and a skin is exported as a skin anyway.
+        kinds = {each.type for obj in bpy.data.objects for each in obj.modifiers}
+        return {"export_apply": bool(kinds - {"ARMATURE"})}
     if suffix == ".fbx" and packed:
         return {"path_mode": "COPY", "embed_textures": True}
     if suffix == ".obj":

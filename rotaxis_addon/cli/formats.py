@@ -17,8 +17,7 @@ class Format(NamedTuple):
 
 
 _GLTF_KEEPS = (
-    "export_apply", "export_cameras", "export_lights", "export_extras",
-    "use_mesh_edges", "use_mesh_vertices",
+    "export_cameras", "export_lights", "export_extras", "use_mesh_edges", "use_mesh_vertices",
 )  # fmt: skip
 _GLTF = Format(
     "import_scene.gltf",

@@ -64,7 +64,7 @@ def pick(
         near = [placed[index] for index in boxes.touching(planes)]
         # Where things are smaller than pixels, a smaller reach finds the same thing sooner.
         if len(near) <= _CHUNK_BUDGET or reach < 0.01:
-            chunks = [each.shape().boxes.touching(planes @ each.matrix) for each in near]
+            chunks = [each.shape().chunks_touching(planes @ each.matrix) for each in near]
             if sum(map(len, chunks)) <= _CHUNK_BUDGET or reach < 0.01:
                 break
         reach /= 2.5

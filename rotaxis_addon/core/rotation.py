@@ -1,6 +1,7 @@
 """Rotation about any line: Lu and Chen's Rodrigues-like matrix and its vector form."""
 
 import math
+import struct
 
 import numpy as np
 
@@ -23,6 +24,7 @@ _QUARTER_TURNS = {
     for k in range(-16, 17)
 }
 _POINTS_IN_CACHE = 8192
+_pack = struct.Struct("16d").pack  # Makes an array in half the time that np.array takes.
 
 
 def sine_and_versine(angle: float) -> tuple[float, float]:
@@ -66,7 +68,7 @@ def rotation_matrix(axis: Axis, angle: Numbers) -> Array:
         0.0, 0.0, 0.0, 1.0,
     )  # fmt: skip
     if is_one:
-        return np.array(entries).reshape(4, 4)
+        return np.ndarray((4, 4), float, bytearray(_pack(*entries)))
     return np.stack(np.broadcast_arrays(*entries), axis=-1).reshape(*np.shape(s), 4, 4)
 
 

@@ -15,10 +15,15 @@ class Boxes(NamedTuple):
     centers: Array
     halves: Array
 
-    def touching(self, planes: Array) -> Array:
-        """The boxes that reach the positive side of all the planes (k×4)."""
-        reach = self.centers @ planes[:, :3].T + self.halves @ np.abs(planes[:, :3].T)
-        return np.flatnonzero((reach + planes[:, 3] >= 0).all(axis=1))
+    @classmethod
+    def between(cls, lows: Array, highs: Array) -> "Boxes":
+        return cls((lows + highs) / 2, (highs - lows) / 2)
+
+    def touching(self, planes: Array, among: Array | slice = slice(None)) -> Array:
+        """Which of the boxes reach the positive side of all the planes (k×4)."""
+        normals = planes[:, :3]
+        reach = normals @ self.centers[among].T + np.abs(normals) @ self.halves[among].T
+        return np.flatnonzero((reach >= -planes[:, 3:]).all(axis=0))
 
 
 def ranges(starts: Array, sizes: Array) -> Array:
@@ -27,7 +32,10 @@ def ranges(starts: Array, sizes: Array) -> Array:
 
 
 class Shape:
-    """Polygons in boxed chunks of neighbours. A loose edge has two corners, a loose vertex one."""
+    """Polygons in boxed chunks of neighbours, and those in boxed groups.
+
+    A loose edge is a polygon of two corners, and a loose vertex one of one.
+    """
 
     def __init__(self, positions: Array, corners: Array, sizes: Array) -> None:
         self._positions = positions
@@ -41,15 +49,27 @@ class Shape:
             values = np.ascontiguousarray(positions[:, axis])[self._corners]
             lows[:, axis] = np.fmin.reduceat(values, self._starts[::_CHUNK])
             highs[:, axis] = np.fmax.reduceat(values, self._starts[::_CHUNK])
-        self.boxes = Boxes((lows + highs) / 2, (highs - lows) / 2)
+        self._boxes = Boxes.between(lows, highs)
+        groups = np.arange(0, len(lows), _CHUNK)
+        self._groups = Boxes.between(
+            np.fmin.reduceat(lows, groups), np.fmax.reduceat(highs, groups)
+        )
+
+    def chunks_touching(self, planes: Array) -> Array:
+        chunks = _members(self._groups.touching(planes), len(self._boxes.centers))
+        return chunks[self._boxes.touching(planes, chunks)]
 
     def polygons(self, chunks: Array) -> tuple[Array, Array]:
         """The corner positions and the sizes of the polygons in some chunks."""
-        chosen = (chunks[:, None] * _CHUNK + np.arange(_CHUNK)).ravel()
-        chosen = chosen[chosen < len(self._sizes)]
+        chosen = _members(chunks, len(self._sizes))
         sizes = self._sizes[chosen]
         corners = self._corners[ranges(self._starts[chosen], sizes)]
         return self._positions[corners].astype(np.float64), sizes
+
+
+def _members(groups: Array, total: int) -> Array:
+    members = (groups[:, None] * _CHUNK + np.arange(_CHUNK)).ravel()
+    return members[members < total]
 
 
 def _morton_codes(positions: Array) -> Array:

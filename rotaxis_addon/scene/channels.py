@@ -1,7 +1,7 @@
 """Write a move into the channels of objects, unless something holds them."""
 
 from collections import defaultdict
-from collections.abc import Container, Sequence
+from collections.abc import Collection, Container, Sequence
 from typing import NamedTuple
 
 import bpy
@@ -37,8 +37,9 @@ class Steps(NamedTuple):
 
 
 class Holds(NamedTuple):
-    """What may hold a channel, besides a driver."""
+    """What may hold a channel. A driver always does."""
 
+    animated: Collection[Object]
     keys: Container[Object]  # The objects whose keyframes do.
     locks: bool
 
@@ -131,8 +132,8 @@ def _read_holds(table: Table, paths: Sequence[str], respected: Holds) -> list[Ar
         rotation = np.column_stack([table.read("lock_rotation_w"), rotation])
         rotation &= table.read("lock_rotations_4d")[:, None]
     holds = [locks * respected.locks * LOCKED for locks in (location, rotation, scale)]
-    for row, obj in enumerate(table.objects):
-        if obj.animation_data:
+    for row, obj in enumerate(table.objects if respected.animated else ()):
+        if obj in respected.animated:
             keys = transform_keys(obj) if obj in respected.keys else []
             for hold, curves in ((KEYED, keys), (DRIVEN, transform_drivers(obj))):
                 for curve in curves:

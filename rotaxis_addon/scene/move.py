@@ -48,8 +48,8 @@ class Move:
         self.may_scale = not is_rigid(matrix).all()
         self._matrices, self._rotation = matrix.reshape(-1, 4, 4), rotation
         self._own = {obj: row for row, obj in enumerate(objects)} if matrix.ndim == 3 else None
-        animated = [obj for obj in objects if obj.animation_data]
-        self._holds = Holds(set(animated if keys_hold else _disabled(animated)), locks_hold)
+        animated = {obj for obj in objects if obj.animation_data}
+        self._holds = Holds(animated, animated if keys_hold else _disabled(animated), locks_hold)
 
     def run(self, skip_blocked: bool) -> None:
         """Without `skip_blocked`, one blocked object leaves all of them untouched."""
@@ -189,12 +189,12 @@ def _is_carried(obj: Object, arrived: dict[Object, bool]) -> bool:
     return carried
 
 
-def _disabled(objects: list[Object]) -> list[Object]:
+def _disabled(objects: set[Object]) -> set[Object]:
     """Those whose keys Blender plays afresh as soon as they are enabled."""
     if not objects:
-        return []
+        return objects
     depsgraph = bpy.context.evaluated_depsgraph_get()
-    return [obj for obj in objects if not obj.evaluated_get(depsgraph).is_evaluated]
+    return {obj for obj in objects if not obj.evaluated_get(depsgraph).is_evaluated}
 
 
 def what_overrides(obj: Object) -> str:

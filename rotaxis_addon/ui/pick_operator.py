@@ -105,7 +105,7 @@ def _tool(mode: str) -> Any:
         "bl_idname": "rotaxis.pick_tool",
         "bl_label": "Pick and Rotate",
         "bl_description": ROTAXIS_OT_pick_and_rotate.__doc__,
-        "bl_icon": "ops.mesh.spin",
+        "bl_icon": "ops.transform.tilt",
         "bl_keymap": (
             ("rotaxis.pick_and_rotate", click, {"properties": [("pick_at_once", True)]}),
         ),

@@ -47,20 +47,21 @@ def objects(scale: int) -> Iterator[Row]:
             obj.matrix_world = matrix @ obj.matrix_world
         bpy.context.view_layer.update()
 
+    rounds = 15 if scale == 1 else 3
     parts = scatter(1000 * scale)
-    (few,) = race(rotate)
+    (few,) = race(rotate, rounds=15)
     parts = scatter(10_000 * scale)
-    ours, builtin, plain = race(rotate, blender_rotate, loop, rounds=9 if scale == 1 else 3)
+    ours, builtin, plain = race(rotate, blender_rotate, loop, rounds=rounds)
     work = f"{len(parts):,} objects"
     yield Row(work, "Blender's Rotate", ours, builtin, 1.1)
     yield Row(work, "`matrix_world` loop", ours, plain)
     yield Row(work, "a tenth as many", ours, few)
     for obj in parts[1:]:
         obj.parent = parts[0]
-    ours, builtin = race(rotate, blender_rotate)
+    ours, builtin = race(rotate, blender_rotate, rounds=rounds)
     yield Row(f"{work}, one the parent of all", "Blender's Rotate", ours, builtin, 1.1)
     parts.pop(0).select_set(False)
-    ours, builtin = race(rotate, blender_rotate)
+    ours, builtin = race(rotate, blender_rotate, rounds=rounds)
     yield Row(f"{work}, their parent at rest", "Blender's Rotate", ours, builtin, 1.1)
 
 

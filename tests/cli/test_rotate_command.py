@@ -146,6 +146,26 @@ def test_textures_resolve_from_the_new_place(rotaxis, suffix):
     assert [image.size[:] for image in bpy.data.images if image.users] == [(4, 4)]
 
 
+@pytest.mark.parametrize("suffix", [".glb", ".fbx"])
+def test_a_rigged_model_keeps_its_skin_shape_keys_and_bones(rotaxis, suffix):
+    bpy.ops.object.armature_add()
+    rig = bpy.context.object
+    body = add_mesh(name="Body", parent=rig)
+    body.vertex_groups.new(name="Bone").add(range(8), 1, "REPLACE")
+    body.modifiers.new("Skin", "ARMATURE").object = rig
+    body.shape_key_add()
+    body.shape_key_add(name="Smile").data[0].co.z = 3
+    read(write(f"a{suffix}"))
+    points, bones = world_points(bpy.data.objects["Body"]), len(bpy.data.armatures[0].bones)
+    assert rotaxis("rotate", f"a{suffix}", *TURN, "--output", f"b{suffix}")[::2] == (0, "")
+    body = read(f"b{suffix}")["Body"]
+    assert "Smile" in body.data.shape_keys.key_blocks
+    assert len(bpy.data.armatures[0].bones) == bones
+    body.data.shape_keys.key_blocks["Smile"].value = 0
+    shown = body.evaluated_get(bpy.context.evaluated_depsgraph_get())
+    same_cloud(world_points(shown), apply(MATRIX, points))
+
+
 def test_libraries_resolve_and_scripts_never_run(rotaxis):
     add_mesh()
     library = write("in/library.blend")

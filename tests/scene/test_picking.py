@@ -38,6 +38,8 @@ def is_hit(hit, kind, *corners):
 
 def test_vertices_edges_faces_and_the_silhouette(view):
     add_mesh()
+    add_mesh([], [])
+    assert over(view, (0, 0, 0)).kind == "face"
     is_hit(over(view, (1, -1, 1), (4, 3)), "vertex", (1, -1, 1))
     is_hit(over(view, (1, 0.3, 1), (0, 3)), "edge", (1, -1, 1), (1, 1, 1))
     is_hit(over(view, (1, 1, 0), (5, 0)), "edge", (1, 1, -1), (1, 1, 1))

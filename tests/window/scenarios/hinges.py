@@ -41,3 +41,18 @@ def scenario():
     assert np.array_equal(user.world("Hatch"), shut)
     yield from user.undo()
     assert bpy.data.objects["Hatch"].parent.name == "Hatch Hinge"
+
+    # Two more hinges inside it, the middle one turned until the outer two line up.
+    from bl_ext.user_default import rotaxis as rx
+
+    hatch = bpy.data.objects["Hatch"]
+    outer = rx.Hinge(hatch.parent).axis
+    across = outer.planes()[0].normal
+    middle = rx.add_hinge([hatch], rx.Axis(outer.point, across), "Middle")
+    rx.add_hinge([hatch], rx.Axis(outer.point, np.cross(outer.direction, across)), "Inner")
+    middle.angle = math.radians(88)
+    yield from user.screenshot("gimbal.png")
+    user.settings().direction, user.settings().angle = (1, 2, -3), 2
+    yield from user.toggle_panel("Hinges")
+    yield from user.toggle_panel("Matrix")
+    yield from user.screenshot("matrix.png")
