@@ -33,3 +33,8 @@ def test_it_is_the_same_program(installed):
     for source, target in (("box.ply", "a.blend"), ("a.blend", "a.glb"), ("a.glb", "a.fbx")):
         result = rotaxis(installed, "rotate", source, *TURN, "--output", target)
         assert result.returncode == 0, result.stderr
+
+
+def test_the_demo(installed):
+    result = rotaxis(installed, "demo")
+    assert (result.returncode, (installed / "rotaxis-demo/hatch.png").exists()) == (0, True)
