@@ -40,7 +40,9 @@ class Shape:
     def __init__(self, positions: Array, corners: Array, sizes: Array) -> None:
         self._positions = positions
         starts = np.cumsum(sizes) - sizes
-        order = np.argsort(_morton_codes(positions)[corners[starts]]) if len(sizes) else starts
+        codes = _morton_codes(positions)[corners[starts]] if len(sizes) else starts
+        # In halves, because NumPy sorts 16-bit keys several times faster, by radix.
+        order = np.lexsort((codes.astype(np.uint16), (codes >> 16).astype(np.uint16)))
         self._sizes = sizes[order]
         self._corners = corners[ranges(starts[order], self._sizes)]
         self._starts = np.cumsum(self._sizes) - self._sizes

@@ -25,8 +25,7 @@ def has_plain_parent(obj: Object) -> bool:
     """Whether the frame is just the parent's matrix times the parent inverse."""
     parent: Any = obj.parent
     return parent is None or (
-        obj.parent_type in ("OBJECT", "ARMATURE", "LATTICE")
-        and not (parent.type == "CURVE" and parent.data.use_path)
+        obj.parent_type in ("OBJECT", "ARMATURE", "LATTICE") and not _is_path(parent)
     )
 
 
@@ -83,14 +82,16 @@ def topmost_if_plain(objects: Sequence[Object]) -> tuple[list[Object], list[Obje
     None unless all the objects and their ancestors are plain.
     """
     # With thousands of objects each call and each attribute counts, so most skip `is_plain`.
-    tied = (o for o in objects if o.parent or o.animation_data or o.rigid_body or o.constraints)
-    if not all(map(is_plain, tied)):
+    unusual = (o for o in objects if o.animation_data or o.rigid_body or o.constraints)
+    if not all(map(is_plain, unusual)):
         return None
     parents = [obj.parent for obj in objects]
-    if not any(parents):
+    if not (distinct := set(parents) - {None}):
         return list(objects), []
+    if any(map(_is_path, distinct)) or any(obj.parent_type != "OBJECT" for obj in objects):
+        return None
     moves: dict[Object | None, bool] = {None: False} | dict.fromkeys(objects, True)
-    for ancestor in set(parents):
+    for ancestor in distinct:
         between = []
         while ancestor is not None and ancestor not in moves:
             if not is_plain(ancestor):
@@ -123,6 +124,10 @@ def in_stages(objects: Sequence[Object]) -> list[list[Object]]:
             depths[obj] = depth if is_plain(obj) else depth + len(objects) + 1
         stages.setdefault(depths[start], []).append(start)
     return [stages[depth] for depth in sorted(stages)]
+
+
+def _is_path(parent: Any) -> bool:
+    return parent.type == "CURVE" and parent.data.use_path
 
 
 def _sources(obj: Object) -> Iterator[Object]:

@@ -21,9 +21,8 @@ def scenario():
     top.data.view_location = middle
     yield from user.settle()
     yield from user.start_picking()
-    yield from user.click(
-        *(np.add(location_3d_to_region_2d(top, top.data, middle), (top.x, top.y)))
-    )
+    x, y = location_3d_to_region_2d(top, top.data, middle)
+    yield from user.click(top.x + x, top.y + y)
     yield from user.write("-40")
     yield from user.screenshot("quad.png")
     yield from user.press("RET")
