@@ -169,7 +169,7 @@ class _Patch:
 
     def _hides(self, polygon: int, spots: Array, clip: Array) -> Array:
         fans = self.fans[:, self.polygon[self.fans[0]] == polygon]
-        if fans.shape[1] * len(spots) > 100_000:
+        if len(spots) > 1 and fans.shape[1] * len(spots) > 100_000:
             return np.pad(self._hides(polygon, spots[:1], clip[:1]), (0, len(spots) - 1))
         inside, weights = self._covering(fans, clip[:, :2] / clip[:, 3:])
         offsets = spots[:, None] - np.einsum("kpt,ktc->ptc", weights, self.world[fans])

@@ -112,11 +112,15 @@ def change_frame(matrix: Numbers, frame: Numbers) -> Array:
     return frame @ as_matrix(matrix, size=size) @ inverse(frame, "frame")
 
 
+def sensitivity(matrix: Array) -> float:
+    """A condition number that units and distance do not sway. Infinite for a singular matrix."""
+    if np.linalg.slogdet(matrix)[0] == 0:
+        return math.inf
+    growth = np.abs(np.linalg.inv(matrix)) @ np.abs(matrix)
+    return float(np.abs(np.linalg.eigvals(growth)).max()) if np.isfinite(growth).all() else math.inf
+
+
 def inverse(matrix: Array, name: str) -> Array:
-    """The inverse, judged singular by a test that units and distance do not sway."""
-    if np.linalg.slogdet(matrix)[0] != 0:
-        result = np.linalg.inv(matrix)
-        growth = np.abs(result) @ np.abs(matrix)
-        if np.isfinite(growth).all() and np.abs(np.linalg.eigvals(growth)).max() < 1e14:
-            return result
+    if sensitivity(matrix) < 1e14:
+        return np.linalg.inv(matrix)
     raise RotaxisError(f"The {name} flattens space and has no inverse: give it a non-zero scale")

@@ -11,7 +11,7 @@ import numpy as np
 from ..core.errors import RotaxisError
 from ..core.geometry import Axis
 from ..core.inputs import EPS32, MAX32, Array, Numbers, as_matrix, as_number
-from ..core.rotation import inverse, rotation_matrix
+from ..core.rotation import inverse, rotation_matrix, sensitivity
 from .evaluation import to_blender, update, world_matrices
 from .mesh_data import custom_normals_turned, faces_within, point_sets, read
 from .selection import mesh_of
@@ -77,6 +77,13 @@ def require_editable(obj: Object) -> None:
             raise RotaxisError(f'The shape key "{key.name}" of "{obj.name}" is locked: unlock it')
 
 
+def _mirrors(matrix: Array) -> bool:
+    """Not if it flattens, along a direction or from a point: then its determinant is only noise."""
+    if not np.linalg.det(matrix) < 0:
+        return False
+    return bool(np.linalg.cond(matrix[:3, :3]) < 1e12 and sensitivity(matrix) < 1e10)
+
+
 class _Change:
     """Checks everything when it is made, so that `apply` cannot fail half way."""
 
@@ -87,8 +94,7 @@ class _Change:
         self.indices = None if vertices is None else self._checked_indices(vertices)
         if self.edited and vertices is None and not self.mesh.total_vert_sel:
             raise RotaxisError(f'Nothing is selected in "{obj.name}": select what should move')
-        determinant = np.linalg.det(matrix)
-        self.mirrors = determinant < 0 and np.linalg.cond(matrix[:3, :3]) < 1e12
+        self.mirrors = _mirrors(matrix)
         # Blender's own transform is the fastest, but is affine and takes no indices.
         self.images: list[Array] | None = None
         if self.indices is not None or matrix[3, :3].any() or not np.abs(matrix).max() < 1e15:

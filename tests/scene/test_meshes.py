@@ -126,6 +126,22 @@ def test_a_mirrored_mesh_faces_outward_and_a_flattened_one_is_not_flipped(editin
         assert [face.vertices[:] for face in cube.data.polygons] == windings
 
 
+@pytest.mark.parametrize("offset", [0, 1000])
+def test_a_shadow_never_flips_faces_and_a_mirroring_perspective_always_does(offset):
+    random = np.random.default_rng(0)
+    for _ in range(40):
+        cube = add_mesh(**untidy(location=(offset, 0, 0)))
+        lamp = (offset + random.normal(), random.normal(), random.uniform(9, 30), 1)
+        normal = (*random.normal(size=2) / 9, 1)
+        floor = rx.Plane((offset, 0, -4), normal).coefficients
+        windings = [face.vertices[:] for face in cube.data.polygons]
+        twin = add("Twin", cube.data.copy(), **untidy(location=(offset, 0, 0)))
+        rx.transform_mesh(cube, elementary.projection(lamp, floor))
+        assert [face.vertices[:] for face in cube.data.polygons] == windings
+        rx.transform_mesh(twin, elementary.homology(lamp, floor, -0.2))
+        assert volume(twin) > 0
+
+
 def test_a_shared_mesh_names_its_other_users():
     cube = add_mesh()
     add("Twin", cube.data)

@@ -65,6 +65,13 @@ def test_a_thin_sheet_hides_a_dense_mesh(view):
     assert over(view, (0.1, 0.2, 0)).corners[:, 2].tolist() == [0] * 4
 
 
+def test_a_huge_n_gon_hides_what_is_behind_it(view):
+    angles = np.linspace(0, 2 * np.pi, 100_010, endpoint=False)
+    add_mesh(np.column_stack([np.cos(angles), np.sin(angles), 0 * angles]), [range(len(angles))])
+    add_mesh([(0.1, 0.2, -0.1)], [])
+    assert over(view, (0.1, 0.2, -0.1)).kind == "face"
+
+
 def test_loose_parts_concave_faces_and_a_floor_that_runs_behind_the_eye(view):
     notched = [(-1, -1, 0), (1, -1, 0), (1, 1, 0), (0, -0.5, 0), (-1, 1, 0)]
     add_mesh([*notched, (0, 0, 1), (0, 1, 1), (1, 0, 1.5)], [range(5)], edges=[(5, 6)])
