@@ -56,9 +56,9 @@ def _axis(options: Namespace) -> Axis:
 
 
 def _named(blocks: Any, name: str, noun: str) -> Any:
-    names = {each.casefold(): each for each in blocks.keys()}  # noqa: SIM118
-    if name in blocks.keys():  # noqa: SIM118
+    if name in (known := blocks.keys()):
         return blocks[name]
+    names = {each.casefold(): each for each in known}
     closest = difflib.get_close_matches(name.casefold(), names, cutoff=0)
     hint = f"The closest are {quoted(names[each] for each in closest)}" if names else "It has none"
     raise RotaxisError(f'There is no {noun} "{name}". {hint}')

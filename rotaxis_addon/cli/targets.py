@@ -22,31 +22,32 @@ def plan_targets(
     inputs = {_identity(source) for source in sources if os.path.exists(source)}  # noqa: PTH110
     taken: dict[Hashable, Path] = {}
     for source, target in jobs:
+        place = _identity(target)
         if not (output or folder) and source.suffix.lower() != ".blend":
             raise RotaxisError(
                 f"--in-place is for .blend alone, as {source} could lose things on the way through "
                 "Blender: use --output or --output-dir"
             )
-        if (output or folder) and _identity(target) in inputs:
+        if (output or folder) and place in inputs:
             raise RotaxisError(
                 f"The output would overwrite the input {target}: "
                 "choose another place, or --in-place for a .blend"
             )
-        if _identity(target) in taken:
+        if place in taken:
             raise RotaxisError(
-                f"{taken[_identity(target)]} and {source} would both be written to {target}: "
+                f"{taken[place]} and {source} would both be written to {target}: "
                 "give each its own output"
             )
-        taken[_identity(target)] = source
+        taken[place] = source
     return jobs
 
 
 @contextmanager
-def scratch_beside(target: Path, suffix: str = "") -> Iterator[Path]:
+def scratch_beside(target: Path, suffix: str) -> Iterator[Path]:
     """A free name in the same folder, where relative paths mean what they will in the target."""
     stem = f".rotaxis-{uuid.uuid4().hex[:12]}"
     try:
-        yield target.with_name(stem + (suffix or target.suffix.lower()))
+        yield target.with_name(stem + suffix)
     finally:
         for leftover in target.parent.glob(f"{stem}*"):
             (shutil.rmtree if leftover.is_dir() else os.unlink)(leftover)

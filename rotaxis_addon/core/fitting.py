@@ -14,6 +14,10 @@ class Fit(NamedTuple):
     radius: float
     error: float  # The largest distance of a point from the shape.
 
+    @property
+    def is_close(self) -> bool:
+        return bool(self.error <= 0.01 * self.radius)
+
 
 def pointing_up(direction: Array) -> Array:
     """Of a direction and its opposite, the one whose largest component is positive."""
@@ -49,7 +53,7 @@ def fit_cylinder(points: Array, normals: Array) -> Fit:
             fits.append(fit_circle(flattened)._replace(normal=direction))
     if not fits:
         raise RotaxisError("The faces do not curve round anything: select the sides of a cylinder")
-    return next((fit for fit in fits if fit.error <= 0.01 * fit.radius), fits[0])
+    return next((fit for fit in fits if fit.is_close), fits[0])
 
 
 def straight_ends(points: Array, noise: float) -> Array | None:

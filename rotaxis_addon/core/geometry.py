@@ -146,3 +146,7 @@ class Axis(_PointAndVector):
         """Two perpendicular planes for which `Axis.from_planes` gives this axis back."""
         first, second = perpendiculars(self.direction)
         return Plane(self.point, first), Plane(self.point, second)
+
+
+def nearest_on(axis: Axis, point: Array) -> Array:
+    return axis.point + axis.direction * ((point - axis.point) @ axis.direction)

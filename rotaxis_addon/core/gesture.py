@@ -9,7 +9,7 @@ import numpy as np
 from .angles import aiming_angle, touching_angles
 from .errors import RotaxisError
 from .fitting import pointing_up
-from .geometry import Axis
+from .geometry import Axis, nearest_on
 from .inputs import EPS32, Array
 from .picking import KINDS, Hit
 from .polygon import axis_of_polygons
@@ -143,7 +143,7 @@ class Gesture:
         else:
             raise RotaxisError("That is the same point: click another vertex")
         middle = (hit.point + (self.first or hit).point) / 2
-        self.pivot = axis.point + axis.direction * ((middle - axis.point) @ axis.direction)
+        self.pivot = nearest_on(axis, middle)
         self.axis, self.stage, self.first = axis, Stage.TURN, None
 
     def _reach(self, target: Hit) -> None:

@@ -146,8 +146,8 @@ class _Patch:
             if not len(order):
                 break
             row = rows[order[0]]
-            face = self._front_face(clip[order[0], :2] / clip[order[0], 3])
-            if self.see_through or not face:
+            pixel = clip[order[0], :2] / clip[order[0], 3]
+            if self.see_through or not (face := self._front_face(pixel)):
                 return row, spots[row]
             # One face often hides many of the candidates, so strike them all out at once.
             hidden = self._hides(face[0], spots[rows[order]], clip[order])

@@ -9,15 +9,13 @@ import numpy as np
 
 from ..core.errors import RotaxisError
 from ..core.fitting import Fit, fit_circle, fit_cylinder, pointing_up, straight_ends
-from ..core.geometry import Axis
+from ..core.geometry import Axis, nearest_on
 from ..core.identify import motion_between
 from ..core.inputs import EPS32, Array
 from ..core.meaning import Meaning
 from ..core.polygon import are_parallel, axis_of_polygons
 from .evaluation import world_matrices, world_matrix
 from .selection import Element, by_index, count_selected, exactly, selected
-
-_POOR_FIT = 0.01  # Of the radius.
 
 
 class Found(NamedTuple):
@@ -101,9 +99,8 @@ def motion_of_selected() -> Meaning:
         raise RotaxisError(
             f"The poses must differ by a turn, but this is what parts them. {motion}"
         )
-    point, direction = motion.axis.point, motion.axis.direction
-    nearest = point + direction * ((before[:3, 3] - point) @ direction)
-    return replace(motion, axis=Axis(nearest, direction))
+    nearest = nearest_on(motion.axis, before[:3, 3])
+    return replace(motion, axis=Axis(nearest, motion.axis.direction))
 
 
 def _two_poses(advice: str) -> Array:
@@ -166,5 +163,5 @@ def _fitted(fit: Fit, shape: str) -> Found:
     return Found(
         Axis(center, normal),
         f"through the centre of a {shape} of radius {fit.radius:.4g}",
-        doubt if fit.error > _POOR_FIT * fit.radius else "",
+        "" if fit.is_close else doubt,
     )

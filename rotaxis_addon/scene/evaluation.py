@@ -12,6 +12,8 @@ from ..core.errors import RotaxisError
 from ..core.float32 import without_dust
 from ..core.inputs import Array
 
+IS_LIBRARY_DATA = "it is library data; make it local, or an editable override"
+
 
 def update() -> None:
     bpy.context.view_layer.update()

@@ -9,7 +9,7 @@ from ..core.errors import RotaxisError
 from ..core.fitting import straight_ends
 from ..core.geometry import Axis
 from .meshes import rotate_mesh
-from .selection import mesh_of, selected
+from .selection import selected
 
 _NO_CUT = "The edges do not cut the mesh in two: select a straight run from border to border"
 
@@ -44,7 +44,7 @@ def fold(angle: float, other_side: bool = False) -> list[str]:
     axis = Axis.from_points(*ends)
     if axis.direction @ along * np.linalg.det(matrix) < 0:
         axis = axis.reversed()
-    bmesh.from_edit_mesh(mesh_of(obj)).verts.index_update()
+    elements[0].bmesh.verts.index_update()
     return rotate_mesh(obj, axis, angle, [vertex.index for vertex in sides[flap].vertices])
 
 

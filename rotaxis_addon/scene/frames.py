@@ -39,9 +39,8 @@ def is_plain(obj: Object) -> bool:
     )
 
 
-def frames_of(objects: Sequence[Object], ignored: frozenset[str] | None = None) -> Array:
-    """n×4×4 frames of evaluated objects. Parent-like constraints count, unless `ignored`."""
-    counted = PARENT_LIKE - (ignored or frozenset())
+def frames_of(objects: Sequence[Object], counted: frozenset[str] = PARENT_LIKE) -> Array:
+    """n×4×4 frames of evaluated objects, with the `counted` kinds of constraint."""
     frames = np.tile(np.eye(4), (len(objects), 1, 1))
     parented, measured = [], []
     for row, obj in enumerate(objects):

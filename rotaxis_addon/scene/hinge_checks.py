@@ -9,8 +9,8 @@ from ..core.inputs import Array
 from ..core.pose import NOISE
 from ..core.rotation import rotation_matrix
 from .animation import transform_drivers, transform_keys
-from .evaluation import children_by_parent, is_library_data, update
-from .frames import active_constraints, has_plain_parent
+from .evaluation import IS_LIBRARY_DATA, children_by_parent, is_library_data, update
+from .frames import PARENT_LIKE, active_constraints, has_plain_parent
 from .hinge_format import is_hinge, is_socket
 from .move import what_overrides
 from .objects import describe_blocked
@@ -84,10 +84,10 @@ def _leaders(obj: Object | None) -> set[Object]:
 
 def _why_not(part: Object, mount: Tie, parts: set[Object]) -> str:
     if is_library_data(part):
-        return "it is library data; make it local, or an editable override"
+        return IS_LIBRARY_DATA
     if part.rigid_body and part.rigid_body.type == "ACTIVE" and not part.rigid_body.kinematic:
         return "the rigid body simulation moves it; tick Animated in its settings"
-    if any(each.type in ("CHILD_OF", "ARMATURE") for each in active_constraints(part)):
+    if any(each.type in PARENT_LIKE for each in active_constraints(part)):
         return "a constraint acts as its parent; remove it, and use its target as the mount"
     rigs = [getattr(each, "object", None) for each in part.modifiers if each.type == "ARMATURE"]
     is_deformed = part.parent and part.parent_type in ("ARMATURE", "LATTICE")

@@ -13,7 +13,7 @@ from ..core.orientation import length, unit
 from ..core.pose import NOISE, Turn, is_rigid
 from .animation import transform_drivers
 from .channels import LIBRARY, Holds, Steps, rows_by_kind, write_steps
-from .evaluation import evaluated, update
+from .evaluation import IS_LIBRARY_DATA, evaluated, update
 from .frames import (
     active_constraints,
     frames_of,
@@ -144,8 +144,7 @@ class Move:
         matrices = inverses @ targets
         reach = length(inverses[:, :3, 3]) + length(matrices[:, :3, 3])
         groups = rows_by_kind(objects)
-        why = "it is library data; make it local, or an editable override"
-        self.blocked |= {objects[row]: why for row in groups.pop(LIBRARY, ())}
+        self.blocked |= {objects[row]: IS_LIBRARY_DATA for row in groups.pop(LIBRARY, ())}
         for rows in groups.values():
             group = [objects[row] for row in rows]
             own = rows if len(targets) > 1 else [0]

@@ -10,7 +10,7 @@ from ..core.inputs import Array
 from .displayed import box_of, displayed_mesh, matrix_of, visible_instances
 from .evaluation import with_descendants
 from .mesh_data import edge_vertices, positions
-from .selection import count_selected, edited_objects, selected
+from .selection import count_selected, edited_with_selection, selected
 
 MAX_EDGES = 50_000  # A selection with more is shown by bounding boxes.
 _CORNERS = np.array(list(product((0, 1), repeat=3)))
@@ -41,7 +41,7 @@ def outline_of_objects(objects: list[Object], viewport: Any = None) -> Array:
 def outline_of_geometry() -> Array:
     """The selected edges; lone vertices as segments of no length."""
     if max(count_selected("edges"), count_selected("verts")) > MAX_EDGES / 5:
-        chosen = [obj for obj in edited_objects() if obj.data.total_vert_sel]
+        chosen = edited_with_selection()
         matrices = [matrix_of(obj) for obj in chosen]
         boxes = zip(map(_box, chosen), matrices, strict=True)
         return np.concatenate([box @ matrix[:3, :3].T + matrix[:3, 3] for box, matrix in boxes])

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..core.inputs import Array
 from .evaluation import to_blender
-from .frames import PARENT_LIKE, frames_of
+from .frames import frames_of
 
 
 class Tie(NamedTuple):
@@ -37,7 +37,7 @@ def parent_inverse(obj: Object) -> Array:
 
 def parent_frames(objects: list[Object]) -> Array:
     """Where their parents put the objects' own coordinates. They must be evaluated."""
-    return frames_of(objects, ignored=PARENT_LIKE)
+    return frames_of(objects, counted=frozenset())
 
 
 def ancestors(obj: Object | None) -> list[Object]:

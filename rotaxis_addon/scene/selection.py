@@ -100,8 +100,12 @@ def edited_objects() -> list[Object]:
     return [*sorted(others.values(), key=lambda obj: obj.name), active]
 
 
+def edited_with_selection() -> list[Object]:
+    return [obj for obj in edited_objects() if obj.data.total_vert_sel]
+
+
 def objects_with_selection() -> list[Object]:
-    if objects := [obj for obj in edited_objects() if obj.data.total_vert_sel]:
+    if objects := edited_with_selection():
         return objects
     raise RotaxisError("Select the vertices, edges or faces that should move")
 

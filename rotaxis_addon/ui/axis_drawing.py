@@ -24,17 +24,17 @@ def draw_axis(context: Any, axis: Axis) -> None:
     drawing.dot(context, axis.point, color, 4)
 
 
-def draw_arc(context: Any, axis: Axis, start: float, end: float, zero: Array | None = None) -> None:
-    """From `start` to `end` radians, counted from `zero`, a unit vector across the axis."""
-    if start == end:
+def draw_arc(context: Any, axis: Axis, angle: float, zero: Array | None) -> None:
+    """Counted from `zero`, a unit vector across the axis."""
+    if not angle:
         return
     pixel = drawing.pixel_size(context, axis.point)
-    spokes = _spokes(axis, zero, _arc_angles(start, end))
+    spokes = _spokes(axis, zero, _arc_angles(0, angle))
     rim = axis.point + spokes * ARC_RADIUS * pixel
     color = drawing.theme_color("gizmo_primary")
     drawing.fan(axis.point, rim, (*color[:3], 0.2))
     drawing.lines(rim, color, 3, "LINE_STRIP")
-    tangent = np.cross(axis.direction, spokes[-1]) * math.copysign(1, end - start)
+    tangent = np.cross(axis.direction, spokes[-1]) * math.copysign(1, angle)
     _arrowhead(rim[-1] - 10 * pixel * tangent, tangent, 12 * pixel, color)
 
 

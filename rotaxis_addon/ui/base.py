@@ -86,6 +86,10 @@ class Operator(bpy.types.Operator):
             self.warn(f"The mesh is shared with {quoted(names)}, which changed too")
 
     def fill_from_panel(self, context: Any, *names: str) -> None:
-        for name in names:
+        self.fill_in(**{name: getattr(context.scene.rotaxis, name) for name in names})
+
+    def fill_in(self, **defaults: Any) -> None:
+        """Set the properties that the call left out."""
+        for name, value in defaults.items():
             if not self.properties.is_property_set(name):
-                setattr(self, name, getattr(context.scene.rotaxis, name))
+                setattr(self, name, value)

@@ -23,6 +23,11 @@ def active_hinge(context: Any) -> Any:
     return next(iter(carrying(context.view_layer.objects.active)), None)
 
 
+def key_now(context: Any, hinge: Hinge, angle: float) -> None:
+    style = context.preferences.edit.keyframe_new_interpolation_type
+    hinge.keyframe(context.scene.frame_current_final, angle, style)
+
+
 def _a_hinge(context: Any) -> str:
     return "" if active_hinge(context) else _NO_HINGE
 
@@ -70,8 +75,7 @@ class ROTAXIS_OT_key_hinge(Operator):
         if obj is None:
             raise RotaxisError(_NO_HINGE)
         hinge = Hinge(obj)
-        style = context.preferences.edit.keyframe_new_interpolation_type
-        hinge.keyframe(context.scene.frame_current_final, hinge.angle, style)
+        key_now(context, hinge, hinge.angle)
 
 
 class ROTAXIS_OT_animate_hinge(Operator):
@@ -97,14 +101,11 @@ class ROTAXIS_OT_animate_hinge(Operator):
     def run(self, context: Any) -> None:
         hinge = Hinge(active_hinge(context))
         swing = hinge.angle or context.scene.rotaxis.angle or within(hinge.limits, math.pi / 2)
-        defaults = {
-            "angle": math.tau if self.kind == "SPIN" else swing,
-            "frame_start": context.scene.frame_start,
-            "frame_end": context.scene.frame_end,
-        }
-        for name, value in defaults.items():
-            if not self.properties.is_property_set(name):
-                setattr(self, name, value)
+        self.fill_in(
+            angle=math.tau if self.kind == "SPIN" else swing,
+            frame_start=context.scene.frame_start,
+            frame_end=context.scene.frame_end,
+        )
         frames = [self.frame_start, self.frame_end]
         angles = [intended_angle(self.start_angle), angle_of(self)]
         if self.and_back:

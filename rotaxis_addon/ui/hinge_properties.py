@@ -9,7 +9,7 @@ from bpy.props import BoolProperty, IntProperty, PointerProperty
 from ..scene.hinge_format import HINGE, is_hinge
 from ..scene.hinges import Hinge
 from . import undo
-from .hinge_operators import active_hinge
+from .hinge_operators import active_hinge, key_now
 from .settings import angle_property
 
 
@@ -21,8 +21,7 @@ def _set_angle(fields: Any, angle: float) -> None:
     hinge, scene = Hinge(fields.id_data), bpy.context.scene
     hinge.angle = angle
     if scene.tool_settings.use_keyframe_insert_auto and hinge.object.animation_data:
-        style = bpy.context.preferences.edit.keyframe_new_interpolation_type
-        hinge.keyframe(scene.frame_current_final, angle, style)
+        key_now(bpy.context, hinge, angle)
     undo.note_panel_change()
 
 

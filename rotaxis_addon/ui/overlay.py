@@ -39,7 +39,7 @@ def _draw() -> None:
             axis, zero = axis_of(settings), None
             if settings.angle and np.isfinite(settings.angle):
                 zero = None if _is_busy(context) else _draw_ghost(context, axis, settings.angle)
-                draw_arc(context, axis, 0, settings.angle, zero)
+                draw_arc(context, axis, settings.angle, zero)
             draw_axis(context, axis)
         if hinge := active_hinge(context):
             zero = cached("hinge", hinge, lambda: rest_direction(hinge))

@@ -7,6 +7,7 @@ from typing import Any
 import bpy
 
 from ..core.rotation import rotation_matrix
+from .drawing import ui_scale
 from .matrix_operators import meaning_of
 from .settings import angle_of, axis_of, has_axis
 
@@ -15,7 +16,7 @@ _HOW_TO_START = "Pick an edge as the axis, or select two vertices or two faces i
 
 def paragraph(layout: Any, context: Any, text: str, icon: str = "INFO") -> None:
     """A label that wraps to the sidebar's width."""
-    letters = (context.region.width / (context.preferences.system.ui_scale or 1) - 85) / 6
+    letters = (context.region.width / ui_scale() - 85) / 6
     text = re.sub(r"(?<=\d), (?=[-\d])", ",\N{NO-BREAK SPACE}", text)  # Keeps coordinates whole.
     column = layout.column(align=True)
     column.scale_y = 0.8

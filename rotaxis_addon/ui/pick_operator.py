@@ -10,7 +10,7 @@ from ..core.gesture import Reply
 from ..core.rotation import rotation_matrix
 from ..scene.meshes import transform_meshes
 from ..scene.objects import plan_rotation, run_by_hand
-from ..scene.selection import chosen_objects, edited_objects
+from ..scene.selection import chosen_objects, edited_with_selection
 from ..scene.trial import MeshTrial, ObjectTrial
 from . import drawing, undo
 from .base import edited_mesh
@@ -23,7 +23,7 @@ from .settings import angle_of, axis_of, store_axis
 def _what_moves(context: Any) -> list[Any]:
     if context.mode == "OBJECT":
         return chosen_objects()
-    return [obj for obj in edited_objects() if obj.data.total_vert_sel]
+    return edited_with_selection()
 
 
 class ROTAXIS_OT_pick_and_rotate(TurnOperator):

@@ -121,7 +121,7 @@ class Session:
             if gesture.axis:
                 axis = Axis(gesture.pivot, gesture.axis.direction)
                 draw_axis(context, axis)
-                draw_arc(context, axis, 0, gesture.angle, spoke_toward(axis, self._middles))
+                draw_arc(context, axis, gesture.angle, spoke_toward(axis, self._middles))
             dragging = gesture.stage is Stage.TURN and not (gesture.typed or gesture.solutions)
             if dragging and self._leash is not None:
                 drawing.lines(self._leash, drawing.theme_color("gizmo_hi", 0.5), 1)

@@ -38,11 +38,12 @@ def direction_property(name: str = "Direction", **options: Any) -> Any:
     return FloatVectorProperty(name=name, subtype="XYZ", precision=3, **options)
 
 
-def plane_properties(**options: Any) -> tuple[Any, Any]:
-    return (
-        point_property("Plane Point", description="A point on the plane", **options),
-        direction_property("Normal", description="Which way the plane faces", **options),
-    )
+def plane_point_property(**options: Any) -> Any:
+    return point_property("Plane Point", description="A point on the plane", **options)
+
+
+def plane_normal_property(**options: Any) -> Any:
+    return direction_property("Normal", description="Which way the plane faces", **options)
 
 
 def target_property(**options: Any) -> Any:
@@ -72,8 +73,8 @@ class RotaxisSettings(bpy.types.PropertyGroup):
     point: point_property(update=_changed, options=set())
     direction: direction_property(update=_changed, options=set())
     angle: angle_property(update=_changed, options=set())
-    plane_point: plane_properties(update=_changed, options=set())[0]
-    plane_normal: plane_properties(update=_changed, options=set())[1]
+    plane_point: plane_point_property(update=_changed, options=set())
+    plane_normal: plane_normal_property(update=_changed, options=set())
     apply_to: target_property(options=set())
     show_preview: BoolProperty(
         name="Preview",

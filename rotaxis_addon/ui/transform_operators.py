@@ -14,7 +14,12 @@ from ..scene.objects import plan_transform, quoted, run_by_hand
 from ..scene.selection import chosen_objects, objects_with_selection
 from .base import Operator, edited_mesh, objects_or_mesh
 from .matrix_operators import meaning_of
-from .settings import direction_property, plane_properties, target_property
+from .settings import (
+    direction_property,
+    plane_normal_property,
+    plane_point_property,
+    target_property,
+)
 
 
 class TransformOperator(Operator):
@@ -102,8 +107,8 @@ class ROTAXIS_OT_transform_by_plane(TransformOperator):
     amount: FloatProperty(
         name="Amount", description="The factor of a stretch, or the slope of a shear", default=2
     )
-    plane_point: plane_properties(options={"SKIP_SAVE"})[0]
-    plane_normal: plane_properties(options={"SKIP_SAVE"})[1]
+    plane_point: plane_point_property(options={"SKIP_SAVE"})
+    plane_normal: plane_normal_property(options={"SKIP_SAVE"})
 
     def run(self, context: Any) -> None:
         self.fill_from_panel(context, "plane_point", "plane_normal")
