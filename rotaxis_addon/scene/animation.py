@@ -41,6 +41,22 @@ def transform_drivers(obj: Object) -> list[FCurve]:
     return _live(obj.animation_data.drivers) if obj.animation_data else []
 
 
+def driving_objects(obj: Object) -> list[Object]:
+    """The objects whose transforms this one's transform drivers read."""
+    drivers: list[Any] = [curve.driver for curve in transform_drivers(obj)]
+    return [
+        target.id
+        for driver in drivers
+        for variable in driver.variables
+        for target in variable.targets
+        if isinstance(target.id, Object)
+        and (
+            variable.type != "SINGLE_PROP"
+            or target.data_path.startswith(("matrix_", *TRANSFORM_PATHS))
+        )
+    ]
+
+
 def auto_key(obj: Object, paths: Sequence[str]) -> bool:
     """Key the object as Blender's Auto Keying settings ask. False if it got no key."""
     options: Any = set()

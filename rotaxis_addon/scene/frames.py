@@ -9,7 +9,7 @@ import numpy as np
 
 from ..core.float32 import without_dust
 from ..core.inputs import Array
-from .animation import transform_drivers
+from .animation import driving_objects, transform_drivers
 from .evaluation import update
 from .table import Journal, Table
 
@@ -112,7 +112,7 @@ def in_stages(objects: Sequence[Object]) -> list[list[Object]]:
         pending = [start]
         while pending:
             obj = pending[-1]
-            sources = list(_sources(obj))
+            sources = list(direct_leaders(obj))
             if obj not in depths:
                 depths[obj] = 0
                 pending += [source for source in sources if source not in depths]
@@ -125,17 +125,22 @@ def in_stages(objects: Sequence[Object]) -> list[list[Object]]:
     return [stages[depth] for depth in sorted(stages)]
 
 
-def _is_path(parent: Any) -> bool:
-    return parent.type == "CURVE" and parent.data.use_path
-
-
-def _sources(obj: Object) -> Iterator[Object]:
+def direct_leaders(obj: Object) -> Iterator[Object]:
+    """The objects whose transforms this one reads, by parent, constraint or driver."""
     if obj.parent:
         yield obj.parent
     for constraint in obj.constraints:
         for user in (constraint, *getattr(constraint, "targets", ())):
             if target := getattr(user, "target", None):
                 yield target
+        spaces = constraint.owner_space, constraint.target_space
+        if "CUSTOM" in spaces and constraint.space_object:
+            yield constraint.space_object
+    yield from driving_objects(obj)
+
+
+def _is_path(parent: Any) -> bool:
+    return parent.type == "CURVE" and parent.data.use_path
 
 
 def _measure(objects: list[Object], counted: frozenset[str]) -> Array:

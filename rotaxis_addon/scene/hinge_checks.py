@@ -10,7 +10,7 @@ from ..core.pose import NOISE
 from ..core.rotation import rotation_matrix
 from .animation import transform_drivers, transform_keys
 from .evaluation import IS_LIBRARY_DATA, children_by_parent, is_library_data, update
-from .frames import PARENT_LIKE, active_constraints, has_plain_parent
+from .frames import PARENT_LIKE, active_constraints, direct_leaders, has_plain_parent
 from .hinge_format import is_hinge, is_socket
 from .move import what_overrides
 from .objects import describe_blocked
@@ -73,12 +73,12 @@ def _topmost(objects: list[Object]) -> list[Object]:
 
 
 def _leaders(obj: Object | None) -> set[Object]:
-    """The object and all that it follows, by parent or by constraint."""
+    """The object and all that it follows, at any remove."""
     found, pending = set(), [obj]
     while pending:
         if (each := pending.pop()) is not None and each not in found:
             found.add(each)
-            pending += [each.parent, *(getattr(c, "target", None) for c in each.constraints)]
+            pending += direct_leaders(each)
     return found
 
 

@@ -213,6 +213,39 @@ def test_refusals_change_nothing():
     assert hinge.object.animation_data is None
 
 
+@pytest.mark.parametrize("way", ["armature", "custom space", "TRANSFORMS", "SINGLE_PROP"])
+def test_a_mount_that_follows_the_part_indirectly_is_a_cycle(way):
+    door, mount = add("Door", location=(2, 0, 0)), add("Mount")
+    if way == "armature":
+        rig = add("Rig", bpy.data.armatures.new("Rig"), parent=door)
+        mount.constraints.new("ARMATURE").targets.new().target = rig
+    elif way == "custom space":
+        limit = mount.constraints.new("LIMIT_LOCATION")
+        limit.owner_space, limit.space_object = "CUSTOM", door
+    else:
+        driver = mount.driver_add("location", 0).driver
+        driver.type = "SUM"
+        variable = driver.variables.new()
+        variable.type = way
+        variable.targets[0].id, variable.targets[0].data_path = door, "location.x"
+    world(door)
+    state = snapshot()
+    with pytest.raises(rx.RotaxisError, match="cycle"):
+        rx.add_hinge([door], SLANT, mount=mount)
+    assert snapshot() == state
+
+
+def test_a_mount_may_be_driven_by_a_setting_of_the_part():
+    door, mount = add("Door", location=(2, 0, 0)), add("Mount")
+    door["height"] = 3.0
+    driver = mount.driver_add("location", 2).driver
+    driver.type = "SUM"
+    target = driver.variables.new().targets[0]
+    target.id, target.data_path = door, '["height"]'
+    rx.add_hinge([door], Z, mount=mount).angle = math.pi / 2
+    close(world(door)[:3, 3], (0, 2, 0))
+
+
 @pytest.mark.parametrize("way", ["duplicate", "linked", "copy_around"])
 def test_a_duplicate_is_its_own_hinge(way):
     wall = add("Wall", scale=(1, 2, 3))
