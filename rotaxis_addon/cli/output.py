@@ -8,6 +8,7 @@ from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from pathlib import Path
 
 from ..core.inputs import Array
+from .targets import SCRATCH_PREFIX
 
 
 def format_matrix(matrix: Array) -> str:
@@ -20,7 +21,7 @@ def describe(error: Exception) -> str:
     if isinstance(error, OSError) and error.strerror:
         place = error.filename2 or error.filename
         # The name of a scratch file would mean nothing to the user.
-        place = Path(place).parent if place and ".rotaxis-" in str(place) else place
+        place = Path(place).parent if place and SCRATCH_PREFIX in str(place) else place
         return f"{error.strerror}: {place}" if place else error.strerror
     return str(error)
 

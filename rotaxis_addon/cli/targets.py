@@ -11,6 +11,8 @@ from pathlib import Path
 from ..core.errors import RotaxisError
 from .formats import format_of
 
+SCRATCH_PREFIX = ".rotaxis-"
+
 
 def plan_targets(
     sources: list[Path], output: Path | None, folder: Path | None
@@ -45,7 +47,7 @@ def plan_targets(
 @contextmanager
 def scratch_beside(target: Path, suffix: str) -> Iterator[Path]:
     """A free name in the same folder, where relative paths mean what they will in the target."""
-    stem = f".rotaxis-{uuid.uuid4().hex[:12]}"
+    stem = SCRATCH_PREFIX + uuid.uuid4().hex[:12]
     try:
         yield target.with_name(stem + suffix)
     finally:

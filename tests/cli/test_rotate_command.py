@@ -29,7 +29,7 @@ from helpers import (
     untidy,
     world,
     world_points,
-)  # fmt: skip
+)
 
 pytestmark = pytest.mark.usefixtures("scene")
 TURN = "--points", 2, 1, 5, 4, 7, 2, "--angle", 30

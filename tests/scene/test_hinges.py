@@ -23,7 +23,7 @@ from helpers import (
     untidy,
     world,
     world_points,
-)  # fmt: skip
+)
 from rotaxis_addon.scene.animation import curves_of
 from rotaxis_addon.scene.hinge_survey import near_gimbal_lock
 

@@ -20,7 +20,7 @@ from helpers import (
     untidy,
     world,
     world_points,
-)  # fmt: skip
+)
 from rotaxis_addon import elementary
 
 pytestmark = pytest.mark.usefixtures("scene")

@@ -18,7 +18,7 @@ from helpers import (
     untidy,
     world,
     world_points,
-)  # fmt: skip
+)
 
 pytestmark = pytest.mark.usefixtures("addon")
 ops = bpy.ops.rotaxis

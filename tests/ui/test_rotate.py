@@ -17,7 +17,7 @@ from helpers import (
     select,
     untidy,
     world,
-)  # fmt: skip
+)
 from rotaxis_addon.scene.animation import curves_of
 from rotaxis_addon.ui.matrix_operators import as_python, as_text
 
