@@ -7,25 +7,25 @@ import atexit as _atexit
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
-from .core import constructions, elementary
 from .core.angles import angle_between, angles_to_plane
 from .core.errors import RotaxisError
 from .core.geometry import Axis, Plane
-from .core.gimbal import gimbal_margin
-from .core.identify import identify, identify_2d, motion_between
+from .core.identify.classify import identify, identify_2d, motion_between
 from .core.rotation import change_frame, rotate_points, rotation_matrix, rotation_matrix_2d
+from .core.transforms import constructions, elementary
+from .core.transforms.gimbal import gimbal_margin
 
 if _TYPE_CHECKING:
-    from .scene.axes import axis_from_faces as axis_from_faces
-    from .scene.axes import axis_from_selection as axis_from_selection
-    from .scene.axes import axis_from_vertices as axis_from_vertices
-    from .scene.copies import copy_around as copy_around
-    from .scene.hinges import Hinge as Hinge
-    from .scene.hinges import add_hinge as add_hinge
-    from .scene.meshes import rotate_mesh as rotate_mesh
-    from .scene.meshes import transform_mesh as transform_mesh
-    from .scene.objects import rotate_objects as rotate_objects
-    from .scene.objects import transform_objects as transform_objects
+    from .scene.geometry.axes import axis_from_faces as axis_from_faces
+    from .scene.geometry.axes import axis_from_selection as axis_from_selection
+    from .scene.geometry.axes import axis_from_vertices as axis_from_vertices
+    from .scene.geometry.meshes import rotate_mesh as rotate_mesh
+    from .scene.geometry.meshes import transform_mesh as transform_mesh
+    from .scene.hinges.hinge import Hinge as Hinge
+    from .scene.hinges.hinge import add_hinge as add_hinge
+    from .scene.objects.copies import copy_around as copy_around
+    from .scene.objects.turning import rotate_objects as rotate_objects
+    from .scene.objects.turning import transform_objects as transform_objects
 
 # Only the names that work without Blender, so that `import *` does too.
 __all__ = [
@@ -49,16 +49,16 @@ __all__ = [
 ]
 
 _WITH_BLENDER = {
-    "axis_from_faces": "axes",
-    "axis_from_selection": "axes",
-    "axis_from_vertices": "axes",
-    "copy_around": "copies",
-    "Hinge": "hinges",
-    "add_hinge": "hinges",
-    "rotate_mesh": "meshes",
-    "transform_mesh": "meshes",
-    "rotate_objects": "objects",
-    "transform_objects": "objects",
+    "axis_from_faces": "geometry.axes",
+    "axis_from_selection": "geometry.axes",
+    "axis_from_vertices": "geometry.axes",
+    "copy_around": "objects.copies",
+    "Hinge": "hinges.hinge",
+    "add_hinge": "hinges.hinge",
+    "rotate_mesh": "geometry.meshes",
+    "transform_mesh": "geometry.meshes",
+    "rotate_objects": "objects.turning",
+    "transform_objects": "objects.turning",
 }
 _registered = False
 

@@ -14,11 +14,22 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 from benchmarks.accuracy import accuracy
 from benchmarks.command import memory, start_up
 from benchmarks.common import Row
-from benchmarks.speed import copies, matrices, meshes, objects, picking, points
+from benchmarks.speed import copies, matrices, meshes, objects, picking, points, untidy_objects
 
 CASES = {
     case.__name__: case
-    for case in (objects, points, matrices, meshes, copies, picking, start_up, memory, accuracy)
+    for case in (
+        objects,
+        untidy_objects,
+        points,
+        matrices,
+        meshes,
+        copies,
+        picking,
+        start_up,
+        memory,
+        accuracy,
+    )
 }
 UNITS = {
     "s": lambda value: f"{value * 1000:,.1f} ms",

@@ -13,7 +13,7 @@ import pytest
 import rotaxis_addon as rx
 from build_extension import ROOT
 from helpers import add_mesh
-from rotaxis_addon.cli.demo_scene import add_model
+from rotaxis_addon.cli.demo.model import add_model
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
@@ -34,9 +34,8 @@ def test_python_examples(page):
 
 
 def test_docstring_examples():
-    names = [
-        f"rotaxis_addon.core.{path.stem}" for path in ROOT.glob("rotaxis_addon/core/[a-z]*.py")
-    ]
+    paths = ROOT.glob("rotaxis_addon/core/**/[a-z]*.py")
+    names = [".".join(path.relative_to(ROOT).with_suffix("").parts) for path in paths]
     failed, tried = zip(*(doctest.testmod(import_module(name)) for name in names), strict=True)
     assert (sum(failed), sum(tried) > 5) == (0, True)
 

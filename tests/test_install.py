@@ -39,7 +39,7 @@ cube, settings = bpy.data.objects["Cube"], bpy.context.scene.rotaxis
 settings.point, settings.direction, settings.angle = (1, 0, 0), (0, 0, 1), math.pi / 2
 bpy.ops.rotaxis.rotate()
 assert cube.location[:] == (1, -1, 0)
-from bl_ext.user_default.rotaxis.ui.matrix_operators import as_python
+from bl_ext.user_default.rotaxis.ui.operators.matrices import as_python
 exec(as_python(settings), {})
 assert cube.location[:] == (2, 0, 0)
 assert "rotaxis_addon" not in sys.modules

@@ -11,7 +11,13 @@ from ..core.errors import RotaxisError
 from .arguments import parse
 from .output import describe
 
-_commands: list[Any] = []
+_MODULES = {
+    "demo": ".demo.command",
+    "rotate": ".rotate.command",
+    "matrix": ".matrix",
+    "identify": ".identify",
+}
+_commands: list[Any] = []  # Blender's handles, which the stubs do not describe.
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -23,7 +29,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except SystemExit as stop:  # Blender would print a traceback for it.
         return int(stop.code or 0)
     try:
-        return import_module(f".{options.command}", __name__).run(options)
+        return import_module(_MODULES[options.command], __name__).run(options)
     except ModuleNotFoundError as error:
         if error.name != "bpy":
             raise

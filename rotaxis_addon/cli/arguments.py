@@ -8,8 +8,8 @@ from typing import Any
 
 from ..core.errors import RotaxisError
 from ..core.geometry import Axis
-from .formats import FORMATS
-from .targets import plan_targets
+from .rotate.formats import FORMATS
+from .rotate.targets import plan_targets
 
 _NUMBER_COUNTS = {"--points": 6, "--angle": 1}
 _ROTATE = f"""

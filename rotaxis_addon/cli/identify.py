@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from ..core.errors import RotaxisError
-from ..core.identify import identify
-from ..core.matrix_text import MAX_BYTES, decode, read_matrix
-from ..core.meaning import Meaning
+from ..core.identify.classify import identify
+from ..core.identify.matrix_text import MAX_BYTES, decode, read_matrix
+from ..core.identify.meaning import Meaning
 
 
 def run(options: Namespace) -> int:

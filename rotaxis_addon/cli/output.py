@@ -8,7 +8,7 @@ from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from pathlib import Path
 
 from ..core.inputs import Array
-from .targets import SCRATCH_PREFIX
+from .rotate.targets import SCRATCH_PREFIX
 
 
 def format_matrix(matrix: Array) -> str:

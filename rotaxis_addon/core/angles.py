@@ -7,10 +7,10 @@ import numpy as np
 
 from .errors import RotaxisError
 from .geometry import Axis, Plane
+from .identify.meaning import degrees
 from .inputs import EPS64, Array, Numbers, as_vector, require_type
-from .meaning import degrees
-from .polygon import Polygon
 from .rotation import rotate_points
+from .surfaces.polygon import Polygon
 
 
 def angle_between(axis: Axis, start: Numbers, end: Numbers) -> float:

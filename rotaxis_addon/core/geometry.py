@@ -7,8 +7,8 @@ import math
 import numpy as np
 
 from .errors import RotaxisError
-from .fitting import fit_circle
 from .inputs import EPS64, Array, Numbers, as_matrix, as_unit, as_vector, require_type
+from .surfaces.fitting import fit_circle
 
 
 def perpendiculars(direction: Array) -> tuple[Array, Array]:

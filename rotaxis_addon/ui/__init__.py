@@ -3,43 +3,30 @@
 import bpy
 
 from ..scene.clean_exit import protect_modules
-from . import (
-    angle_operators,
-    axis_operators,
-    caches,
-    dial,
-    hinge_operators,
-    hinge_panel,
-    hinge_properties,
-    matrix_operators,
-    menus,
-    overlay,
-    panels,
-    pick_operator,
-    pick_session,
-    rotate_operators,
-    settings,
-    transform_operators,
-)
+from . import caches, menus, settings
+from .operators import angles, axes, hinges, matrices, rotations, transforms
+from .overlay import dial, preview
+from .panels import hinge_fields, hinge_list, sidebar
+from .pick import operator, session
 
 # Each lists its `classes` and `properties`, and has `register` and `unregister` for the rest.
 _MODULES = (
     settings,
-    axis_operators,
-    angle_operators,
-    rotate_operators,
-    matrix_operators,
-    transform_operators,
-    hinge_operators,
-    hinge_properties,
+    axes,
+    angles,
+    rotations,
+    matrices,
+    transforms,
+    hinges,
+    hinge_fields,
     menus,
-    panels,
-    hinge_panel,
+    sidebar,
+    hinge_list,
     caches,
-    overlay,
+    preview,
     dial,
-    pick_operator,
-    pick_session,
+    operator,
+    session,
 )
 
 

@@ -15,8 +15,8 @@ from bpy.props import (
 from ..core.errors import RotaxisError
 from ..core.float32 import intended_angle
 from ..core.geometry import Axis
+from ..core.identify.meaning import Meaning
 from ..core.inputs import MAX32
-from ..core.meaning import Meaning
 from . import undo
 
 FORMAT_VERSION = 1

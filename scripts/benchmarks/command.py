@@ -9,8 +9,8 @@ from pathlib import Path
 
 import bpy
 
-from rotaxis_addon.cli import files
 from rotaxis_addon.cli.output import silenced
+from rotaxis_addon.cli.rotate import blender_io
 
 from .common import Row, clear, race
 
@@ -46,7 +46,7 @@ def memory(scale: int) -> Iterator[Row]:
         paths = [Path(folder, f"{n}{SUFFIXES[n % len(SUFFIXES)]}") for n in range(200 * scale)]
         with silenced():
             for path in paths[: len(SUFFIXES)]:
-                files.save(path)
+                blender_io.save(path)
         for path, like in zip(paths[len(SUFFIXES) :], paths, strict=False):
             shutil.copy(like, path)
         peaks = []

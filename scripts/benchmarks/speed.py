@@ -3,9 +3,10 @@
 import timeit
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import bpy
+from bpy.types import ChildOfConstraint, Object
 import bmesh
 import numpy as np
 import trimesh
@@ -13,8 +14,8 @@ from mathutils import Matrix
 from scipy.spatial.transform import Rotation
 
 import rotaxis_addon as rx
-from rotaxis_addon.core.picking import View
-from rotaxis_addon.scene.displayed import Picker
+from rotaxis_addon.core.picking.under_mouse import View
+from rotaxis_addon.scene.viewport.picker import Picker
 
 from .common import ANGLE, AXIS, MATRIX, Row, clear, race
 
@@ -63,6 +64,37 @@ def objects(scale: int) -> Iterator[Row]:
     parts.pop(0).select_set(False)
     ours, builtin = race(rotate, blender_rotate, rounds=rounds)
     yield Row(f"{work}, their parent at rest", "Blender's Rotate", ours, builtin, 1.1)
+
+
+def untidy_objects(scale: int) -> Iterator[Row]:
+    def under_uneven_parent(obj: Object) -> None:
+        obj.parent = other
+
+    def with_limit(obj: Object) -> None:
+        obj.constraints.new("LIMIT_SCALE")
+
+    def with_child_of(obj: Object) -> None:
+        cast(ChildOfConstraint, obj.constraints.new("CHILD_OF")).target = other
+
+    def keyed(obj: Object) -> None:
+        obj.keyframe_insert("location")
+
+    def rotate() -> None:
+        rx.rotate_objects(parts, AXIS, ANGLE)
+
+    for label, prepare, target in (
+        ("under an unevenly scaled parent", under_uneven_parent, 2),
+        ("with a limit constraint", with_limit, 2),
+        ("with a Child Of constraint", with_child_of, 2),
+        ("keyed", keyed, 1.3),
+    ) if scale == 1 else ():  # fmt: skip
+        other, *parts = scatter(10_001)
+        other.scale = (1, 2, 3) if prepare is under_uneven_parent else (1, 1, 1)
+        other.select_set(False)
+        for obj in parts:
+            prepare(obj)
+        ours, builtin = race(rotate, blender_rotate, rounds=9)
+        yield Row(f"{len(parts):,} objects, {label}", "Blender's Rotate", ours, builtin, target)
 
 
 def points(scale: int) -> Iterator[Row]:

@@ -5,9 +5,10 @@ import re
 import bpy
 
 from build_extension import ROOT
-from rotaxis_addon.ui import drawing, menus
+from rotaxis_addon.ui import menus
+from rotaxis_addon.ui.overlay import drawing
 
-SOURCE = "".join(path.read_text("utf-8") for path in ROOT.glob("rotaxis_addon/ui/*.py"))
+SOURCE = "".join(path.read_text("utf-8") for path in ROOT.glob("rotaxis_addon/ui/**/*.py"))
 
 
 def test_icons_exist():

@@ -252,7 +252,7 @@ def open_sidebar():
 
 def load_hatch():
     """The demo's model, with the hatch shut and selected, and the Rotaxis tab open."""
-    from bl_ext.user_default.rotaxis.cli.demo_scene import add_model
+    from bl_ext.user_default.rotaxis.cli.demo.model import add_model
 
     bpy.data.batch_remove(list(bpy.data.objects))
     add_model()

@@ -1,0 +1,1 @@
+"""`rotaxis demo`."""

@@ -1,0 +1,1 @@
+"""From text to a matrix, and from a matrix to its meaning."""

@@ -1,0 +1,1 @@
+"""What is under the mouse, and what the clicks and keys add up to."""

@@ -1,0 +1,1 @@
+"""Location, rotation and scale channels."""

@@ -1,0 +1,179 @@
+"""Blender's eight rotation modes, for n rotations at once.
+
+A quaternion is (w, x, y, z) and an axis-angle is (angle, x, y, z), as in Blender.
+"""
+
+import math
+
+import numpy as np
+
+from ..float32 import exact_quarters
+from ..inputs import EPS32, Array
+
+_TURN = 2 * math.pi
+# Directions this close, in radians, are the same as far as float32 can tell.
+_ALIGNED = 4 * EPS32
+
+
+def multiply(first: Array, second: Array) -> Array:
+    """The quaternion that applies `second`, then `first`."""
+    a, b, c, d = first.T
+    w, x, y, z = second.T
+    return np.stack([
+        a * w - b * x - c * y - d * z,
+        a * x + b * w + c * z - d * y,
+        a * y - b * z + c * w + d * x,
+        a * z + b * y - c * x + d * w,
+    ], axis=-1)  # fmt: skip
+
+
+def conjugate(quaternions: Array) -> Array:
+    return quaternions * (1, -1, -1, -1)
+
+
+def dot(first: Array, second: Array) -> Array:
+    return np.einsum("...i,...i->...", first, second)
+
+
+def length(vectors: Array) -> Array:
+    return np.sqrt(dot(vectors, vectors))
+
+
+def unit(vectors: Array, fallback: tuple[float, ...]) -> Array:
+    sizes = length(vectors)[..., None]
+    return np.where(sizes > 0, vectors / np.where(sizes > 0, sizes, 1), fallback)
+
+
+def to_matrices(quaternions: Array) -> Array:
+    w, x, y, z = quaternions.T
+    return np.stack([
+        1 - 2 * (y * y + z * z), 2 * (x * y - w * z), 2 * (x * z + w * y),
+        2 * (x * y + w * z), 1 - 2 * (x * x + z * z), 2 * (y * z - w * x),
+        2 * (x * z - w * y), 2 * (y * z + w * x), 1 - 2 * (x * x + y * y),
+    ], axis=-1).reshape(*quaternions.shape[:-1], 3, 3)  # fmt: skip
+
+
+def from_matrices(matrices: Array) -> Array:
+    """The nearest unit quaternions, with w ≥ 0, accurate from tiny turns to half turns."""
+    xx, xy, xz, yx, yy, yz, zx, zy, zz = matrices.reshape(-1, 9).T
+    # This is 4·q·qᵀ, so the row with the largest diagonal is the safest multiple of q.
+    outer = np.stack([
+        1 + xx + yy + zz, zy - yz, xz - zx, yx - xy,
+        zy - yz, 1 + xx - yy - zz, xy + yx, xz + zx,
+        xz - zx, xy + yx, 1 - xx + yy - zz, yz + zy,
+        yx - xy, xz + zx, yz + zy, 1 - xx - yy + zz,
+    ], axis=-1).reshape(-1, 4, 4)  # fmt: skip
+    pivots = outer[np.arange(len(outer)), np.einsum("nii->ni", outer).argmax(axis=1)]
+    # One more product spreads a rounded matrix's error evenly.
+    quaternions = unit(np.einsum("nij,nj->ni", outer, pivots), (1, 0, 0, 0))
+    return quaternions * np.where(quaternions[:, :1] < 0, -1, 1)
+
+
+def about(directions: Array, angles: Array) -> Array:
+    """Quaternions of turns about unit directions."""
+    halves = angles[:, None] / 2
+    return np.concatenate([np.cos(halves), np.sin(halves) * directions], axis=1)
+
+
+def from_channels(mode: str, values: Array) -> Array:
+    """Unit quaternions from the rotation channels of a mode."""
+    if mode == "QUATERNION":
+        return unit(values, (0, 1, 0, 0))  # Blender reads all zeros as a half turn about X.
+    if mode == "AXIS_ANGLE":
+        angles = exact_quarters(values[:, 0]) * values[:, 1:].any(axis=1)
+        return about(unit(values[:, 1:], (0, 1, 0)), angles)
+    if not values.any():
+        return np.tile((1.0, 0, 0, 0), (len(values), 1))
+    angles = exact_quarters(values)
+    first, second, third = (about(np.eye(3)[i], angles[:, i]) for i in _order(mode))
+    return multiply(third, multiply(second, first))
+
+
+def turned_channels(
+    mode: str, values: Array, directions: Array, angles: Array, held: Array
+) -> Array:
+    """The channels after a further turn, continuous with `values`.
+
+    A turn about a channel's own axis is added to that channel, whole turns included.
+    Where Euler angles leave a choice, the `held` channels are spared.
+    """
+    before = from_channels(mode, values)
+    after = multiply(about(directions, angles), before)
+    if mode == "QUATERNION":
+        sizes = length(values)
+        sizes[(sizes == 0) | (np.abs(sizes - 1) < 2 * EPS32)] = 1
+        return after * np.where(dot(before, after) < -1e-12, -sizes, sizes)[:, None]
+    if mode == "AXIS_ANGLE":
+        return _turned_axis_angle(values, after, directions, angles)
+    result = nearest_eulers(mode, after, values, held)
+    exact = exact_quarters(values)
+    i, j, k = _order(mode)
+    basis = np.eye(3)
+    gimbals = {
+        j: np.outer(np.cos(exact[:, k]), basis[j])
+        + np.outer(np.sin(exact[:, k]), np.cross(basis[k], basis[j])),
+        i: to_matrices(before)[:, :, i],
+        k: np.broadcast_to(basis[k], directions.shape),
+    }
+    for channel, gimbal in gimbals.items():
+        rows, signs = _aligned(gimbal * ~held[:, channel, None], directions)
+        result[rows] = values[rows]
+        result[rows, channel] = exact[rows, channel] + signs * angles[rows]
+    return result
+
+
+def nearest_eulers(mode: str, quaternions: Array, near: Array, held: Array) -> Array:
+    """Of all the Euler angles that give each rotation, those closest to `near`."""
+    i, j, k = _order(mode)
+    parity = 1 if (j - i) % 3 == 1 else -1
+    w, x, y, z = (quaternions[:, n] for n in (0, i + 1, j + 1, k + 1))
+    y = parity * y
+    # Half the sum and half the difference of the outer angles stay well defined up to the
+    # gimbal lock, where one of them is free: it is chosen to leave one outer angle as it was.
+    falling, rising = np.hypot(w - y, x + z), np.hypot(w + y, z - x)
+    half_sum, half_gap = np.arctan2(x + z, w - y), np.arctan2(z - x, w + y)
+    keep_last = held[:, k]
+    free_sum = np.where(keep_last, near[:, k] - half_gap, near[:, i] + half_gap)
+    free_gap = np.where(keep_last, near[:, k] - half_sum, half_sum - near[:, i])
+    half_sum = np.where(falling > EPS32, half_sum, free_sum)
+    half_gap = np.where(rising > EPS32, half_gap, free_gap)
+    middle = 2 * np.arctan2(rising, falling) - math.pi / 2
+    one = np.empty_like(near)
+    one[:, i], one[:, j], one[:, k] = half_sum - half_gap, parity * middle, half_sum + half_gap
+    other = one + math.pi
+    other[:, j] = math.pi - one[:, j]
+    one, other = _unwrapped(one, near), _unwrapped(other, near)
+    weights = np.where(held, 1e4, 1)
+    closer = length((one - near) * weights) <= length((other - near) * weights) + 1e-6
+    return np.where(closer[:, None], one, other)
+
+
+def _turned_axis_angle(values: Array, after: Array, directions: Array, angles: Array) -> Array:
+    old_axes = unit(values[:, 1:], (0, 0, 0))
+    old_angles = exact_quarters(values[:, 0])
+    sines = length(after[:, 1:])
+    axes = np.where(sines[:, None] > 1e-14, unit(after[:, 1:], (0, 1, 0)), directions)
+    signs = np.where(dot(axes, old_axes) < 0, -1, 1)
+    new_angles = _unwrapped(signs * 2 * np.arctan2(sines, after[:, 0]), old_angles)
+    result = np.column_stack([new_angles, axes * signs[:, None]])
+    at_rest = old_angles == 0
+    result[at_rest] = np.column_stack([angles, directions])[at_rest]
+    rows, signs = _aligned(old_axes, directions)
+    result[rows] = values[rows]
+    result[rows, 0] = old_angles[rows] + signs * angles[rows]
+    return result
+
+
+def _aligned(axes: Array, directions: Array) -> tuple[Array, Array]:
+    """The rows in which the two run along one line, and ±1 for each of those."""
+    signs = np.where(dot(axes, directions) < 0, -1, 1)
+    rows = axes.any(axis=1) & (length(axes - signs[:, None] * directions) < _ALIGNED)
+    return rows, signs[rows]
+
+
+def _unwrapped(angles: Array, near: Array) -> Array:
+    return angles + _TURN * np.round((near - angles) / _TURN)
+
+
+def _order(mode: str) -> list[int]:
+    return ["XYZ".index(letter) for letter in mode]

@@ -1,0 +1,1 @@
+"""Flat and round surfaces, measured from their vertices."""

@@ -1,0 +1,60 @@
+"""The plane of a face, and the axis that two faces give."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import RotaxisError
+from ..geometry import Axis, Plane
+from ..inputs import Array
+
+FACE_MODES = ("AUTO", "INTERSECTION", "CENTERS")
+# Faces this close to parallel, in radians, meet 50,000 times their distance away.
+_PARALLEL = 2e-5
+
+
+class Polygon(NamedTuple):
+    plane: Plane  # Through the centre of area.
+    noise: float  # How far rounding may have moved a corner.
+    wobble: float  # How far that may have tilted the normal, in radians.
+
+
+def measure_polygon(corners: Array, noise: float) -> Polygon:
+    """The mean plane of an n-gon, which may be concave or slightly bent."""
+    mean = corners.mean(axis=0)
+    spokes = corners - mean
+    following = np.roll(spokes, -1, axis=0)
+    fan = np.cross(spokes, following)
+    normal = fan.sum(axis=0)
+    double_area = float(np.linalg.norm(normal))
+    uncertainty = noise * float(np.linalg.norm(following - spokes, axis=1).sum())
+    if not double_area > uncertainty:
+        raise RotaxisError("A face has no area, so it has no plane: select one with an area")
+    weights = fan @ normal / double_area**2
+    center = mean + weights @ (spokes + following) / 3
+    center[np.abs(center) < noise / 4] = 0
+    return Polygon(Plane(center, normal), noise, uncertainty / double_area)
+
+
+def are_parallel(first: Polygon, second: Polygon) -> bool:
+    sine = np.linalg.norm(np.cross(first.plane.normal, second.plane.normal))
+    return bool(sine <= _PARALLEL + first.wobble + second.wobble)
+
+
+def axis_of_polygons(first: Polygon, second: Polygon, mode: str = "AUTO") -> tuple[Axis, str]:
+    """The axis, and words for which line it is."""
+    if mode not in FACE_MODES:
+        raise RotaxisError(f"The mode must be one of {', '.join(FACE_MODES)}, not {mode!r}")
+    parallel = are_parallel(first, second)
+    if mode != "CENTERS" and not parallel:
+        return Axis.from_planes(first.plane, second.plane), "where the two faces' planes meet"
+    if mode == "INTERSECTION":
+        raise RotaxisError(
+            "The faces are parallel, so their planes never meet: "
+            "use the line through their centres, or select two faces at an angle"
+        )
+    start, end = first.plane.point, second.plane.point
+    if np.linalg.norm(end - start) <= first.noise + second.noise:
+        raise RotaxisError("The faces' centres coincide: select two faces that lie apart")
+    why = ", as the faces are parallel" if mode == "AUTO" else ""
+    return Axis.from_points(start, end), f"through the two faces' centres{why}"

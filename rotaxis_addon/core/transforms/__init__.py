@@ -1,0 +1,1 @@
+"""The paper's constructions, its elementary transforms, and gimbal lock."""

@@ -1,0 +1,1 @@
+"""Measure and move the points inside objects."""

@@ -1,0 +1,76 @@
+"""Fold a mesh about the selected edges."""
+
+from typing import Any, NamedTuple
+
+import bmesh
+import numpy as np
+
+from ...core.errors import RotaxisError
+from ...core.geometry import Axis
+from ...core.surfaces.fitting import straight_ends
+from .meshes import rotate_mesh
+from .selection import selected
+
+_NO_CUT = "The edges do not cut the mesh in two: select a straight run from border to border"
+
+
+class _Side(NamedTuple):
+    vertices: set[Any]
+    area: float
+
+
+def fold(angle: float, other_side: bool = False) -> list[str]:
+    """Lift the smaller side, or the other, toward its normal. Returns as `rotate_mesh` does."""
+    elements = selected("edges")
+    if len({element.obj for element in elements}) != 1:
+        raise RotaxisError("Select one edge, or a straight run of edges, in one mesh")
+    obj, matrix = elements[0].obj, elements[0].matrix
+    points = np.concatenate([element.points for element in elements])
+    ends = straight_ends(points, max(element.noise() for element in elements))
+    if ends is None:
+        raise RotaxisError("The edges are not in one straight line: select a straight run")
+
+    edges = [element.item for element in elements]
+    crease = {vertex for edge in edges for vertex in edge.verts}
+    corners = _corners_by_side(edges)
+    sides = [_flood([corner.face for corner in side], crease) for side in corners]
+    if sides[0].vertices & sides[1].vertices or not all(side.vertices for side in sides):
+        raise RotaxisError(_NO_CUT)
+    flap = int(sides[1].area < sides[0].area * (1 - 1e-5)) ^ other_side
+
+    # A face lies to the left of its own corners' edges, so a turn about one lifts it.
+    corner = corners[flap][0]
+    along = matrix[:3, :3] @ (corner.link_loop_next.vert.co - corner.vert.co)
+    axis = Axis.from_points(*ends)
+    if axis.direction @ along * np.linalg.det(matrix) < 0:
+        axis = axis.reversed()
+    elements[0].bmesh.verts.index_update()
+    return rotate_mesh(obj, axis, angle, [vertex.index for vertex in sides[flap].vertices])
+
+
+def _corners_by_side(edges: list[Any]) -> list[tuple[Any, ...]]:
+    """The face corners along the edges, on the one side and on the other."""
+    if any(len(edge.link_loops) > 2 for edge in edges):
+        raise RotaxisError("More than two faces meet at the edge: select the flap and rotate it")
+    pairs = [edge.link_loops[:] for edge in edges if len(edge.link_loops) == 2]
+    if not pairs:
+        raise RotaxisError(_NO_CUT)
+    across = pairs[0][0].edge.calc_tangent(pairs[0][0]) - pairs[0][1].edge.calc_tangent(pairs[0][1])
+    for pair in pairs:
+        pair.sort(key=lambda corner: -corner.edge.calc_tangent(corner).dot(across))
+    return list(zip(*pairs, strict=True))
+
+
+def _flood(faces: list[Any], crease: set[Any]) -> _Side:
+    """All that is joined to the faces other than through the crease."""
+    vertices, seen, pending = set(crease), set(faces), list(faces)
+    while pending:
+        for vertex in pending.pop().verts:
+            if vertex not in vertices:
+                vertices.add(vertex)
+                wires = [edge for edge in vertex.link_edges if edge.is_wire]
+                fresh = [item for item in (*vertex.link_faces, *wires) if item not in seen]
+                seen.update(fresh)
+                pending += fresh
+    area = sum(item.calc_area() for item in seen if isinstance(item, bmesh.types.BMFace))
+    return _Side(vertices - crease, area)

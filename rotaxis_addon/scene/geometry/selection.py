@@ -1,0 +1,152 @@
+"""Vertices and faces, picked by index or by selection, measured in world space."""
+
+import operator
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any, Literal, NamedTuple
+
+import bpy
+from bpy.types import Object
+import bmesh
+import numpy as np
+
+from ...core.errors import RotaxisError
+from ...core.float32 import rounding_error
+from ...core.inputs import EPS32, Array
+from ...core.surfaces.polygon import Polygon, measure_polygon
+from ..evaluation import as_objects, world_matrix
+
+Kind = Literal["verts", "edges", "faces"]
+_TOTALS = {"verts": "total_vert_sel", "edges": "total_edge_sel", "faces": "total_face_sel"}
+_TYPES: Any = {
+    "verts": bmesh.types.BMVert,
+    "edges": bmesh.types.BMEdge,
+    "faces": bmesh.types.BMFace,
+}
+
+
+class Element(NamedTuple):
+    """A vertex, an edge or a face."""
+
+    obj: Any
+    matrix: Array  # The object's world matrix.
+    local: Array  # n×3 corners.
+    item: Any = None  # The BMesh element, if it came from the selection,
+    bmesh: Any = None  # and its BMesh, without which it would die.
+
+    @property
+    def points(self) -> Array:
+        return self.local @ self.matrix[:3, :3].T + self.matrix[:3, 3]
+
+    def noise(self, other: "Element | None" = None) -> float:
+        """How far rounding may have moved it, relative to `other` if that is given."""
+        apart = other is not None and other.obj != self.obj
+        placing = 2 * EPS32 * float(np.abs(self.points).max()) if apart else 0.0
+        return rounding_error(self.local, self.matrix) + placing
+
+    def polygon(self) -> Polygon:
+        # A mirrored object reverses the winding, but Blender still shows the same side as outside.
+        mirrored = np.linalg.det(self.matrix) < 0
+        return measure_polygon(self.points[::-1] if mirrored else self.points, self.noise())
+
+
+def mesh_of(obj: Object) -> Any:
+    (obj,) = as_objects([obj])
+    if obj.type != "MESH":
+        raise RotaxisError(f'"{obj.name}" is not a mesh: use a mesh, or convert it to one')
+    return obj.data
+
+
+def by_index(obj: Object, kind: Literal["verts", "faces"], index: int) -> Element:
+    """A vertex or a face of the mesh as it is edited: before modifiers."""
+    mesh = mesh_of(obj)
+    if mesh.is_editmode:
+        edited = bmesh.from_edit_mesh(mesh)
+        items = getattr(edited, kind)
+        items.ensure_lookup_table()
+    else:
+        items = mesh.vertices if kind == "verts" else mesh.polygons
+    noun = "vertex" if kind == "verts" else "face"
+    if isinstance(index, bool) or not hasattr(index, "__index__"):
+        raise RotaxisError(f"A {noun} is given by its index, a whole number, not {index!r:.60}")
+    if not 0 <= (index := operator.index(index)) < len(items):
+        advice = f"use an index from 0 to {len(items) - 1}" if len(items) else "it has none"
+        raise RotaxisError(f'"{obj.name}" has no {noun} {index}: {advice}')
+    item = items[index]
+    if mesh.is_editmode:
+        corners = _corners(item)
+    else:
+        vertices = [index] if kind == "verts" else item.vertices
+        corners = np.array([mesh.vertices[vertex].co for vertex in vertices], dtype=np.float64)
+    return Element(obj, world_matrix(obj), corners)
+
+
+def chosen_objects() -> list[Object]:
+    """The selected objects, and those in Edit Mode even if they are not selected."""
+    objects = bpy.context.view_layer.objects
+    if bpy.context.mode == "OBJECT":
+        return list(objects.selected)
+    return list(dict.fromkeys([*objects.selected, *(o for o in objects if o.mode == "EDIT")]))
+
+
+def edited_objects() -> list[Object]:
+    """One object for each mesh in Edit Mode, by name, with the active one last."""
+    objects = bpy.context.view_layer.objects
+    active = objects.active
+    if active is None or active.mode != "EDIT" or active.type != "MESH":
+        raise RotaxisError("This needs a mesh in Edit Mode: select one and press Tab")
+    others = {obj.data: obj for obj in objects if obj.mode == "EDIT" and obj.type == "MESH"}
+    del others[active.data]
+    return [*sorted(others.values(), key=lambda obj: obj.name), active]
+
+
+def edited_with_selection() -> list[Object]:
+    return [obj for obj in edited_objects() if obj.data.total_vert_sel]
+
+
+def objects_with_selection() -> list[Object]:
+    if objects := edited_with_selection():
+        return objects
+    raise RotaxisError("Select the vertices, edges or faces that should move")
+
+
+def count_selected(kind: Kind) -> int:
+    return sum(getattr(obj.data, _TOTALS[kind]) for obj in edited_objects())
+
+
+def selected(kind: Kind, fresh: bool = True) -> list[Element]:
+    """The selection in click order. What was not clicked comes first, in index order.
+
+    While Blender draws, the scene is up to date and must not be updated: `fresh` is then False.
+    """
+    elements = []
+    for obj in edited_objects():
+        if getattr(obj.data, _TOTALS[kind]):
+            matrix = world_matrix(obj) if fresh else np.array(obj.matrix_world, dtype=np.float64)
+            edited = bmesh.from_edit_mesh(mesh_of(obj))
+            elements += [
+                Element(obj, matrix, _corners(item), item, edited)
+                for item in _selected_items(edited, obj.data, kind)
+            ]
+    return elements
+
+
+def exactly(count: int, kind: Literal["verts", "faces"]) -> list[Element]:
+    if (found := count_selected(kind)) != count:
+        wanted = "one face" if count == 1 else "two faces" if kind == "faces" else "two vertices"
+        raise RotaxisError(f"Select exactly {wanted} ({found} selected)")
+    return selected(kind)
+
+
+def _selected_items(edited: Any, mesh: Any, kind: Kind) -> Iterator[Any]:
+    history = list(edited.select_history)
+    clicked = dict.fromkeys(item for item in history if type(item) is _TYPES[kind] and item.select)
+    # Clicked elements are known. The search for the others stops when it has them all.
+    others = filter(operator.attrgetter("select"), getattr(edited, kind))
+    missing = max(getattr(mesh, _TOTALS[kind]) - len(clicked), 0)
+    yield from islice((item for item in others if item not in clicked), missing)
+    yield from clicked
+
+
+def _corners(item: Any) -> Array:
+    return np.array([vertex.co[:] for vertex in getattr(item, "verts", [item])])

@@ -1,0 +1,1 @@
+"""Hinges: animate about any axis with one number."""

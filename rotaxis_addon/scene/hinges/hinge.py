@@ -1,0 +1,152 @@
+"""Hinges: animate about any axis with one number."""
+
+import itertools
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import bpy
+from bpy.types import Object
+import numpy as np
+
+from ...core.errors import RotaxisError
+from ...core.float32 import intended_angle
+from ...core.geometry import Axis
+from ...core.inputs import MAX32, Numbers, as_number, as_vector, require_type
+from ..evaluation import as_objects, is_library_data, update, world_matrix
+from . import building, keys
+from .record import record_of
+
+_LAST_FRAME = 1_048_574
+
+
+class Hinge:
+    """A view of a hinge's Empty. Angles are in radians, from the pose at which it was made."""
+
+    def __init__(self, obj: Object) -> None:
+        (self._object,) = as_objects([obj])
+        record_of(obj)
+
+    def __eq__(self, other: Any) -> bool:
+        return isinstance(other, Hinge) and self._object == other._object
+
+    def __hash__(self) -> int:
+        return hash(self._object)
+
+    @property
+    def object(self) -> Object:
+        """The Empty. Its Z rotation is the angle."""
+        return as_objects([self._object])[0]
+
+    @property
+    def axis(self) -> Axis:
+        """Where the axis is now, in world space."""
+        return axis_of_pose(world_matrix(self.object))
+
+    @property
+    def angle(self) -> float:
+        """Setting it stops at the limits."""
+        angle = self.object.rotation_euler.z
+        return next((x for x in self.limits or () if np.float32(x) == angle), intended_angle(angle))
+
+    @angle.setter
+    def angle(self, angle: float) -> None:
+        self._editable().rotation_euler.z = within(self.limits, angle)
+        update()
+
+    @property
+    def limits(self) -> tuple[float, float] | None:
+        """The lowest and the highest angle, or None."""
+        limits = record_of(self.object).get("limits")
+        return None if limits is None else (limits[0], limits[1])
+
+    @limits.setter
+    def limits(self, limits: Numbers) -> None:
+        record = record_of(self._editable())
+        if (checked := _checked_limits(limits)) is not None:
+            record["limits"] = checked
+            self.angle = self.angle
+        elif "limits" in record:
+            del record["limits"]
+
+    def keyframe(self, frame: float, angle: float, interpolation: str = "LINEAR") -> None:
+        """Key the angle, within the limits. `interpolation` leads on to the next key."""
+        frame, angle = checked_frame(frame), within(self.limits, angle)
+        choices: Any = bpy.types.Keyframe.bl_rna.properties["interpolation"]
+        names = [item.identifier for item in choices.enum_items]
+        if self.limits:
+            names = [name for name in names if name not in ("BACK", "ELASTIC")]  # They overshoot.
+        if interpolation not in names:
+            raise RotaxisError(f"The interpolation must be one of {', '.join(names)}")
+        keys.insert(self._editable(), frame, angle, interpolation)
+        update()
+
+    def remove(self, keep_pose: bool = False) -> None:
+        """Give the parts back their former parents, at the rest pose or else the current one."""
+        obj = self._editable()
+        with keys.removing_keys_of(obj):
+            building.take_apart(obj, keep_pose)
+
+    def _editable(self) -> Object:
+        if is_library_data(self.object):
+            raise RotaxisError(f'The hinge "{self.object.name}" is library data: make it local')
+        return self.object
+
+
+def add_hinge(
+    objects: Iterable[Object],
+    axis: Axis,
+    name: str = "Hinge",
+    mount: Object | None = None,
+    limits: Numbers = None,
+) -> Hinge:
+    """Put the objects on a new hinge, moving nothing.
+
+    It follows `mount`, by default the objects' shared parent. `limits` are two angles in radians.
+    """
+    if not (parts := as_objects(objects)):
+        raise RotaxisError("A hinge needs something to carry: give at least one object")
+    require_type(axis, Axis, "axis")
+    require_type(name, str, "name")
+    mount = None if mount is None else as_objects([mount])[0]
+    if within(_checked_limits(limits), 0.0):
+        raise RotaxisError("The limits must include 0, which is the pose the parts have now")
+    hinge = Hinge(building.build(parts, axis, name or "Hinge", mount))
+    hinge.limits = limits
+    return hinge
+
+
+def animate(hinge: Hinge, frames: list[float], angles: list[float], interpolation: str) -> None:
+    """Replace the keys between the first frame and the last."""
+    if not all(checked_frame(a) < checked_frame(b) for a, b in itertools.pairwise(frames)):
+        raise RotaxisError("The last frame must come after the first")
+    for frame, angle in zip(frames, angles, strict=True):
+        hinge.keyframe(frame, angle, interpolation)
+    keys.keep_only(hinge.object, frames)
+    update()
+
+
+def axis_of_pose(matrix: Numbers) -> Axis:
+    matrix = np.array(matrix, dtype=np.float64)
+    return Axis(matrix[:3, 3], matrix[:3, 2] * math.copysign(1, np.linalg.det(matrix)))
+
+
+def within(limits: tuple[float, float] | None, angle: float) -> float:
+    if abs(angle := as_number(angle, "angle")) > MAX32:
+        raise RotaxisError("The angle is too large for Blender to store: give a smaller one")
+    return angle if limits is None else min(max(angle, limits[0]), limits[1])
+
+
+def checked_frame(frame: float) -> float:
+    if abs(frame := as_number(frame, "frame")) > _LAST_FRAME:
+        raise RotaxisError(f"The frame must lie within ±{_LAST_FRAME:,}")
+    return frame
+
+
+def _checked_limits(limits: Numbers) -> tuple[float, float] | None:
+    if limits is None:
+        return None
+    low, high = as_vector(limits, "limits", 2).tolist()
+    if low > high:
+        raise RotaxisError("The lower limit is above the upper one: give the lower first")
+    return low, high

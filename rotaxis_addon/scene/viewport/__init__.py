@@ -1,0 +1,1 @@
+"""What the viewport tools read from the scene, and show in it."""

@@ -1,0 +1,133 @@
+"""Operators that set the scene's axis."""
+
+from typing import Any
+
+from bpy.props import BoolProperty, EnumProperty
+
+from ...scene.geometry import axes
+from ..settings import store_axis, store_turn
+from .base import Operator, an_axis, edited_mesh, object_mode, objects_or_mesh, selected_objects
+
+
+class AxisOperator(Operator):
+    """Subclasses write `find`."""
+
+    flip: BoolProperty(
+        name="Flip", description="Point the axis the other way", options={"SKIP_SAVE"}
+    )
+
+    def find(self, context: Any) -> axes.Found:
+        raise NotImplementedError
+
+    def run(self, context: Any) -> str | None:
+        found = self.find(context)
+        store_axis(context.scene.rotaxis, found.axis.reversed() if self.flip else found.axis)
+        if found.doubt:
+            self.warn(f"Axis {found.source}, but {found.doubt}")
+            return None
+        return f"Axis {found.source}"
+
+
+class ROTAXIS_OT_axis_from_vertices(AxisOperator):
+    """Run the axis from the first selected vertex to the second"""
+
+    bl_idname = "rotaxis.axis_from_vertices"
+    bl_label = "Axis from Two Vertices"
+    needs = (edited_mesh,)
+
+    def find(self, context: Any) -> axes.Found:
+        return axes.from_selected_vertices()
+
+
+class ROTAXIS_OT_axis_from_faces(AxisOperator):
+    """Take the line where the planes of two selected faces meet, or that through their centres"""
+
+    bl_idname = "rotaxis.axis_from_faces"
+    bl_label = "Axis from Two Faces"
+    needs = (edited_mesh,)
+
+    mode: EnumProperty(
+        name="Line",
+        items=(
+            ("AUTO", "Automatic", "The intersection, or the centres if the faces are parallel"),
+            ("INTERSECTION", "Intersection", "Where the two planes meet"),
+            ("CENTERS", "Centres", "From the first face's centre to the second's"),
+        ),
+        options={"SKIP_SAVE"},
+    )
+
+    def find(self, context: Any) -> axes.Found:
+        return axes.from_selected_faces(self.mode)
+
+
+class ROTAXIS_OT_axis_from_selection(AxisOperator):
+    """Take the axis from an edge, two vertices, faces, a circle, a cylinder or two objects"""
+
+    bl_idname = "rotaxis.axis_from_selection"
+    bl_label = "Axis from Selection"
+    needs = (objects_or_mesh,)
+
+    def find(self, context: Any) -> axes.Found:
+        return axes.from_selection()
+
+
+class ROTAXIS_OT_axis_from_object(AxisOperator):
+    """Take a local axis of the active object, through its origin"""
+
+    bl_idname = "rotaxis.axis_from_object"
+    bl_label = "Axis from Object"
+    needs = (lambda context: "" if context.view_layer.objects.active else "Select an object",)
+
+    axis: EnumProperty(name="Local", items=[(c, c, f"Local {c}") for c in "XYZ"], default="Z")
+
+    def find(self, context: Any) -> axes.Found:
+        return axes.from_object(context.view_layer.objects.active, self.axis)
+
+
+class ROTAXIS_OT_axis_from_poses(Operator):
+    """Find the axis and the angle that take one selected object to the active one"""
+
+    bl_idname = "rotaxis.axis_from_poses"
+    bl_label = "Axis from Two Poses"
+    needs = (object_mode, selected_objects)
+
+    def run(self, context: Any) -> str | None:
+        motion = axes.motion_of_selected()
+        store_turn(context.scene.rotaxis, motion)
+        if motion.kind == "screw":
+            self.warn(f"{motion}. Rotate leaves the slide out")
+            return None
+        return str(motion)
+
+
+class ROTAXIS_OT_axis_through_cursor(Operator):
+    """Move the axis through the 3D cursor, keeping its direction"""
+
+    bl_idname = "rotaxis.axis_through_cursor"
+    bl_label = "Axis through 3D Cursor"
+
+    def run(self, context: Any) -> None:
+        context.scene.rotaxis.point = context.scene.cursor.location
+
+
+class ROTAXIS_OT_flip_axis(Operator):
+    """Point the axis the other way, which reverses the turn"""
+
+    bl_idname = "rotaxis.flip_axis"
+    bl_label = "Flip Axis"
+    needs = (an_axis,)
+
+    def run(self, context: Any) -> None:
+        settings = context.scene.rotaxis
+        settings.direction = [0.0 - value for value in settings.direction]
+
+
+classes = (
+    ROTAXIS_OT_axis_from_vertices,
+    ROTAXIS_OT_axis_from_faces,
+    ROTAXIS_OT_axis_from_selection,
+    ROTAXIS_OT_axis_from_object,
+    ROTAXIS_OT_axis_from_poses,
+    ROTAXIS_OT_axis_through_cursor,
+    ROTAXIS_OT_flip_axis,
+)

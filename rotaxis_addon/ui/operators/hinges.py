@@ -1,0 +1,172 @@
+"""Operators that make, key and remove hinges."""
+
+import math
+from typing import Any
+
+from bpy.props import BoolProperty, EnumProperty, IntProperty, StringProperty
+
+from ...core.errors import RotaxisError
+from ...core.float32 import intended_angle
+from ...scene.evaluation import with_descendants
+from ...scene.geometry.selection import chosen_objects
+from ...scene.hinges.hinge import Hinge, add_hinge, animate, within
+from ...scene.hinges.record import is_socket
+from ...scene.hinges.survey import carrying
+from ..settings import angle_of, angle_property, axis_of, store_axis
+from .base import Operator, an_axis, object_mode, selected_objects
+
+_NO_HINGE = "Select a hinge, or a part that is on one"
+
+
+def active_hinge(context: Any) -> Any:
+    """The hinge that is the active object, or the nearest that carries it."""
+    return next(iter(carrying(context.view_layer.objects.active)), None)
+
+
+def key_now(context: Any, hinge: Hinge, angle: float) -> None:
+    style = context.preferences.edit.keyframe_new_interpolation_type
+    hinge.keyframe(context.scene.frame_current_final, angle, style)
+
+
+def _a_hinge(context: Any) -> str:
+    return "" if active_hinge(context) else _NO_HINGE
+
+
+class ROTAXIS_OT_add_hinge(Operator):
+    """Put the selected objects on a hinge along the axis, to animate them with one angle"""
+
+    bl_idname = "rotaxis.add_hinge"
+    bl_label = "Make Hinge"
+    needs = (selected_objects, an_axis)
+
+    name: StringProperty(name="Name", options={"SKIP_SAVE"})
+    mount: StringProperty(
+        name="Mount",
+        description="The object that the hinge follows; if empty, the parts' shared parent",
+        options={"SKIP_SAVE"},
+    )
+
+    def run(self, context: Any) -> str:
+        if self.mount and self.mount not in context.scene.objects:
+            raise RotaxisError(f'There is no object "{self.mount}" to mount on: choose another')
+        parts = chosen_objects()
+        self.name = self.name or f"{parts[0].name} Hinge"
+        mount = context.scene.objects.get(self.mount)
+        hinge = add_hinge(parts, axis_of(context.scene.rotaxis), self.name, mount)
+        return f'Made "{hinge.object.name}"'
+
+    def draw(self, context: Any) -> None:
+        layout: Any = self.layout
+        layout.use_property_split = True
+        layout.prop(self, "name")
+        layout.prop_search(self, "mount", context.scene, "objects")
+
+
+class ROTAXIS_OT_key_hinge(Operator):
+    """Key the hinge's angle at the current frame"""
+
+    bl_idname = "rotaxis.key_hinge"
+    bl_label = "Key Hinge"
+
+    name: StringProperty(description="If not the active hinge", options={"HIDDEN", "SKIP_SAVE"})
+
+    def run(self, context: Any) -> None:
+        obj = context.scene.objects.get(self.name) if self.name else active_hinge(context)
+        if obj is None:
+            raise RotaxisError(_NO_HINGE)
+        hinge = Hinge(obj)
+        key_now(context, hinge, hinge.angle)
+
+
+class ROTAXIS_OT_animate_hinge(Operator):
+    """Key a swing or a steady spin, in place of the keys in its range of frames"""
+
+    bl_idname = "rotaxis.animate_hinge"
+    bl_label = "Animate Hinge"
+    needs = (_a_hinge,)
+
+    kind: EnumProperty(
+        name="Motion",
+        items=(
+            ("SWING", "Swing", "Ease from one angle to the other"),
+            ("SPIN", "Spin", "Turn at a steady speed"),
+        ),
+    )
+    start_angle: angle_property("From", options={"SKIP_SAVE"})
+    angle: angle_property("To", options={"SKIP_SAVE"})
+    frame_start: IntProperty(name="First Frame", options={"SKIP_SAVE"})
+    frame_end: IntProperty(name="Last Frame", options={"SKIP_SAVE"})
+    and_back: BoolProperty(name="And Back", description="Return by the last frame")
+
+    def run(self, context: Any) -> None:
+        hinge = Hinge(active_hinge(context))
+        swing = hinge.angle or context.scene.rotaxis.angle or within(hinge.limits, math.pi / 2)
+        self.fill_in(
+            angle=math.tau if self.kind == "SPIN" else swing,
+            frame_start=context.scene.frame_start,
+            frame_end=context.scene.frame_end,
+        )
+        frames = [self.frame_start, self.frame_end]
+        angles = [intended_angle(self.start_angle), angle_of(self)]
+        if self.and_back:
+            frames.insert(1, sum(frames) / 2)
+            angles.append(angles[0])
+        animate(hinge, frames, angles, "LINEAR" if self.kind == "SPIN" else "BEZIER")
+        if any(abs(within(hinge.limits, angle) - angle) > 1e-6 for angle in angles):
+            self.warn("The keys stop at the hinge's limits")
+
+
+class ROTAXIS_OT_select_hinge(Operator):
+    """Select the hinge with all that it carries, ready to move or duplicate"""
+
+    bl_idname = "rotaxis.select_hinge"
+    bl_label = "Select Hinge"
+    needs = (object_mode, _a_hinge)
+
+    def run(self, context: Any) -> None:
+        hinge, objects = active_hinge(context), context.view_layer.objects
+        family = set(with_descendants([hinge.parent if is_socket(hinge.parent) else hinge]))
+        for obj in objects:
+            obj.select_set(obj in family)
+            if obj == hinge:
+                objects.active = obj
+
+
+class ROTAXIS_OT_axis_from_hinge(Operator):
+    """Take the hinge's axis, where it is now"""
+
+    bl_idname = "rotaxis.axis_from_hinge"
+    bl_label = "Use Hinge as Axis"
+    needs = (_a_hinge,)
+
+    def run(self, context: Any) -> None:
+        store_axis(context.scene.rotaxis, Hinge(active_hinge(context)).axis)
+
+
+class ROTAXIS_OT_remove_hinge(Operator):
+    """Remove the hinge, and give its parts back their former parents"""
+
+    bl_idname = "rotaxis.remove_hinge"
+    bl_label = "Remove Hinge"
+    needs = (_a_hinge,)
+
+    pose: EnumProperty(
+        name="Leave Parts",
+        items=(
+            ("REST", "At the Rest Pose", "Where they are at an angle of 0"),
+            ("CURRENT", "At the Current Pose", "Where they are now"),
+        ),
+    )
+
+    def run(self, context: Any) -> None:
+        Hinge(active_hinge(context)).remove(keep_pose=self.pose == "CURRENT")
+
+
+classes = (
+    ROTAXIS_OT_add_hinge,
+    ROTAXIS_OT_key_hinge,
+    ROTAXIS_OT_animate_hinge,
+    ROTAXIS_OT_select_hinge,
+    ROTAXIS_OT_axis_from_hinge,
+    ROTAXIS_OT_remove_hinge,
+)

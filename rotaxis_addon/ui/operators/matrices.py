@@ -1,0 +1,100 @@
+"""Operators that carry matrices to and from the clipboard."""
+
+import json
+import math
+from functools import lru_cache
+from typing import Any
+
+import bpy
+from bpy.props import BoolProperty, StringProperty
+
+from ...core.identify.classify import identify
+from ...core.identify.matrix_text import MAX_BYTES, read_matrix
+from ...core.identify.meaning import Meaning
+from ...core.inputs import as_matrix
+from ...core.rotation import rotation_matrix
+from ..settings import angle_of, axis_of, store_turn
+from .base import Operator, an_axis
+
+_PACKAGE = __package__.removesuffix(".ui.operators")
+
+
+def as_text(settings: Any) -> str:
+    """A Python and JSON list of rows, with every digit."""
+    rows = (rotation_matrix(axis_of(settings), angle_of(settings)) + 0.0).tolist()
+    return "[" + ",\n ".join(map(str, rows)) + "]"
+
+
+def as_python(settings: Any) -> str:
+    parent, _, name = _PACKAGE.rpartition(".")
+    angle = angle_of(settings)
+    degrees = round(math.degrees(angle), 3)
+    turn = f"math.radians({degrees:.10g})" if math.radians(degrees) == angle else repr(angle)
+    return (
+        "import bpy, math\n"
+        f"{f'from {parent} ' if parent else ''}import {name} as rx\n"
+        f"axis = rx.Axis({settings.point[:]}, {settings.direction[:]})\n"
+        f"rx.rotate_objects(bpy.context.selected_objects, axis, {turn})\n"
+    )
+
+
+class ROTAXIS_OT_copy_matrix(Operator):
+    """Copy the 4×4 matrix to the clipboard, as a list of rows"""
+
+    bl_idname = "rotaxis.copy_matrix"
+    bl_label = "Copy Matrix"
+    bl_options = set()
+    needs = (an_axis,)
+
+    def run(self, context: Any) -> str:
+        context.window_manager.clipboard = as_text(context.scene.rotaxis)
+        return "Copied the matrix"
+
+
+class ROTAXIS_OT_copy_python(Operator):
+    """Copy a few lines that do the same turn in the Python console"""
+
+    bl_idname = "rotaxis.copy_python"
+    bl_label = "Copy as Python"
+    bl_options = set()
+    needs = (an_axis,)
+
+    def run(self, context: Any) -> str:
+        context.window_manager.clipboard = as_python(context.scene.rotaxis)
+        return "Copied the Python lines"
+
+
+class ROTAXIS_OT_paste_matrix(Operator):
+    """Read a matrix from the clipboard and say what it does. A rotation fills in axis and angle"""
+
+    bl_idname = "rotaxis.paste_matrix"
+    bl_label = "Paste Matrix"
+
+    text: StringProperty(
+        name="Text",
+        description="Read this instead of the clipboard",
+        options={"HIDDEN", "SKIP_SAVE"},
+    )
+    transpose: BoolProperty(
+        name="Transpose", description="It was written for row vectors", options={"SKIP_SAVE"}
+    )
+
+    def run(self, context: Any) -> str:
+        if not self.properties.is_property_set("text"):
+            self.text = context.window_manager.clipboard[: MAX_BYTES + 1]
+        matrix = as_matrix(read_matrix(self.text))
+        rows = json.dumps((matrix.T if self.transpose else matrix).tolist())
+        store_turn(context.scene.rotaxis, meaning_of(rows))
+        context.window_manager.rotaxis_pasted = rows
+        return str(meaning_of(rows))
+
+
+@lru_cache(maxsize=1)  # The panel asks at every redraw.
+def meaning_of(rows: str) -> Meaning:
+    return identify(read_matrix(rows))
+
+
+classes = (ROTAXIS_OT_copy_matrix, ROTAXIS_OT_copy_python, ROTAXIS_OT_paste_matrix)
+properties = {
+    (bpy.types.WindowManager, "rotaxis_pasted"): StringProperty(options={"HIDDEN", "SKIP_SAVE"})
+}

@@ -1,0 +1,111 @@
+"""Operators that turn things about the axis."""
+
+import math
+from typing import Any
+
+from bpy.props import BoolProperty, EnumProperty, IntProperty
+
+from ...core.rotation import rotation_matrix
+from ...scene.geometry.folding import fold
+from ...scene.geometry.meshes import transform_meshes
+from ...scene.geometry.selection import chosen_objects, objects_with_selection
+from ...scene.objects.copies import copy_around, count_within_circle, step_within
+from ...scene.objects.turning import plan_rotation, run_by_hand
+from ..settings import angle_of, angle_property, axis_of, direction_property, point_property
+from .base import Operator, edited_mesh, object_mode, selected_objects
+
+
+class TurnOperator(Operator):
+    """What is left out of a call comes from the panel."""
+
+    angle: angle_property(options={"SKIP_SAVE"})
+    point: point_property(options={"SKIP_SAVE"})
+    direction: direction_property(options={"SKIP_SAVE"})
+
+    def execute(self, context: Any) -> Any:
+        self.fill_from_panel(context, "angle", "point", "direction")
+        return super().execute(context)
+
+
+class ROTAXIS_OT_rotate(TurnOperator):
+    """Turn the selected objects about the axis"""
+
+    bl_idname = "rotaxis.rotate"
+    bl_label = "Rotate about Axis"
+    needs = (selected_objects,)
+
+    def run(self, context: Any) -> None:
+        move = plan_rotation(chosen_objects(), axis_of(self), angle_of(self))
+        self.warn(run_by_hand(move))
+
+
+class ROTAXIS_OT_rotate_selection(TurnOperator):
+    """Turn the selected vertices, edges or faces about the axis"""
+
+    bl_idname = "rotaxis.rotate_selection"
+    bl_label = "Rotate Selection"
+    needs = (edited_mesh,)
+    changes_only_meshes = True
+
+    def run(self, context: Any) -> None:
+        matrix = rotation_matrix(axis_of(self), angle_of(self))
+        self.warn_if_shared(transform_meshes(objects_with_selection(), matrix))
+
+
+class ROTAXIS_OT_fold(Operator):
+    """Turn the flap on one side of the selected edges, by the panel's angle or else 90°"""
+
+    bl_idname = "rotaxis.fold"
+    bl_label = "Fold"
+    needs = (edited_mesh,)
+    changes_only_meshes = True
+
+    angle: angle_property(
+        description="Toward the side that the flap faces",
+        default=math.pi / 2,
+        options={"SKIP_SAVE"},
+    )
+    other_side: BoolProperty(
+        name="Other Side", description="Turn the larger side instead", options={"SKIP_SAVE"}
+    )
+
+    def run(self, context: Any) -> None:
+        if context.scene.rotaxis.angle:
+            self.fill_from_panel(context, "angle")
+        self.warn_if_shared(fold(angle_of(self), self.other_side))
+
+
+class ROTAXIS_OT_copy_around(Operator):
+    """Make copies of the selected objects and their children around the axis"""
+
+    bl_idname = "rotaxis.copy_around"
+    bl_label = "Copy Around"
+    needs = (object_mode, selected_objects)
+
+    count: IntProperty(
+        name="Copies", description="How many new ones", default=5, min=1, soft_max=72
+    )
+    spacing: EnumProperty(
+        name="Spacing",
+        items=(
+            ("TOTAL", "Total", "Spread the copies over the angle"),
+            ("STEP", "Step", "The angle parts each copy from the next"),
+        ),
+    )
+    angle: angle_property(default=math.tau)
+    linked: BoolProperty(name="Linked", description="Share data with the originals", default=True)
+    point: point_property(options={"SKIP_SAVE"})
+    direction: direction_property(options={"SKIP_SAVE"})
+
+    def run(self, context: Any) -> str:
+        self.fill_from_panel(context, "point", "direction")
+        step, count = angle_of(self), self.count
+        if self.spacing == "TOTAL":
+            step = step_within(step, count)
+        elif (count := count_within_circle(step, count)) < self.count:
+            self.warn(f"The circle is full after {count} copies")
+        copies = copy_around(chosen_objects(), axis_of(self), step, count, self.linked)
+        return f"Made {len(copies):,} objects"
+
+
+classes = (ROTAXIS_OT_rotate, ROTAXIS_OT_rotate_selection, ROTAXIS_OT_fold, ROTAXIS_OT_copy_around)

@@ -1,0 +1,139 @@
+"""Operators that apply a pasted matrix or an elementary transform."""
+
+from typing import Any
+
+from bpy.props import EnumProperty, FloatProperty
+
+from ...core.errors import RotaxisError
+from ...core.geometry import Plane
+from ...core.inputs import Array
+from ...core.transforms.by_plane import plane_transform
+from ...scene.geometry.measures import selected_plane
+from ...scene.geometry.meshes import transform_meshes
+from ...scene.geometry.selection import chosen_objects, objects_with_selection
+from ...scene.objects.turning import plan_transform, quoted, run_by_hand
+from ..settings import (
+    direction_property,
+    plane_normal_property,
+    plane_point_property,
+    target_property,
+)
+from .base import Operator, edited_mesh, objects_or_mesh
+from .matrices import meaning_of
+
+
+class TransformOperator(Operator):
+    """Acts on the selected geometry in Edit Mode, else on the selected objects or their meshes."""
+
+    apply_to: target_property(options={"SKIP_SAVE"})
+
+    def transform(self, context: Any, matrix: Array) -> None:
+        self.fill_from_panel(context, "apply_to")
+        objects = chosen_objects()
+        if context.mode == "EDIT_MESH":
+            self.warn_if_shared(transform_meshes(objects_with_selection(), matrix))
+        elif self.apply_to == "OBJECTS":
+            self.warn(run_by_hand(plan_transform(objects, matrix)))
+        else:
+            if not (meshes := [obj for obj in objects if obj.type == "MESH"]):
+                raise RotaxisError("No selected object is a mesh: select one, or convert it")
+            meshes.sort(key=lambda obj: obj == context.view_layer.objects.active)
+            self.warn_if_shared(transform_meshes(meshes, matrix))
+            if others := [obj.name for obj in objects if obj.type != "MESH"]:
+                self.warn(f"Left alone: {quoted(others)}: not a mesh")
+
+    def draw(self, context: Any) -> None:
+        layout: Any = self.layout
+        layout.use_property_split = True
+        if context.mode == "OBJECT":
+            layout.row().prop(self, "apply_to", expand=True)
+
+
+class ROTAXIS_OT_apply_matrix(TransformOperator):
+    """Apply the pasted matrix to the selection, in world space"""
+
+    bl_idname = "rotaxis.apply_matrix"
+    bl_label = "Apply Matrix"
+    needs = (
+        lambda context: "" if context.window_manager.rotaxis_pasted else "Paste a matrix first",
+        objects_or_mesh,
+    )
+
+    def run(self, context: Any) -> None:
+        # Rebuilt from its meaning, so that a rotation printed to four decimals is rigid again.
+        self.transform(context, meaning_of(context.window_manager.rotaxis_pasted).matrix())
+
+
+class ROTAXIS_OT_plane_from_face(Operator):
+    """Take the plane to mirror, flatten, stretch or shear by from the selected face"""
+
+    bl_idname = "rotaxis.plane_from_face"
+    bl_label = "Plane from Face"
+    needs = (edited_mesh,)
+
+    def run(self, context: Any) -> str:
+        plane, settings = selected_plane(), context.scene.rotaxis
+        settings.plane_point, settings.plane_normal = plane.point.tolist(), plane.normal.tolist()
+        return "Took the plane. Now select what should change"
+
+
+class ROTAXIS_OT_transform_by_plane(TransformOperator):
+    """Mirror, flatten, stretch or shear the selection by the plane"""
+
+    bl_idname = "rotaxis.transform_by_plane"
+    bl_label = "Transform by Plane"
+    needs = (objects_or_mesh,)
+
+    kind: EnumProperty(
+        name="Transform",
+        items=(
+            ("MIRROR", "Mirror", "Reflect in the plane"),
+            ("FLATTEN", "Flatten", "Project onto the plane"),
+            ("SHADOW", "Shadow", "Project onto the plane from the 3D cursor"),
+            ("STRETCH", "Stretch", "Scale the distance from the plane"),
+            ("SHEAR", "Shear", "Slide along the plane, the more the further from it"),
+        ),
+    )
+    center: EnumProperty(
+        name="Along",
+        items=(
+            ("NORMAL", "Automatic", "Square to the plane; a shear runs along it"),
+            ("DIRECTION", "Direction", "Along the direction below"),
+            ("CURSOR", "From 3D Cursor", "Along the lines through the 3D cursor"),
+        ),
+        options={"SKIP_SAVE"},
+    )
+    direction: direction_property(description="In world space", default=(1, 0, 1))
+    amount: FloatProperty(
+        name="Amount", description="The factor of a stretch, or the slope of a shear", default=2
+    )
+    plane_point: plane_point_property(options={"SKIP_SAVE"})
+    plane_normal: plane_normal_property(options={"SKIP_SAVE"})
+
+    def run(self, context: Any) -> None:
+        self.fill_from_panel(context, "plane_point", "plane_normal")
+        if not any(self.plane_normal):
+            raise RotaxisError("There is no plane yet: select a face and press Plane from Face")
+        from_cursor = self.kind == "SHADOW" or self.center == "CURSOR"
+        matrix = plane_transform(
+            "FLATTEN" if self.kind == "SHADOW" else self.kind,
+            Plane(self.plane_point, self.plane_normal),
+            self.amount,
+            direction=self.direction if self.center == "DIRECTION" else None,
+            point=context.scene.cursor.location if from_cursor else None,
+        )
+        self.transform(context, matrix)
+
+    def draw(self, context: Any) -> None:
+        super().draw(context)
+        shown = {
+            "kind": True,
+            "amount": self.kind in ("STRETCH", "SHEAR"),
+            "center": self.kind != "SHADOW",
+            "direction": self.kind != "SHADOW" and self.center == "DIRECTION",
+        }
+        for name in filter(shown.get, shown):
+            self.layout.prop(self, name)
+
+
+classes = (ROTAXIS_OT_apply_matrix, ROTAXIS_OT_plane_from_face, ROTAXIS_OT_transform_by_plane)

@@ -1,0 +1,68 @@
+"""An axis as an arrowed line, and a turn about it as an arc."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ...core.geometry import Axis, perpendiculars
+from ...core.inputs import Array
+from . import drawing
+
+ARC_RADIUS = 60  # All sizes are in pixels.
+_ARROW_LENGTH = 130
+_REACH = 1500
+
+
+def draw_axis(context: Any, axis: Axis) -> None:
+    pixel = drawing.pixel_size(context, axis.point)
+    color = drawing.theme_color("gizmo_primary")
+    along = axis.direction * pixel
+    drawing.lines(axis.point + np.outer((-_REACH, _REACH), along), (*color[:3], 0.45), 1.5)
+    drawing.lines(axis.point + np.outer((0, _ARROW_LENGTH), along), color, 3)
+    _arrowhead(axis.point + _ARROW_LENGTH * along, axis.direction, 20 * pixel, color)
+    drawing.dot(context, axis.point, color, 4)
+
+
+def draw_arc(context: Any, axis: Axis, angle: float, zero: Array | None) -> None:
+    """Counted from `zero`, a unit vector across the axis."""
+    if not angle:
+        return
+    pixel = drawing.pixel_size(context, axis.point)
+    spokes = _spokes(axis, zero, _arc_angles(0, angle))
+    rim = axis.point + spokes * ARC_RADIUS * pixel
+    color = drawing.theme_color("gizmo_primary")
+    drawing.fan(axis.point, rim, (*color[:3], 0.2))
+    drawing.lines(rim, color, 3, "LINE_STRIP")
+    tangent = np.cross(axis.direction, spokes[-1]) * math.copysign(1, angle)
+    _arrowhead(rim[-1] - 10 * pixel * tangent, tangent, 12 * pixel, color)
+
+
+def draw_swing(context: Any, axis: Axis, limits: Any, angle: float, zero: Array | None) -> None:
+    """A hinge's range, which is a whole circle if it has no limits, and a hand at its angle."""
+    radius = 1.6 * ARC_RADIUS * drawing.pixel_size(context, axis.point)
+    rim = axis.point + radius * _spokes(axis, zero, _arc_angles(*(limits or (0, math.tau))))
+    color = drawing.theme_color("gizmo_secondary")
+    if limits:
+        drawing.fan(axis.point, rim, (*color[:3], 0.25))
+        rim = np.vstack([axis.point, rim, axis.point])
+    drawing.lines(rim, color, 2, "LINE_STRIP")
+    (hand,) = axis.point + 1.15 * radius * _spokes(axis, zero, np.array([angle]))
+    drawing.lines(np.array([axis.point, hand]), drawing.theme_color("gizmo_hi"), 2)
+
+
+def _spokes(axis: Axis, zero: Array | None, angles: Array) -> Array:
+    first = perpendiculars(axis.direction)[0] if zero is None else zero
+    return drawing.ring(first, np.cross(axis.direction, first), angles)
+
+
+def _arc_angles(start: float, end: float) -> Array:
+    sweep = abs(end - start)
+    if sweep > 2 * math.tau:  # Further whole turns would only be drawn over these.
+        sweep = math.tau + sweep % math.tau
+    return start + np.linspace(0, math.copysign(sweep, end - start), 2 + int(sweep * 12))
+
+
+def _arrowhead(base: Array, direction: Array, length: float, color: tuple[float, ...]) -> None:
+    rim = drawing.ring(*perpendiculars(direction), np.linspace(0, math.tau, 13))
+    drawing.fan(base + direction * length, base + rim * length * 0.36, color)

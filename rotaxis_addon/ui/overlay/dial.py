@@ -1,0 +1,47 @@
+"""The dial on the axis, which drags the panel's angle."""
+
+from typing import Any, cast
+
+import bpy
+from mathutils import Matrix
+
+from ..settings import has_axis
+from . import drawing
+from .axis_drawing import ARC_RADIUS
+from .preview import previews
+
+
+class ROTAXIS_GGT_dial(bpy.types.GizmoGroup):
+    bl_label = "Rotaxis Angle"
+    bl_space_type = "VIEW_3D"
+    bl_region_type = "WINDOW"
+    bl_options = {"3D", "PERSISTENT"}
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return (
+            context.space_data.show_gizmo and previews(context) and has_axis(context.scene.rotaxis)
+        )
+
+    def setup(self, context: Any) -> None:
+        self.dial: Any = cast(Any, self.gizmos).new("GIZMO_GT_dial_3d")
+        self.dial.line_width, self.dial.alpha, self.dial.alpha_highlight = 3, 0.6, 1
+        self.dial.wrap_angle = False
+        # Looked up at each call, since undo replaces the scene.
+        self.dial.target_set_handler(
+            "offset",
+            get=lambda: bpy.context.scene.rotaxis.angle,
+            set=lambda angle: setattr(bpy.context.scene.rotaxis, "angle", angle),
+        )
+
+    def draw_prepare(self, context: Any) -> None:
+        settings = context.scene.rotaxis
+        # Blender's dial counts clockwise.
+        attitude = (-settings.direction).to_track_quat("Z", "Y")
+        self.dial.matrix_basis = Matrix.LocRotScale(settings.point, attitude, None)
+        self.dial.scale_basis = ARC_RADIUS / context.preferences.view.gizmo_size
+        self.dial.color = drawing.theme_color("gizmo_primary")[:3]
+        self.dial.color_highlight = drawing.theme_color("gizmo_hi")[:3]
+
+
+classes = (ROTAXIS_GGT_dial,)

@@ -1,0 +1,159 @@
+"""The sidebar's Rotaxis tab."""
+
+import re
+import textwrap
+from typing import Any
+
+import bpy
+
+from ...core.rotation import rotation_matrix
+from ..operators.matrices import meaning_of
+from ..overlay.drawing import ui_scale
+from ..settings import angle_of, axis_of, has_axis
+
+_HOW_TO_START = "Pick an edge as the axis, or select two vertices or two faces in Edit Mode."
+
+
+def paragraph(layout: Any, context: Any, text: str, icon: str = "INFO") -> None:
+    """A label that wraps to the sidebar's width."""
+    letters = (context.region.width / ui_scale() - 85) / 6
+    text = re.sub(r"(?<=\d), (?=[-\d])", ",\N{NO-BREAK SPACE}", text)  # Keeps coordinates whole.
+    column = layout.column(align=True)
+    column.scale_y = 0.8
+    for number, line in enumerate(textwrap.wrap(text, max(int(letters), 12))):
+        column.label(text=line, icon="BLANK1" if number else icon)
+
+
+class Panel(bpy.types.Panel):
+    bl_space_type = "VIEW_3D"
+    bl_region_type = "UI"
+    bl_category = "Rotaxis"
+    layout: Any
+
+
+class SubPanel(Panel):
+    bl_parent_id = "ROTAXIS_PT_main"
+    bl_options = {"DEFAULT_CLOSED"}
+
+
+class ROTAXIS_PT_main(Panel):
+    bl_label = "Rotaxis"
+
+    def draw_header_preset(self, context: Any) -> None:
+        settings = context.scene.rotaxis
+        icon = "HIDE_OFF" if settings.show_preview else "HIDE_ON"
+        self.layout.prop(settings, "show_preview", text="", icon=icon, emboss=False)
+
+    def draw(self, context: Any) -> None:
+        layout, settings = self.layout, context.scene.rotaxis
+        if not has_axis(settings):
+            paragraph(layout, context, _HOW_TO_START)
+        row = layout.row()
+        row.scale_y = 1.3
+        row.operator_context = "INVOKE_REGION_WIN"
+        row.operator("rotaxis.pick_and_rotate", icon="EYEDROPPER")
+        column = layout.column(align=True)
+        column.operator("rotaxis.axis_from_selection", icon="RESTRICT_SELECT_OFF")
+        row = column.row(align=True)
+        row.operator("rotaxis.axis_from_vertices", text="2 Vertices", icon="VERTEXSEL")
+        row.operator("rotaxis.axis_from_faces", text="2 Faces", icon="FACESEL")
+
+        row = layout.row()
+        row.column().prop(settings, "point")
+        row.column().prop(settings, "direction")
+        layout.operator("rotaxis.flip_axis", text="Flip", icon="ARROW_LEFTRIGHT")
+
+        layout.separator()
+        layout.prop(settings, "angle")
+        column = layout.column(align=True)
+        column.scale_y = 1.3
+        column.operator("rotaxis.rotate", text="Rotate")
+        if context.mode.startswith("EDIT"):
+            column.operator("rotaxis.rotate_selection")
+
+
+class ROTAXIS_PT_axes(SubPanel):
+    bl_label = "More Axes"
+
+    def draw(self, context: Any) -> None:
+        row = self.layout.row(align=True)
+        for letter in "XYZ":
+            row.operator("rotaxis.axis_from_object", text=f"Local {letter}").axis = letter
+        self.layout.operator("rotaxis.axis_through_cursor", icon="PIVOT_CURSOR")
+        self.layout.operator("rotaxis.axis_from_poses", icon="ONIONSKIN_ON")
+
+
+class ROTAXIS_PT_angles(SubPanel):
+    bl_label = "Angle from Geometry"
+
+    def draw(self, context: Any) -> None:
+        column = self.layout.column(align=True)
+        column.operator("rotaxis.angle_to_point", icon="SNAP_VERTEX")
+        column.operator("rotaxis.angle_to_plane", icon="SNAP_FACE_CENTER")
+        column.operator("rotaxis.angle_to_flush", icon="SNAP_FACE")
+        close = self.layout.operator("rotaxis.angle_to_flush", text="Close Face on Face Now")
+        close.new_axis = close.turn_object = True
+
+
+class ROTAXIS_PT_model(SubPanel):
+    bl_label = "Fold and Copy"
+
+    def draw(self, context: Any) -> None:
+        self.layout.operator("rotaxis.fold", icon="MOD_SIMPLEDEFORM")
+        self.layout.operator("rotaxis.copy_around", icon="DUPLICATE")
+
+
+class ROTAXIS_PT_plane(SubPanel):
+    bl_label = "Mirror, Flatten, Shear"
+    bl_order = 2
+
+    def draw(self, context: Any) -> None:
+        layout, settings = self.layout, context.scene.rotaxis
+        layout.operator("rotaxis.plane_from_face", icon="FACESEL")
+        row = layout.row()
+        row.column().prop(settings, "plane_point")
+        row.column().prop(settings, "plane_normal")
+        _draw_target(layout, context)
+        layout.operator_menu_enum("rotaxis.transform_by_plane", "kind")
+
+
+class ROTAXIS_PT_matrix(SubPanel):
+    bl_label = "Matrix"
+    bl_order = 3
+
+    def draw(self, context: Any) -> None:
+        layout, settings = self.layout, context.scene.rotaxis
+        if has_axis(settings):
+            grid = layout.box().grid_flow(row_major=True, columns=4, even_columns=True, align=True)
+            for value in rotation_matrix(axis_of(settings), angle_of(settings)).flat:
+                cell = grid.row()
+                cell.alignment = "RIGHT"
+                cell.label(text=f"{round(value, 3) + 0.0:.4g}")
+        column = layout.column(align=True)
+        column.operator("rotaxis.copy_matrix", icon="COPYDOWN")
+        column.operator("rotaxis.copy_python", icon="CONSOLE")
+        column.operator("rotaxis.paste_matrix", icon="PASTEDOWN")
+        if rows := context.window_manager.rotaxis_pasted:
+            paragraph(layout, context, f"{meaning_of(rows)}.")
+            if meaning_of(rows).transposed:
+                again = layout.operator("rotaxis.paste_matrix", text="Transpose")
+                again.text, again.transpose = rows, True
+            _draw_target(layout, context)
+            layout.operator("rotaxis.apply_matrix")
+
+
+def _draw_target(layout: Any, context: Any) -> None:
+    if context.mode == "OBJECT":
+        row = layout.row(align=True)
+        row.label(text="Apply To")
+        row.prop(context.scene.rotaxis, "apply_to", expand=True)
+
+
+classes = (
+    ROTAXIS_PT_main,
+    ROTAXIS_PT_axes,
+    ROTAXIS_PT_angles,
+    ROTAXIS_PT_model,
+    ROTAXIS_PT_plane,
+    ROTAXIS_PT_matrix,
+)

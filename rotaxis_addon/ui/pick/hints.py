@@ -1,0 +1,64 @@
+"""What the header and the status bar say during Pick and Rotate."""
+
+import math
+from typing import Any
+
+import bpy
+
+from ...core.picking.gesture import Gesture, Stage
+
+
+def prompt(gesture: Gesture) -> str:
+    if gesture.stage is Stage.AXIS:
+        if gesture.first:
+            return f"Click the second {gesture.first.kind}"
+        return "Click an edge, two vertices or two faces"
+    if gesture.stage is Stage.SOURCE:
+        return "Click a point on the moving part"
+    if gesture.stage is Stage.TARGET:
+        return "Click a vertex to aim at, or a face to touch"
+    if gesture.typed:
+        return f"Angle: [{gesture.typed}|]{'°' if gesture.in_degrees else ' rad'}"
+    if gesture.in_degrees:
+        return f"Angle: {math.degrees(gesture.angle):.2f}°"
+    return f"Angle: {gesture.angle:.4f} rad"
+
+
+def keys(gesture: Gesture) -> list[tuple[str, str]]:
+    """Icons and labels."""
+    if gesture.stage is not Stage.TURN:
+        back = [("EVENT_T", "Back to Turning")] if gesture.axis else []
+        return [("MOUSE_LMB", "Pick"), ("EVENT_ESC", "Cancel"), ("MOUSE_MMB", "Orbit"), *back]
+    shown = [("MOUSE_LMB", "Confirm"), ("EVENT_ESC", "Cancel"), ("NONE", "0–9  Type Angle")]
+    if gesture.solutions:
+        shown += [("EVENT_TAB", "Other Solution")] * (len(gesture.solutions) > 1)
+        shown += [("NONE", "Backspace  Drag Again")]
+    else:
+        shown += [("EVENT_CTRL", "Steps"), ("EVENT_SHIFT", "Fine")]
+    return [*shown, ("EVENT_F", "Flip Axis"), ("EVENT_T", "Turn To…")]
+
+
+def show(context: Any, gesture: Gesture, blocked: str) -> None:
+    def draw(bar: Any, _: Any) -> None:
+        for icon, label in keys(gesture):
+            row = bar.layout.row(align=True)
+            if icon != "NONE":
+                row.label(text="", icon=icon)
+                row.separator(factor=1.5 if icon in ("EVENT_ESC", "EVENT_CTRL", "EVENT_TAB") else 0)
+            row.label(text=label)
+
+    parts = prompt(gesture), gesture.note, blocked and f"Left alone: {blocked}"
+    context.area.header_text_set("     ".join(filter(None, parts)))
+    context.workspace.status_text_set(draw)
+
+
+def hide(area_pointer: int) -> None:
+    """The area is looked up again, as it may have been closed."""
+    for window in bpy.context.window_manager.windows:
+        window.cursor_modal_restore()
+        with bpy.context.temp_override(window=window):
+            window.workspace.status_text_set(None)
+    for screen in bpy.data.screens:
+        for area in screen.areas:
+            if area.as_pointer() == area_pointer:
+                area.header_text_set(None)

@@ -1,0 +1,113 @@
+import math
+
+import numpy as np
+import pytest
+
+from helpers import close, same_line
+from rotaxis_addon.core.picking.gesture import Gesture, Reply, Stage
+from rotaxis_addon.core.picking.under_mouse import Hit
+
+
+def hit(*corners):
+    corners = np.array(corners, dtype=float)
+    kind = ("vertex", "edge", "face")[min(len(corners), 3) - 1]
+    return Hit(kind, corners, corners.mean(axis=0), 1e-7)
+
+
+def level(z):
+    return hit((0, 0, z), (1, 0, z), (0, 1, z))
+
+
+@pytest.fixture
+def turning():
+    gesture = Gesture()
+    gesture.pick(hit((1, 0, 0), (0, 0, 0)))
+    return gesture
+
+
+def sweep(gesture, start, end, toward_viewer=True):
+    for bearing in np.radians(np.linspace(start, end, 30)):
+        gesture.drag(100 * math.cos(bearing), 100 * math.sin(bearing), toward_viewer)
+    return math.degrees(gesture.angle)
+
+
+def test_the_three_ways_to_pick(turning):
+    same_line(turning.axis, (0, 0, 0), (1, 0, 0))
+    wall = hit((2, 0, 0), (2, 1, 0), (2, 0, 1))
+    for first, second, point, direction in (
+        (hit((0, 0, 3)), hit((0, 0, 1)), (0, 0, 0), (0, 0, -1)),
+        (level(0), wall, (2, 0, 0), (0, 1, 0)),
+        (level(0), level(2), (1 / 3, 1 / 3, 0), (0, 0, 1)),
+    ):
+        gesture = Gesture()
+        assert gesture.press("LEFTMOUSE") is Reply.PICK
+        gesture.pick(first)
+        gesture.pick(first)
+        assert (gesture.wanted, gesture.axis, bool(gesture.note)) == ((first.kind,), None, True)
+        gesture.pick(second)
+        same_line(gesture.axis, point, direction)
+        assert gesture.press("LEFTMOUSE") is gesture.press("NUMPAD_ENTER") is Reply.CONFIRM
+    assert "parallel" in gesture.note
+
+
+def test_dragging_counts_on_steps_and_slows(turning):
+    close(sweep(turning, 10, 743), 733)
+    turning.ctrl = True
+    close(math.degrees(turning.angle), 735)
+    turning.shift = True
+    close(sweep(turning, 23, 64), 737)
+    turning.ctrl = turning.shift = False
+    turning.drag(1, -1, True)
+    close(sweep(turning, 200, 210, toward_viewer=False), 727.1)
+
+
+@pytest.mark.parametrize(
+    ("keys", "expected"),
+    [
+        ("THREE ZERO", 30),
+        ("MINUS ONE COMMA FIVE PERIOD FIVE", -1.55),
+        ("NUMPAD_4 NUMPAD_PERIOD NUMPAD_5 NUMPAD_MINUS", -4.5),
+        ("PERIOD FIVE MINUS MINUS", 0.5),
+        ("MINUS PERIOD", 0),
+        ("NINE ONE BACK_SPACE X ZERO", 90),
+        ("NINE BACK_SPACE", 20),
+    ],
+)
+def test_typing_beats_the_mouse(turning, keys, expected):
+    sweep(turning, 0, 20)
+    assert {turning.press(key) for key in keys.split()} == {Reply.CARRY_ON}
+    close(sweep(turning, 20, 20), expected, 1e-12)
+
+
+def test_other_keyboards_and_radians(turning):
+    turning.in_degrees = False
+    for key, text in (("SIX", "-"), ("ONE", "1"), ("M", ","), ("FIVE", "5")):
+        turning.press(key, text)
+    assert turning.angle == -1.5
+
+
+def test_the_view_keys_pass_through(turning):
+    for gesture in (Gesture(), turning):
+        for key in ("MIDDLEMOUSE", "WHEELUPMOUSE", "TRACKPADPAN", "NDOF_MOTION"):
+            assert gesture.press(key) is Reply.NAVIGATE
+        assert gesture.press("LEFTMOUSE", alt=True) is Reply.NAVIGATE
+        assert gesture.press("ESC") is gesture.press("RIGHTMOUSE") is Reply.CANCEL
+    assert Gesture().press("NUMPAD_7") is Reply.NAVIGATE
+
+
+def test_turn_to_touch_or_aim(turning):
+    sweep(turning, 0, 20)
+    turning.press("T")
+    assert turning.angle == 0
+    turning.pick(hit((0, 2, 0)))
+    turning.pick(level(3))
+    assert (turning.stage, "misses by 1" in turning.note) == (Stage.TARGET, True)
+    turning.pick(level(1))
+    close(sweep(turning, 0, 50), 30)
+    turning.press("TAB")
+    turning.press("F")
+    close([math.degrees(turning.angle), turning.axis.direction[0]], [-150, -1])
+    turning.press("T")
+    turning.pick(hit((0, 2, 0)))
+    turning.pick(hit((4, 0, -9)))
+    close(math.degrees(turning.angle), 90)

@@ -1,0 +1,163 @@
+import itertools
+
+import bpy
+import numpy as np
+import pytest
+from mathutils import Matrix, Vector
+
+from helpers import add, add_mesh, apply, close, edit, pick, untidy, world, world_points
+from rotaxis_addon.core.picking.under_mouse import View
+from rotaxis_addon.scene.viewport.ghost import outline_of_geometry, outline_of_objects
+from rotaxis_addon.scene.viewport.picker import Picker
+
+SIZE = (800, 600)
+EYE = Vector((7, -5, 4))
+POSE = Matrix.LocRotScale(EYE, (-EYE).to_track_quat("-Z", "Y"), None)
+
+
+@pytest.fixture(params=["PERSP", "ORTHO"])
+def view(request, scene):
+    camera = bpy.data.objects.new("Camera", bpy.data.cameras.new("Camera"))
+    camera.data.type = request.param
+    lens = camera.calc_matrix_camera(bpy.context.evaluated_depsgraph_get(), x=SIZE[0], y=SIZE[1])
+    return View(np.array(lens, dtype=float) @ np.linalg.inv(POSE), SIZE)
+
+
+def pixel(view, point):
+    return (apply(view.matrix, [point])[0, :2] + 1) / 2 * SIZE
+
+
+def over(view, point, offset=(0, 0), **more):
+    return Picker().pick(view, pixel(view, point) + offset, **more)
+
+
+def is_hit(hit, kind, *corners):
+    assert hit.kind == kind
+    close(sorted(hit.corners.round(4).tolist()), sorted(corners), 1e-3)
+
+
+def test_vertices_edges_faces_and_the_silhouette(view):
+    add_mesh()
+    add_mesh([], [])
+    assert over(view, (0, 0, 0)).kind == "face"
+    is_hit(over(view, (1, -1, 1), (4, 3)), "vertex", (1, -1, 1))
+    is_hit(over(view, (1, 0.3, 1), (0, 3)), "edge", (1, -1, 1), (1, 1, 1))
+    is_hit(over(view, (1, 1, 0), (5, 0)), "edge", (1, 1, -1), (1, 1, 1))
+    close((face := over(view, (1, 0.2, 0.2))).point, (1, 0.2, 0.2))
+    close(face.polygon().plane.normal, (1, 0, 0))
+    assert over(view, (1, 1, 0), (20, 0)) is None
+    assert over(view, (1, -1, 1), (0, -3), kinds=["face"]).kind == "face"
+
+
+def test_nothing_is_picked_through_a_surface(view):
+    cube = add_mesh()
+    assert over(view, (-1, 1, -1), kinds=["vertex"]) is None
+    is_hit(over(view._replace(see_through=True), (-1, 1, -1)), "vertex", (-1, 1, -1))
+    cube.display_type = "WIRE"
+    is_hit(over(view, (-1, 1, -1)), "vertex", (-1, 1, -1))
+    cube.hide_set(True)
+    assert over(view, (1, -1, 1)) is None
+
+
+def test_a_thin_sheet_hides_a_dense_mesh(view):
+    bpy.ops.mesh.primitive_grid_add(x_subdivisions=150, y_subdivisions=150, location=(0, 0, -1e-3))
+    bpy.ops.mesh.primitive_plane_add(size=3)
+    assert over(view, (0.1, 0.2, 0)).corners[:, 2].tolist() == [0] * 4
+
+
+def test_a_huge_n_gon_hides_what_is_behind_it(view):
+    angles = np.linspace(0, 2 * np.pi, 100_010, endpoint=False)
+    add_mesh(np.column_stack([np.cos(angles), np.sin(angles), 0 * angles]), [range(len(angles))])
+    add_mesh([(0.1, 0.2, -0.1)], [])
+    assert over(view, (0.1, 0.2, -0.1)).kind == "face"
+
+
+def test_loose_parts_concave_faces_and_a_floor_that_runs_behind_the_eye(view):
+    notched = [(-1, -1, 0), (1, -1, 0), (1, 1, 0), (0, -0.5, 0), (-1, 1, 0)]
+    add_mesh([*notched, (0, 0, 1), (0, 1, 1), (1, 0, 1.5)], [range(5)], edges=[(5, 6)])
+    add_mesh([(-50, -50, -1), (50, -50, -1), (50, 50, -1), (-50, 50, -1)], [range(4)])
+    add_mesh([(1.5, -50, -1), (1.5, 50, -1)], [], edges=[(0, 1)])
+    is_hit(over(view, (0, 0.5, 1), (0, 4)), "edge", (0, 0, 1), (0, 1, 1))
+    is_hit(over(view, (0, 1, 1), (2, 2)), "vertex", (0, 1, 1))
+    is_hit(over(view, (1, 0, 1.5), (2, 2)), "vertex", (1, 0, 1.5))
+    is_hit(over(view, (0.5, -0.5, 0)), "face", *notched)
+    close(over(view, (0.2, 0.5, 0)).corners[:, 2], -1)
+    close(over(view, (1.5, 0.3, -1)).point, (1.5, 0.3, -1), 1e-4)
+
+
+def test_modifiers_and_instances(view, scene):
+    cube = add_mesh(scale=(0.2, 0.2, 0.2))
+    cube.modifiers.new("Array", "ARRAY").relative_offset_displace = (2, 0, 0)
+    is_hit(over(view, (1, -0.2, 0.2)), "vertex", (1, -0.2, 0.2))
+    (kit := bpy.data.collections.new("Kit")).objects.link(cube)
+    scene.collection.objects.unlink(cube)
+    add(instance_type="COLLECTION", instance_collection=kit, location=(0, 0, 1), scale=(1, -1, 1))
+    assert over(view, (1, -0.2, 0.2)) is None
+    is_hit(over(view, (1, -0.2, 1.2)), "vertex", (1, -0.2, 1.2))
+    close(over(view, (1, 0, 1)).polygon().plane.normal, (1, 0, 0))
+
+
+def test_geometry_nodes_instances_and_text(view):
+    tree = bpy.data.node_groups.new("Tree", "GeometryNodeTree")
+    tree.interface.new_socket("Geometry", in_out="OUTPUT", socket_type="NodeSocketGeometry")
+    kinds = "GeometryNodeMeshCube", "GeometryNodeGeometryToInstance", "NodeGroupOutput"
+    nodes = [tree.nodes.new(kind) for kind in kinds]
+    for source, sink in itertools.pairwise(nodes):
+        tree.links.new(source.outputs[0], sink.inputs[0])
+    add_mesh([], []).modifiers.new("Nodes", "NODES").node_group = tree
+    is_hit(over(view, (0.5, -0.5, 0.5)), "vertex", (0.5, -0.5, 0.5))
+    bpy.ops.object.text_add(location=(0, 0, 1))
+    close(over(view, (0.3, 0.3, 1)).point[2], 1)
+
+
+def test_edit_mode_shows_edits_and_not_hidden_faces(view):
+    edit(cube := add_mesh())
+    bpy.ops.mesh.select_mode(type="FACE")
+    pick(cube, "faces", 5)
+    bpy.ops.transform.translate(value=(0, 0, 0.5))
+    is_hit(over(view, (1, -1, 1.5)), "vertex", (1, -1, 1.5))
+    bpy.ops.mesh.hide()
+    assert over(view, (0, 0, 1.5)).point[2] < 1.4
+
+
+def test_against_blenders_ray_cast(view, scene):
+    bpy.ops.mesh.primitive_monkey_add()
+    bpy.context.object.modifiers.new("Fine", "SUBSURF").levels = 2
+    bpy.context.object.modifiers.new("Flat", "TRIANGULATE")
+    bpy.ops.mesh.primitive_torus_add(rotation=(1, 0.5, 0))
+    picker, depsgraph, seen = Picker(), bpy.context.evaluated_depsgraph_get(), set()
+
+    def cast(mouse):
+        ends = [(*(mouse / SIZE * 2 - 1), depth) for depth in (-1, 0.9)]
+        near, far = apply(np.linalg.inv(view.matrix), ends)
+        found, point, *_ = scene.ray_cast(depsgraph, near, Vector(far - near).normalized())
+        return np.array(point) if found else None
+
+    for mouse in np.random.default_rng(0).uniform((250, 150), (550, 450), (300, 2)):
+        face, expected = picker.pick(view, mouse, ["face"]), cast(mouse)
+        assert (face is None) == (expected is None)
+        if face:
+            close(face.point, expected, 1e-3)
+        if hit := picker.pick(view, mouse):
+            seen.add(hit.kind)
+            assert np.linalg.norm(pixel(view, hit.point) - mouse) <= view.reach
+            front = cast(pixel(view, hit.point))
+            assert front is None or (hit.point - front) @ -EYE.normalized() < 1e-2
+    assert seen == {"vertex", "edge", "face"}
+
+
+def test_outlines_are_edges_or_else_boxes(scene):
+    cube = add_mesh(**untidy())
+    child = add_mesh(parent=cube, location=(3, 0, 0))
+    add_mesh()
+    world(cube)
+    ends = np.unique(outline_of_objects([cube]).reshape(-1, 3).round(4), axis=0)
+    close(
+        ends, np.unique(np.vstack([world_points(cube), world_points(child)]).round(4), axis=0), 2e-4
+    )
+    edit(cube)
+    pick(cube, "faces", 0)
+    assert outline_of_geometry().shape == (4, 2, 3)
+    bpy.ops.object.mode_set(mode="OBJECT")
+    bpy.ops.mesh.primitive_grid_add(x_subdivisions=200, y_subdivisions=200)
+    assert outline_of_objects([bpy.context.object]).shape == (12, 2, 3)
