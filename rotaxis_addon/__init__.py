@@ -3,7 +3,6 @@
 The mathematics imports without Blender. The names that need it load on first use.
 """
 
-import atexit as _atexit
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
@@ -62,6 +61,9 @@ _WITH_BLENDER = {
 }
 _registered = False
 
+if __name__ == "rotaxis_addon":  # The pip package. Blender gives the extension another name.
+    _import_module(".wheel_exit", __name__)
+
 
 def __getattr__(name: str) -> object:
     if name not in _WITH_BLENDER:
@@ -82,16 +84,14 @@ def register() -> None:
         ui.register()
         cli.register()
         _registered = True
-        _atexit.register(unregister)  # The 4.x bpy wheels crash on exit with anything left.
 
 
 def unregister() -> None:
     """Take away all that `register` added."""
     global _registered
-    from . import cli, ui
-
     if _registered:
+        from . import cli, ui
+
         _registered = False
-        _atexit.unregister(unregister)
         cli.unregister()
         ui.unregister()

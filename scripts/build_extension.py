@@ -6,6 +6,8 @@ import zipfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
+# The extensions platform accepts no run-as-main code, and none that touches `sys.modules`.
+PIP_ONLY = ("__main__.py", "wheel_exit.py")
 
 
 def build(folder: Path = ROOT / "dist") -> Path:
@@ -17,7 +19,8 @@ def build(folder: Path = ROOT / "dist") -> Path:
         for path in (manifest, ROOT / "LICENSE"):
             archive.write(path, path.name)
         for path in sorted(package.rglob("*.py")):
-            archive.write(path, path.relative_to(package))
+            if path.name not in PIP_ONLY:
+                archive.write(path, path.relative_to(package))
     return target
 
 

@@ -1,4 +1,4 @@
-"""Refresh docs/images from the screenshots of `scripts/test tests/window`."""
+"""Refresh docs/images from the current Blender's screenshots: `scripts/test tests/window`."""
 
 import re
 import shutil
@@ -12,9 +12,9 @@ def main() -> None:
     names = {
         name for page in pages for name in re.findall(r"images/([\w.-]+)", page.read_text("utf-8"))
     }
-    with windowed.workspace() as folder:
+    with windowed.workspace(windowed.CURRENT) as folder:
         for name in sorted(names):
-            shutil.copy(ROOT / "build/screenshots" / name, folder)
+            shutil.copy(ROOT / "build/screenshots" / f"{windowed.CURRENT}-opengl" / name, folder)
             if name.endswith(".png"):
                 smaller = "-strip", "+dither", "-colors", "255"
                 windowed.run(folder, "mogrify", *smaller, name).check_returncode()

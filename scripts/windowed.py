@@ -1,12 +1,13 @@
-"""A Blender executable on a virtual screen, for the window tests and the pictures in the docs.
+"""Blender executables on a virtual screen, for the window tests and the pictures in the docs.
 
-Run this file as root on Debian or Ubuntu to install Debian 13's Blender into a folder of its own.
+Run this file as root on Debian or Ubuntu to install them, each into a folder of its own.
 """
 
 import os
 import re
 import shutil
 import subprocess
+import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,26 +15,25 @@ from pathlib import Path
 
 from environment import CACHE, install_system_packages
 
-SYSTEM = CACHE / "trixie"
-READY = SYSTEM / "ready"
-PACKAGES = (
+# Debian's suites: 13 has Blender 4.3, and the unstable one moves on with Blender's releases.
+OLDER, CURRENT = "trixie", "sid"
+_COMMON = (
     "blender python3-numpy python3-requests xvfb xauth "
     "libgl1-mesa-dri libglx-mesa0 libegl1 libgl1 imagemagick"
 )
-MISSING = (
-    "no Blender 4.2+ with xvfb-run and ImageMagick on PATH; "
-    "`python3 scripts/windowed.py`, as root, installs them"
-)
+PACKAGES = {OLDER: _COMMON, CURRENT: f"{_COMMON} python3-cattr mesa-vulkan-drivers libvulkan1"}
+MISSING = "no Blender with a window; `python3 scripts/windowed.py`, as root, installs it"
 
 
-def in_own_system() -> bool:
-    return READY.exists() and os.geteuid() == 0
+def is_installed(suite: str) -> bool:
+    return (CACHE / suite / "ready").exists() and os.geteuid() == 0
 
 
-def available() -> bool:
-    if in_own_system():
+def available(suite: str) -> bool:
+    """A Blender 4.2 or later on PATH, with xvfb-run and ImageMagick, stands in for the older."""
+    if is_installed(suite):
         return True
-    if not all(map(shutil.which, ("blender", "xvfb-run", "import"))):
+    if suite != OLDER or not all(map(shutil.which, ("blender", "xvfb-run", "import"))):
         return False
     banner = subprocess.run(["blender", "--version"], capture_output=True, text=True).stdout
     version = re.search(r"Blender (\d+)\.(\d+)", banner)
@@ -41,18 +41,19 @@ def available() -> bool:
 
 
 @contextmanager
-def workspace() -> Iterator[Path]:
-    """A folder that the executable can reach, holding its empty user profile."""
-    with tempfile.TemporaryDirectory(dir=SYSTEM / "tmp" if in_own_system() else None) as folder:
+def workspace(suite: str) -> Iterator[Path]:
+    """A folder that the suite's executable can reach, holding its empty user profile."""
+    place = CACHE / suite / "tmp" if is_installed(suite) else None
+    with tempfile.TemporaryDirectory(dir=place) as folder:
         (Path(folder) / "profile").mkdir()
         yield Path(folder)
 
 
 def run(folder: Path, *command: str) -> "subprocess.CompletedProcess[str]":
     """Run a command in a workspace. Paths in it must be relative."""
-    prefix, inside = [], folder
-    if in_own_system():
-        prefix, inside = ["chroot", str(SYSTEM)], "/" / folder.relative_to(SYSTEM)
+    prefix, inside, system = [], folder, folder.parent.parent
+    if system.parent == CACHE:
+        prefix, inside = ["chroot", str(system)], "/" / folder.relative_to(system)
     variables = [f"BLENDER_USER_RESOURCES={inside}/profile", f"TMPDIR={inside}", "LC_ALL=C.UTF-8"]
     if prefix:
         variables.append("PATH=/usr/bin")
@@ -60,19 +61,34 @@ def run(folder: Path, *command: str) -> "subprocess.CompletedProcess[str]":
     return subprocess.run(line, capture_output=True, text=True, timeout=900)
 
 
-def install() -> None:
-    if READY.exists():
+def install(suite: str) -> None:
+    if is_installed(suite):
         return
     if not shutil.which("debootstrap"):
         install_system_packages(["debootstrap"])
-    shutil.rmtree(SYSTEM, ignore_errors=True)
-    SYSTEM.mkdir(parents=True)
-    subprocess.run(["debootstrap", "--variant=minbase", "trixie", str(SYSTEM)], check=True)
+    system = CACHE / suite
+    shutil.rmtree(system, ignore_errors=True)
+    system.mkdir(parents=True)
+    subprocess.run(["debootstrap", "--variant=minbase", suite, str(system)], check=True)
     apt = ["env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "install", "-qq"]
-    command = ["chroot", str(SYSTEM), *apt, "--no-install-recommends", *PACKAGES.split()]
-    subprocess.run(command, check=True)
-    READY.touch()
+    # A mirror may serve a dated snapshot. Its signature is still checked.
+    options = ["-o", "Acquire::Check-Valid-Until=false", "--no-install-recommends"]
+    subprocess.run(["chroot", str(system), *apt, *options, *PACKAGES[suite].split()], check=True)
+    subprocess.run(["chroot", str(system), "/usr/bin/blender", "--version"], check=True)
+    (system / "ready").touch()
+
+
+def main() -> None:
+    install(OLDER)
+    try:
+        install(CURRENT)
+    except subprocess.CalledProcessError as error:
+        print(
+            f"The current Blender could not be installed from Debian {CURRENT} ({error}). "
+            "The window tests go on with Blender 4.3 alone.",
+            file=sys.stderr,
+        )
 
 
 if __name__ == "__main__":
-    install()
+    main()

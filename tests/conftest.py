@@ -4,18 +4,12 @@ import tempfile
 import pytest
 from hypothesis import settings
 
-from rotaxis_addon.scene.clean_exit import protect_modules
-
 # Set before Blender loads, to keep the tests away from the user's own settings.
 PROFILE = tempfile.TemporaryDirectory(prefix="rotaxis-profile-")
 os.environ["BLENDER_USER_RESOURCES"] = PROFILE.name
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
-
-
-def pytest_sessionfinish():
-    protect_modules("io_scene_")
 
 
 @pytest.fixture

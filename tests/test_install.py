@@ -1,11 +1,13 @@
 """Each way to install, used from outside the checkout."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
 import sysconfig
 import tomllib
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -18,7 +20,7 @@ import math, sys, bpy, addon_utils
 def state():
     handlers = [each for name in dir(bpy.app.handlers)
                 if isinstance(each := getattr(bpy.app.handlers, name), list)]
-    menus = (bpy.types.VIEW3D_MT_object, bpy.types.VIEW3D_MT_edit_mesh)
+    menus = (bpy.types.VIEW3D_MT_object, bpy.types.VIEW3D_MT_edit_mesh_context_menu)
     return (
         [name for name in dir(bpy.types) if "ROTAXIS" in name.upper()],
         hasattr(bpy.types.Scene, "rotaxis"), hasattr(bpy.types.Object, "rotaxis"),
@@ -35,6 +37,8 @@ for _ in range(2):
     assert state() == clean, (state(), clean)
     bpy.ops.preferences.addon_enable(module=name)
 
+bpy.context.preferences.addons[name].preferences.tab = "Edit"
+assert bpy.types.ROTAXIS_PT_hinges.bl_category == "Edit"
 cube, settings = bpy.data.objects["Cube"], bpy.context.scene.rotaxis
 settings.point, settings.direction, settings.angle = (1, 0, 0), (0, 0, 1), math.pi / 2
 bpy.ops.rotaxis.rotate()
@@ -67,6 +71,14 @@ def test_the_zip_installs_works_and_leaves_nothing_behind(tmp_path):
     result = run(*command, cwd=tmp_path, BLENDER_USER_RESOURCES=str(profile))
     assert "All well" in result.stdout
     assert "Traceback" not in result.stderr
+
+
+def test_the_zip_has_nothing_that_the_extensions_platform_rejects(tmp_path):
+    with zipfile.ZipFile(build(tmp_path)) as archive:
+        texts = {name: archive.read(name).decode() for name in archive.namelist()}
+    banned = r"__main__|sys\.(modules|path)|\b(eval|exec)\(|threading"
+    assert [name for name, text in texts.items() if re.search(banned, name + text)] == []
+    assert tomllib.loads(texts["blender_manifest.toml"])["copyright"]
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])

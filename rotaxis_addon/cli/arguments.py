@@ -1,10 +1,9 @@
 """The subcommands and their flags."""
 
 import math
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, Namespace, _ActionsContainer
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 from ..core.errors import RotaxisError
 from ..core.geometry import Axis
@@ -62,13 +61,11 @@ def _add_rotate_flags(rotate: ArgumentParser) -> None:
     rotate.add_argument("files", nargs="+", type=Path, metavar="FILE")
     axis = rotate.add_mutually_exclusive_group(required=True)
     _add_points(axis)
-    element: Any = {"nargs": 2, "type": _element, "metavar": "OBJECT:INDEX"}
-    axis.add_argument("--vertices", **element, help="the axis runs from one vertex to the other")
-    axis.add_argument(
-        "--faces",
-        **element,
-        help="the axis is where their planes meet, or else through their centres",
-    )
+    for flag, count, about in (
+        ("--vertices", 2, "the axis runs from one vertex to the other"),
+        ("--faces", 2, "the axis is where their planes meet, or else through their centres"),
+    ):
+        axis.add_argument(flag, nargs=count, type=_element, metavar="OBJECT:INDEX", help=about)
     _add_angle(rotate)
     rotate.add_argument("--objects", nargs="+", metavar="NAME", help="rotate these objects")
     rotate.add_argument(
@@ -86,7 +83,7 @@ def _add_rotate_flags(rotate: ArgumentParser) -> None:
     )
 
 
-def _add_points(parser: Any, required: bool = False) -> None:
+def _add_points(parser: _ActionsContainer, required: bool = False) -> None:
     parser.add_argument(
         "--points", nargs=6, type=_number, required=required,
         metavar=("X1", "Y1", "Z1", "X2", "Y2", "Z2"), help="the axis runs from one to the other",

@@ -6,7 +6,6 @@ import sys
 from argparse import Namespace
 from contextlib import nullcontext
 from pathlib import Path
-from typing import Any
 
 from ..core.errors import RotaxisError
 from ..core.identify.classify import identify
@@ -26,8 +25,8 @@ def run(options: Namespace) -> int:
     return 0
 
 
-def _fields(meaning: Meaning) -> dict[str, Any]:
-    fields: dict[str, Any] = {"kind": meaning.kind}
+def _fields(meaning: Meaning) -> dict[str, object]:
+    fields: dict[str, object] = {"kind": meaning.kind}
     if meaning.axis and meaning.angle:
         fields["point"] = meaning.axis.point.tolist()
         fields["direction"] = meaning.axis.direction.tolist()

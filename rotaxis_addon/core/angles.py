@@ -7,10 +7,14 @@ import numpy as np
 
 from .errors import RotaxisError
 from .geometry import Axis, Plane
-from .identify.meaning import degrees
 from .inputs import EPS64, Array, Numbers, as_vector, require_type
 from .rotation import rotate_points
 from .surfaces.polygon import Polygon
+from .wording import degrees, distance
+
+_TIE_BREAK = 1e-14  # Radians. Of two turns as large as each other, the positive one comes first.
+_FLUSH = 1e-5  # Radians by which faces may miss being parallel, besides their rounding.
+_ON_THE_AXIS = 1e-5  # Of the points' size: a hundred float32 roundings.
 
 
 def angle_between(axis: Axis, start: Numbers, end: Numbers) -> float:
@@ -52,16 +56,16 @@ def touching_angles(axis: Axis, point: Numbers, plane: Plane, noise: float) -> l
     swing, peak = math.hypot(*across), math.atan2(across[1], across[0])
     if (miss := abs(middle) - swing) > noise:
         raise RotaxisError(
-            f"The point never reaches the plane: it misses by {miss:.6g}. "
+            f"The point never reaches the plane: it misses by {distance(miss, 6)}. "
             "Choose a point further from the axis, or a nearer plane"
         )
     if swing <= noise:
         return [0.0]
     if miss >= -noise:
-        return [_wrapped(peak + math.pi * (middle > 0))]
+        return [_wrapped(peak + math.pi if middle > 0 else peak)]
     half = math.atan2(math.sqrt(-miss) * math.sqrt(swing + abs(middle)), -middle)
     angles = [_wrapped(peak - half), _wrapped(peak + half)]
-    return sorted(angles, key=lambda angle: abs(angle) - 1e-14 * np.sign(angle))
+    return sorted(angles, key=lambda angle: abs(angle) - _TIE_BREAK * np.sign(angle))
 
 
 class Flush(NamedTuple):
@@ -73,7 +77,7 @@ def flush_angles(axis: Axis, moving: Polygon, target: Polygon, noise: float) -> 
     """The turns that make two faces parallel: flush ones first, and of those the closing one."""
     directions = Axis((0, 0, 0), axis.direction)
     normal, wanted = moving.plane.normal, target.plane.normal
-    slack = 1e-5 + 2 * (moving.wobble + target.wobble)
+    slack = _FLUSH + 2 * (moving.wobble + target.wobble)
     if np.linalg.norm(np.cross(normal, axis.direction)) <= slack:
         raise RotaxisError("The face lies square to the axis and cannot tilt: choose another axis")
     slopes = [math.asin(np.clip(each @ axis.direction, -1, 1)) for each in (normal, wanted)]
@@ -82,9 +86,10 @@ def flush_angles(axis: Axis, moving: Polygon, target: Polygon, noise: float) -> 
     for sign in (sign for sign, miss in misses.items() if miss <= slack):
         angle = angle_between(directions, normal, sign * wanted)
         offset = rotate_points(moving.plane.point, axis, angle) - target.plane.point
-        reach = sum(np.linalg.norm(face.plane.point - axis.point) for face in (moving, target))
+        lever = sum(np.linalg.norm(face.plane.point - axis.point) for face in (moving, target))
         gap = abs(offset @ wanted)
-        gap *= gap > noise + slack * reach
+        if gap <= noise + slack * lever:
+            gap = 0.0
         found.append((gap, np.linalg.norm(offset), abs(angle), Flush(angle, float(gap))))
     if not found:
         raise RotaxisError(
@@ -98,7 +103,7 @@ def spoke_toward(axis: Axis, points: Array) -> Array | None:
     """The unit vector from the axis to the middle of n×3 points; None if that is on the axis."""
     spoke = _spoke(axis, points.mean(axis=0)) if len(points) else np.zeros(3)
     size = np.linalg.norm(spoke)
-    return spoke / size if size > 1e-5 * np.abs(points).max(initial=0) else None
+    return spoke / size if size > _ON_THE_AXIS * np.abs(points).max(initial=0) else None
 
 
 def _spoke(axis: Axis, point: Array) -> Array:
@@ -112,4 +117,4 @@ def _rounding(*points: Array) -> float:
 
 def _wrapped(angle: float) -> float:
     angle = math.remainder(angle, math.tau) + 0.0
-    return math.pi if angle <= 1e-15 - math.pi else angle
+    return math.pi if math.isclose(angle, -math.pi, rel_tol=2 * EPS64) else angle

@@ -40,8 +40,8 @@ def storable(angles: Array) -> Array:
     return np.where(coarse, np.arctan2(np.sin(angles), np.cos(angles)), angles)
 
 
-def without_dust(matrices: Array) -> Array:
-    """4×4 matrices without the 4e-08 that float32 leaves for the cosine of a right angle."""
+def exact_zeros(matrices: Array) -> Array:
+    """4×4 matrices with 0 for the 4e-08 that float32 leaves as the cosine of a right angle."""
     cleaned = np.array(matrices, dtype=np.float64)
     linear = cleaned[..., :3, :3]
     sizes = np.abs(linear)

@@ -10,6 +10,8 @@ from .errors import RotaxisError
 from .inputs import EPS64, Array, Numbers, as_matrix, as_unit, as_vector, require_type
 from .surfaces.fitting import fit_circle
 
+_PARALLEL = 1e-13  # Radians. Below this, float64's rounding decides where two planes meet.
+
 
 def perpendiculars(direction: Array) -> tuple[Array, Array]:
     """Unit vectors u and v for which (u, v, direction) is a right-handed frame."""
@@ -104,7 +106,7 @@ class Axis(_PointAndVector):
         other = require_type(second, Plane, "second plane").normal
         direction = np.cross(one, other)
         sine = math.hypot(*direction)
-        if sine < 1e-13:
+        if sine < _PARALLEL:
             raise RotaxisError("The planes are parallel and never meet: give two that cross")
         direction /= sine
         half = (second.point - first.point) / 2

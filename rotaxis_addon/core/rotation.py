@@ -24,6 +24,7 @@ _QUARTER_TURNS = {
     for k in range(-16, 17)
 }
 _POINTS_IN_CACHE = 8192
+_SINGULAR = 1e14  # An inverse this sensitive keeps under two of float64's digits.
 _pack = struct.Struct("16d").pack  # Makes an array in half the time that np.array takes.
 
 
@@ -121,6 +122,6 @@ def sensitivity(matrix: Array) -> float:
 
 
 def inverse(matrix: Array, name: str) -> Array:
-    if sensitivity(matrix) < 1e14:
+    if sensitivity(matrix) < _SINGULAR:
         return np.linalg.inv(matrix)
     raise RotaxisError(f"The {name} flattens space and has no inverse: give it a non-zero scale")

@@ -1,32 +1,49 @@
-"""F-curves in both the older and the slotted actions, and auto keying."""
+"""F-curves, in both the older and the slotted actions."""
 
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
-import bpy
-from bpy.types import FCurve, Object
+from bpy.types import AnimData, FCurve, NlaStrip, Object
+
+from ..core.poses.rotation_modes import is_euler
+
+if TYPE_CHECKING:  # No one Blender version has both.
+    from bpy.types import ActionChannelbagFCurves, ActionFCurves
 
 TRANSFORM_PATHS = frozenset({
     "location", "rotation_euler", "rotation_quaternion", "rotation_axis_angle", "scale",
     "delta_location", "delta_rotation_euler", "delta_rotation_quaternion", "delta_scale",
 })  # fmt: skip
+Player = AnimData | NlaStrip  # What plays an action.
 
 
 def rotation_path(mode: str) -> str:
-    return f"rotation_{mode.lower()}" if len(mode) > 3 else "rotation_euler"
+    return "rotation_euler" if is_euler(mode) else f"rotation_{mode.lower()}"
 
 
-def curves_of(user: Any) -> Any:
-    """The F-curves that an AnimData or an NLA strip plays."""
-    if user is None or user.action is None:
-        return ()
-    if not hasattr(user, "action_slot"):
-        return user.action.fcurves
-    for layer in user.action.layers:
-        for strip in layer.strips:
-            if user.action_slot and (bag := strip.channelbag(user.action_slot)):
-                return bag.fcurves
-    return ()
+def animation_data_of(obj: Object) -> AnimData:
+    return obj.animation_data or obj.animation_data_create()
+
+
+def has_slots(player: Player) -> bool:
+    """From Blender 4.4, one action can hold the curves of several objects, each in a slot."""
+    return hasattr(player, "action_slot")
+
+
+def curve_collection(player: Player | None) -> "ActionFCurves | ActionChannelbagFCurves | None":
+    if player is None or player.action is None:
+        return None
+    if not has_slots(player):
+        return player.action.fcurves
+    if player.action_slot is None:
+        return None
+    strips = (strip for layer in player.action.layers for strip in layer.strips)
+    bags = (strip.channelbag(player.action_slot) for strip in strips)  # type: ignore[attr-defined]
+    return next((bag.fcurves for bag in bags if bag), None)
+
+
+def curves_of(player: Player | None) -> list[FCurve]:
+    return list(curve_collection(player) or ())
 
 
 def transform_keys(obj: Object) -> list[FCurve]:
@@ -34,20 +51,21 @@ def transform_keys(obj: Object) -> list[FCurve]:
     if (data := obj.animation_data) is None:
         return []
     strips = [strip for track in data.nla_tracks if not track.mute for strip in track.strips]
-    return _live(curve for user in (data, *strips) for curve in curves_of(user))
+    players: list[Player] = [data, *strips]
+    return _on_transform(curve for player in players for curve in curves_of(player))
 
 
 def transform_drivers(obj: Object) -> list[FCurve]:
-    return _live(obj.animation_data.drivers) if obj.animation_data else []
+    data = obj.animation_data
+    return _on_transform(data.drivers) if data and data.drivers else []
 
 
-def driving_objects(obj: Object) -> list[Object]:
-    """The objects whose transforms this one's transform drivers read."""
-    drivers: list[Any] = [curve.driver for curve in transform_drivers(obj)]
+def driving_objects(drivers: Iterable[FCurve]) -> list[Object]:
+    """The objects whose transforms the drivers read."""
     return [
         target.id
-        for driver in drivers
-        for variable in driver.variables
+        for curve in drivers
+        for variable in (curve.driver.variables if curve.driver else ())
         for target in variable.targets
         if isinstance(target.id, Object)
         and (
@@ -57,19 +75,5 @@ def driving_objects(obj: Object) -> list[Object]:
     ]
 
 
-def auto_key(obj: Object, paths: Sequence[str]) -> bool:
-    """Key the object as Blender's Auto Keying settings ask. False if it got no key."""
-    options: Any = set()
-    if bpy.context.scene.tool_settings.auto_keying_mode == "REPLACE_KEYS":
-        options.add("INSERTKEY_REPLACE")
-    if bpy.context.preferences.edit.use_keyframe_insert_available:
-        options.add("INSERTKEY_AVAILABLE")
-    if options:
-        animated = {curve.data_path for curve in curves_of(obj.animation_data)}
-        paths = [path for path in paths if path in animated]
-    done = [obj.keyframe_insert(path, group="Object Transforms", options=options) for path in paths]
-    return any(done)
-
-
-def _live(curves: Iterable[FCurve]) -> list[FCurve]:
+def _on_transform(curves: Iterable[FCurve]) -> list[FCurve]:
     return [curve for curve in curves if curve.data_path in TRANSFORM_PATHS and not curve.mute]

@@ -2,12 +2,15 @@
 
 import bpy
 
-from ..scene.clean_exit import protect_modules
-from . import caches, menus, settings
+from . import caches, menus, preferences, settings
 from .operators import angles, axes, hinges, matrices, rotations, transforms
 from .overlay import dial, preview
 from .panels import hinge_fields, hinge_list, sidebar
-from .pick import operator, session
+from .pick import operator, session, tool
+
+# That wheel never lets go of a property's callbacks, nor so of their modules' globals, and crashes
+# at exit if those still hold `bpy`. Python empties the globals of a module that is still alive.
+_IS_4_2_WHEEL = bpy.app.version < (4, 3) and not bpy.app.binary_path
 
 # Each lists its `classes` and `properties`, and has `register` and `unregister` for the rest.
 _MODULES = (
@@ -26,13 +29,16 @@ _MODULES = (
     preview,
     dial,
     operator,
+    tool,
     session,
+    preferences,
 )
 
 
 def register() -> None:
-    protect_modules(__name__)
     for module in _MODULES:
+        if _IS_4_2_WHEEL:
+            vars(module)["_alive_until_exit"] = module
         for each in getattr(module, "classes", ()):
             bpy.utils.register_class(each)
         for (owner, name), value in getattr(module, "properties", {}).items():

@@ -1,25 +1,26 @@
 """What is costly to read from the scene, kept until the scene changes."""
 
 from collections.abc import Callable, Hashable
-from typing import Any, TypeVar
+from typing import TypeVar, cast
 
 import bpy
 from bpy.app import handlers
+from bpy.types import Depsgraph, Scene
 
 T = TypeVar("T")
 _EVENTS = ("depsgraph_update_post", "frame_change_post", "undo_post", "redo_post", "load_post")
-_values: dict[Hashable, tuple[object, Any]] = {}
+_values: dict[Hashable, tuple[object, object]] = {}
 
 
 def cached(name: Hashable, state: object, make: Callable[[], T]) -> T:
     """`state` is whatever else the value depends on, besides objects and their data."""
     if name not in _values or _values[name][0] != state:
         _values[name] = state, make()
-    return _values[name][1]
+    return cast(T, _values[name][1])
 
 
 @handlers.persistent
-def _forget(scene: Any, depsgraph: Any = None) -> None:
+def _forget(scene: Scene, depsgraph: Depsgraph | None = None) -> None:
     # Dragging the angle updates the scene and nothing else, and must stay cheap.
     if _values and depsgraph is not None:
         changed = [update.id for update in depsgraph.updates]

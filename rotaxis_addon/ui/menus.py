@@ -1,10 +1,11 @@
-"""The commands in the Object and Mesh menus, where F3 finds them."""
-
-from typing import Any
+"""The commands in the Object, Mesh and right-click menus, where F3 finds them."""
 
 import bpy
+from bpy.types import Context
 
-_HOSTS = ("VIEW3D_MT_object", "VIEW3D_MT_edit_mesh")
+_HOSTS = [
+    f"VIEW3D_MT_{mode}{end}" for mode in ("object", "edit_mesh") for end in ("", "_context_menu")
+]
 _GROUPS = (
     "pick_and_rotate rotate rotate_selection fold copy_around",
     "axis_from_selection axis_from_vertices axis_from_faces axis_from_object axis_from_poses "
@@ -25,8 +26,8 @@ _CHOICES = {
 class ROTAXIS_MT_main(bpy.types.Menu):
     bl_label = "Rotaxis"
 
-    def draw(self, context: Any) -> None:
-        layout: Any = self.layout
+    def draw(self, context: Context) -> None:
+        layout = self.layout
         layout.operator_context = "INVOKE_REGION_WIN"
         for number, group in enumerate(_GROUPS):
             if number:
@@ -38,7 +39,7 @@ class ROTAXIS_MT_main(bpy.types.Menu):
                     layout.operator(f"rotaxis.{name}")
 
 
-def _entry(menu: Any, context: Any) -> None:
+def _entry(menu: bpy.types.Menu, context: Context) -> None:
     menu.layout.separator()
     menu.layout.menu("ROTAXIS_MT_main")
 

@@ -1,6 +1,7 @@
 """`scene.rotaxis`: the axis and the angle, which are saved in the .blend."""
 
-from typing import Any
+import math
+from typing import Any, Protocol, cast
 
 import bpy
 from bpy.props import (
@@ -11,6 +12,8 @@ from bpy.props import (
     IntProperty,
     PointerProperty,
 )
+from bpy.types import Context, SpaceView3D
+from mathutils import Vector
 
 from ..core.errors import RotaxisError
 from ..core.float32 import intended_angle
@@ -23,6 +26,18 @@ FORMAT_VERSION = 1
 NO_AXIS = "There is no axis yet: take one from the model, or type a direction in the Rotaxis tab"
 
 
+class HoldsAxis(Protocol):
+    """The settings, or an operator with the same properties."""
+
+    point: Vector
+    direction: Vector
+
+
+class HoldsAngle(Protocol):
+    angle: float
+
+
+# These pass their options on to bpy.props, whose stubs have no type for them or for the result.
 def angle_property(name: str = "Angle", **options: Any) -> Any:
     options.setdefault("description", "Counter-clockwise, seen from the tip of the axis")
     return FloatProperty(name=name, subtype="ANGLE", step=100, precision=3, **options)
@@ -54,14 +69,18 @@ def target_property(**options: Any) -> Any:
     return EnumProperty(name="Apply To", items=items, **options)
 
 
-def redraw(context: Any) -> None:
+def redraw(context: Context) -> None:
     for window in context.window_manager.windows:
         for area in window.screen.areas:
             if area.type == "VIEW_3D":
                 area.tag_redraw()
 
 
-def _changed(settings: Any, context: Any) -> None:
+def viewport_of(context: Context) -> SpaceView3D:
+    return cast(SpaceView3D, context.space_data)
+
+
+def _changed(settings: "RotaxisSettings", context: Context) -> None:
     if not settings.format_version:
         settings.format_version = FORMAT_VERSION
     undo.note_panel_change()
@@ -85,30 +104,32 @@ class RotaxisSettings(bpy.types.PropertyGroup):
     )
 
 
-def has_axis(holder: Any) -> bool:
-    """`holder` is the settings, or an operator with the same properties."""
-    return any(holder.direction) and all(
-        abs(x) <= MAX32 for x in (*holder.point, *holder.direction)
-    )
+def settings_of(context: Context) -> RotaxisSettings:
+    return context.scene.rotaxis
 
 
-def axis_of(holder: Any) -> Axis:
-    if not any(holder.direction):
+def has_axis(holder: HoldsAxis) -> bool:
+    point, direction = holder.point[:], holder.direction[:]
+    return any(direction) and all(map(math.isfinite, (*point, *direction)))
+
+
+def axis_of(holder: HoldsAxis) -> Axis:
+    if not any(holder.direction[:]):
         raise RotaxisError(NO_AXIS)
     return Axis(holder.point, holder.direction)
 
 
-def angle_of(holder: Any) -> float:
+def angle_of(holder: HoldsAngle) -> float:
     return intended_angle(holder.angle)
 
 
-def store_axis(holder: Any, axis: Axis) -> None:
+def store_axis(holder: HoldsAxis, axis: Axis) -> None:
     if abs(axis.point).max() > MAX32:
         raise RotaxisError("The axis lies too far away for Blender's numbers: choose a nearer one")
     holder.point, holder.direction = axis.point.tolist(), axis.direction.tolist()
 
 
-def store_turn(settings: Any, meaning: Meaning) -> None:
+def store_turn(settings: RotaxisSettings, meaning: Meaning) -> None:
     """Fill in the axis and the angle, if it is a rotation or a screw."""
     if meaning.axis is not None:
         store_axis(settings, meaning.axis)

@@ -12,6 +12,7 @@ from mathutils import Matrix
 from scipy.spatial.transform import Rotation
 
 import rotaxis_addon as rx
+from rotaxis_addon.scene.evaluation import update
 
 from .common import AXIS, Row, clear
 
@@ -59,7 +60,7 @@ def _many_turns(count: int) -> Iterator[Row]:
         truth = exact(axis, count * step) * mpmath.matrix([row[:] for row in obj.matrix_world])
         for _ in range(count):
             turn(obj)
-            bpy.context.view_layer.update()
+            update()
         difference = np.array(truth.tolist(), dtype=float) - np.array(obj.matrix_world)
         return float(np.abs(difference).max() / obj.location.length)
 

@@ -15,6 +15,8 @@ from scipy.spatial.transform import Rotation
 
 import rotaxis_addon as rx
 from rotaxis_addon.core.picking.under_mouse import View
+from rotaxis_addon.scene import current
+from rotaxis_addon.scene.evaluation import update
 from rotaxis_addon.scene.viewport.picker import Picker
 
 from .common import ANGLE, AXIS, MATRIX, Row, clear, race
@@ -22,7 +24,7 @@ from .common import ANGLE, AXIS, MATRIX, Row, clear, race
 
 def blender_rotate() -> None:
     bpy.ops.transform.rotate(value=ANGLE, center_override=AXIS.point.tolist())
-    bpy.context.view_layer.update()
+    update()
 
 
 def scatter(count: int) -> list[Any]:
@@ -33,7 +35,7 @@ def scatter(count: int) -> list[Any]:
     for number, values in enumerate(np.random.default_rng(0).normal(size=(count - 1, 2, 3))):
         objects.append(obj := bpy.data.objects.new(f"Part {number:07}", cube.data))
         obj.location, obj.rotation_euler = values[0] * 10, values[1]
-        bpy.context.scene.collection.objects.link(obj)
+        current.scene().collection.objects.link(obj)
     bpy.ops.object.select_all(action="SELECT")
     return objects
 
@@ -46,7 +48,7 @@ def objects(scale: int) -> Iterator[Row]:
         matrix = Matrix(MATRIX.tolist())
         for obj in parts:
             obj.matrix_world = matrix @ obj.matrix_world
-        bpy.context.view_layer.update()
+        update()
 
     rounds = 15 if scale == 1 else 3
     parts = scatter(1000 * scale)
@@ -134,7 +136,7 @@ def meshes(scale: int) -> Iterator[Row]:
     def bare() -> None:
         obj.data.transform(Matrix(MATRIX.tolist()))
         obj.data.update()
-        bpy.context.view_layer.update()
+        update()
 
     obj = grid(scale)
     ours, theirs = race(rotate, bare, rounds=9)
@@ -169,7 +171,7 @@ def picking(scale: int) -> Iterator[Row]:
 
     def enter_edit_mode() -> None:
         bpy.ops.object.mode_set(mode="EDIT")
-        bpy.context.view_layer.update()
+        update()
 
     grid(scale)
     camera = bpy.data.objects.new("Camera", bpy.data.cameras.new("Camera"))

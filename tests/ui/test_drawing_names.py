@@ -1,4 +1,4 @@
-"""The window tests run in one Blender. This checks in all three what only drawing would reach."""
+"""The window tests run in two Blenders. This checks in each wheel what only drawing would reach."""
 
 import re
 

@@ -8,12 +8,18 @@ import windowed
 from build_extension import build
 
 
+@pytest.fixture(scope="session", params=[windowed.OLDER, windowed.CURRENT])
+def suite(request):
+    if not windowed.available(request.param):
+        is_needed = request.param == windowed.OLDER and os.environ.get("ROTAXIS_NEEDS_WINDOW")
+        (pytest.fail if is_needed else pytest.skip)(f"Debian {request.param}: {windowed.MISSING}")
+    return request.param
+
+
 @pytest.fixture(scope="session")
-def installed():
+def installed(suite):
     """A workspace whose Blender profile has the built zip, validated and installed."""
-    if not windowed.available():
-        (pytest.fail if os.environ.get("ROTAXIS_NEEDS_WINDOW") else pytest.skip)(windowed.MISSING)
-    with windowed.workspace() as folder:
+    with windowed.workspace(suite) as folder:
         archive = build(folder).name
         for command in (["validate"], ["install-file", "-r", "user_default", "-e"]):
             result = windowed.run(folder, "blender", "--command", "extension", *command, archive)

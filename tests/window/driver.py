@@ -10,6 +10,7 @@ import traceback
 from pathlib import Path
 
 import bpy
+import gpu
 import numpy as np
 from bpy_extras.view3d_utils import location_3d_to_region_2d
 from mathutils import Euler, Matrix, Vector
@@ -274,9 +275,10 @@ def _start():
     yield from settle(5)
 
 
-def play(scenario):
+def play(scenario, backend):
     def steps():
         yield from _start()
+        assert gpu.platform.backend_type_get() == backend.upper()
         yield from scenario()
 
     def tick(running=steps()):  # noqa: B008

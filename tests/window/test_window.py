@@ -11,19 +11,30 @@ HERE = Path(__file__).parent
 SCREENSHOTS = HERE.parents[1] / "build/screenshots"
 
 
-@pytest.mark.parametrize("name", sorted(path.stem for path in HERE.glob("scenarios/*.py")))
-def test_scenario(installed, name):
-    (installed / "passed").unlink(missing_ok=True)
+def play(folder, suite, name, backend):
+    (folder / "passed").unlink(missing_ok=True)
     script = (
-        f"import sys; sys.path.append('.'); import driver, {name}; driver.play({name}.scenario)"
+        f"import sys; sys.path.append('.'); import driver, {name};"
+        f"driver.play({name}.scenario, {backend!r})"
     )
     result = windowed.run(
-        installed, "xvfb-run", "-a", "-s", "-screen 0 1280x860x24",
-        "blender", "--enable-event-simulate", "--python-expr", script,
+        folder, "xvfb-run", "-a", "-s", "-screen 0 1280x860x24",
+        "blender", "--gpu-backend", backend, "--enable-event-simulate", "--python-expr", script,
     )  # fmt: skip
-    SCREENSHOTS.mkdir(parents=True, exist_ok=True)
-    for picture in (*installed.glob("*.png"), *installed.glob("*.gif")):
-        shutil.move(picture, SCREENSHOTS / picture.name)
+    (album := SCREENSHOTS / f"{suite}-{backend}").mkdir(parents=True, exist_ok=True)
+    for picture in (*folder.glob("*.png"), *folder.glob("*.gif")):
+        shutil.move(picture, album / picture.name)
     output = result.stdout + result.stderr
-    assert (installed / "passed").exists(), output
+    assert (folder / "passed").exists(), output
     assert "Traceback" not in output, output
+
+
+@pytest.mark.parametrize("name", sorted(path.stem for path in HERE.glob("scenarios/*.py")))
+def test_scenario(installed, suite, name):
+    play(installed, suite, name, "opengl")
+
+
+@pytest.mark.parametrize("suite", [windowed.CURRENT], indirect=True)
+@pytest.mark.parametrize("name", ["main_job", "pick_tool", "preview"])
+def test_vulkan(installed, suite, name):
+    play(installed, suite, name, "vulkan")

@@ -11,6 +11,7 @@ import numpy as np
 
 from ...core.inputs import Array
 from ...core.rotation import rotation_matrix
+from ...scene import current
 from ...scene.geometry.axes import axis_from_faces, axis_from_vertices
 from ...scene.hinges.hinge import add_hinge, animate
 from ...scene.objects.turning import rotate_objects
@@ -36,7 +37,7 @@ def run(options: Namespace) -> int:
         rotate_objects([hatch], by_vertices, -angle)
         hinge = add_hinge([hatch], by_vertices, "Hatch Hinge", limits=(0, math.radians(110)))
         animate(hinge, [1, 36, 72], [0, angle, 0], "BEZIER")
-        bpy.context.scene.frame_end = 72
+        current.scene().frame_end = 72
         bpy.ops.wm.save_as_mainfile(filepath=str(folder / "hatch.blend"), copy=True)
 
     for source, axis in (("vertices", by_vertices), ("faces", by_faces)):
@@ -62,6 +63,7 @@ def _render() -> Array:
 
 
 def _write_picture(pixels: Array, path: Path) -> None:
+    # The stubs take the pixels for one float.
     image: Any = bpy.data.images.new(path.stem, pixels.shape[1], pixels.shape[0])
     image.pixels.foreach_set(pixels.astype(np.float32).ravel())
     image.save(filepath=str(path))

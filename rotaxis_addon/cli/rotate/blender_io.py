@@ -12,9 +12,9 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 import bpy
+from bpy.types import Mesh
 
 from ...core.errors import RotaxisError
-from ...scene.clean_exit import protect_modules
 from .formats import BLEND, format_of
 from .integrity import require_whole
 from .targets import commit, scratch_beside
@@ -31,7 +31,7 @@ def load(source: Path, allow_newer: bool) -> None:
     with _readable(source.resolve()) as path:
         _call(kind.importer, path, kind.import_options, f"Cannot read it; it may be {advice}")
     if kind is not BLEND:
-        if all(obj.type == "MESH" and not obj.data.vertices for obj in bpy.data.objects):
+        if all(isinstance(obj.data, Mesh) and not obj.data.vertices for obj in bpy.data.objects):
             raise RotaxisError(f"Found nothing in it; it may be {advice}")
     elif (version := bpy.data.version[:]) > bpy.app.version_file[:] and not allow_newer:
         raise RotaxisError(
@@ -107,8 +107,6 @@ def _call(name: str, path: Path, options: dict[str, Any], failure: str) -> None:
     except RuntimeError as error:
         lines = [line for line in str(error).splitlines() if line and "Location:" not in line]
         raise RotaxisError(f"{failure} ({lines[-1].removeprefix('Error: ')[:200]})") from error
-    finally:
-        protect_modules("io_scene_")
     if "FINISHED" not in result:
         raise RotaxisError(failure)
 

@@ -10,9 +10,10 @@ import bpy
 
 from ...core.errors import RotaxisError
 from ...core.geometry import Axis
+from ...core.wording import quoted
 from ...scene.geometry.axes import axis_from_faces, axis_from_vertices
 from ...scene.geometry.selection import chosen_objects
-from ...scene.objects.turning import carry_out, plan_rotation, quoted
+from ...scene.objects.turning import carry_out, plan_rotation
 from . import blender_io
 from .formats import BLEND, format_of
 
@@ -21,10 +22,10 @@ def rotate_file(source: Path, target: Path, options: Namespace) -> list[str]:
     """Returns the names of the objects that moved."""
     blender_io.load(source, options.allow_newer)
     objects = _objects(options, format_of(source) is BLEND)
-    # Keys hold here, as a pose that they override would be gone when the file is next opened.
-    move = plan_rotation(objects, _axis(options), math.radians(options.angle), keys_hold=True)
+    # Keys block here, as a pose that they override would be gone when the file is next opened.
+    move = plan_rotation(objects, _axis(options), math.radians(options.angle), keys_block=True)
     moved = [obj.name for obj in carry_out(move, skip_blocked=False).moved]
-    if not format_of(target).holds_shear and (sheared := move.journal.owners()):
+    if not format_of(target).holds_shear and (sheared := move.result.by_parent_inverse):
         raise RotaxisError(
             f"{quoted(obj.name for obj in sheared)}: {target.suffix} cannot hold this turn under "
             "an unevenly scaled parent; rotate the parent too, or write a .blend"

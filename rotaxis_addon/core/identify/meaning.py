@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
 from ..geometry import Axis
 from ..inputs import Array
 from ..rotation import rotation_matrix, rotation_matrix_2d
+from ..wording import coordinates, degrees, distance, position
 
 # The paper's classes. Columns: both finite, the centre at infinity, the plane at infinity.
 CLASSES = {
@@ -78,28 +77,31 @@ class Meaning:
             return sentence
         return f"{sentence}; but it {transposed_words(self.transposed, 'may be meant')}"
 
-    def _words(self) -> dict[str, Any]:
-        words: dict[str, Any] = {"reason": self.reason}
-        for name in ("slide", "ratio", "amount"):
-            words[name] = f"{getattr(self, name) or 0:.6g}"
-        words["angle"] = degrees(self.angle or 0)
+    def _words(self) -> dict[str, str]:
+        words = {
+            "reason": self.reason or "",
+            "angle": degrees(self.angle or 0),
+            "slide": distance(self.slide or 0, digits=6),
+            "ratio": f"{self.ratio or 0:.6g}",
+            "amount": f"{self.amount or 0:.6g}",
+        }
         if self.axis is not None:
-            line = coordinates(self.axis.point), coordinates(self.axis.direction)
+            line = position(self.axis.point), coordinates(self.axis.direction)
             words["axis"] = "the axis through {} along {}".format(*line)
         elif self.center is not None and self.plane is None:
-            words["axis"] = f"the point {coordinates(self.center)}"
+            words["axis"] = f"the point {position(self.center)}"
         elif self.center is not None and self.plane is not None:
             center, normal, amount = self.center[:-1], self.plane[:-1], self.amount or 0
             flat = "plane" if len(normal) == 3 else "line"
-            place = coordinates(-self.plane[-1] * normal)
+            place = position(-self.plane[-1] * normal)
             words |= {
-                "center": coordinates(center),
+                "center": position(center) if self.center[-1] else coordinates(center),
                 "plane": f"the {flat} through {place} with normal {coordinates(normal)}",
                 "an": "An orthographic" if self.orthographic else "An oblique",
                 "along": "" if self.orthographic else f", along {coordinates(center)}",
                 "scale": f"{1 / (self.ratio or 1):.6g}",
                 "slope": f"{amount / np.linalg.norm(self.plane):.6g}",
-                "offset": coordinates(amount * center),
+                "offset": position(amount * center),
             }
         return words
 
@@ -110,12 +112,3 @@ def transposed_words(meaning: Meaning, verb: str) -> str:
         return f"{words}, and then it {meaning.reason}"
     sentence = str(meaning)
     return f"{words}, as {sentence[0].lower()}{sentence[1:]}"
-
-
-def degrees(angle: float) -> str:
-    return f"{math.degrees(angle) + 0.0:.6g}°"
-
-
-def coordinates(vector: Array) -> str:
-    visible = np.abs(vector) > max(1e-6 * np.abs(vector).max(), 1e-14)
-    return f"({', '.join(f'{value:.6g}' for value in vector * visible + 0.0)})"

@@ -10,7 +10,7 @@ from ..geometry import Axis
 from ..inputs import Array
 from ..poses.rotation_modes import from_matrices
 from ..rotation import sine_and_versine
-from ..surfaces.fitting import pointing_up
+from ..vectors import pointing_up
 from .meaning import CLASSES, Meaning
 
 UNTURNED = ("identity", "translation")

@@ -10,11 +10,13 @@ from ..angles import aiming_angle, touching_angles
 from ..errors import RotaxisError
 from ..geometry import Axis, nearest_on
 from ..inputs import EPS32, Array
-from ..surfaces.fitting import pointing_up
 from ..surfaces.polygon import axis_of_polygons
+from ..vectors import pointing_up
 from .under_mouse import KINDS, Hit
 
 DEAD_ZONE = 15  # Pixels round the pivot in which the mouse has no bearing.
+_FINE_SPEED = 0.1
+_MOST_LETTERS = 20
 _NAVIGATION = ("MIDDLEMOUSE", "WHEEL", "TRACKPAD", "MOUSEROTATE", "MOUSESMARTZOOM", "NDOF", "HOME")
 _NUMPAD = {f"NUMPAD_{n}": str(n) for n in range(10)} | {"NUMPAD_PERIOD": ".", "NUMPAD_MINUS": "-"}
 _ROW = ("ZERO", "ONE", "TWO", "THREE", "FOUR", "FIVE", "SIX", "SEVEN", "EIGHT", "NINE")
@@ -62,8 +64,8 @@ class Gesture:
             return math.radians(value) if self.in_degrees else value
         if self.solutions:
             return self.solutions[0]
-        step = self.ctrl and (self.fine_step if self.shift else self.step)
-        return round(self._dragged / step) * step if step else self._dragged
+        step = self.fine_step if self.shift else self.step
+        return round(self._dragged / step) * step if self.ctrl and step else self._dragged
 
     @property
     def wanted(self) -> tuple[str, ...]:
@@ -84,17 +86,21 @@ class Gesture:
         if key == "LEFTMOUSE":
             return Reply.CONFIRM if turning else Reply.PICK
         if key == "T" and self.axis:
-            self.stage, self.first, self.note = Stage.SOURCE if turning else Stage.TURN, None, ""
+            self.stage = Stage.SOURCE if turning else Stage.TURN
+            self.first, self.note = None, ""
             self.let_go()
         elif not turning:
-            self.first = None if key == "BACK_SPACE" and self.stage is Stage.AXIS else self.first
+            if key == "BACK_SPACE" and self.stage is Stage.AXIS:
+                self.first = None
             return Reply.NAVIGATE if key.startswith("NUMPAD") else Reply.CARRY_ON
         elif key == "F" and self.axis:
             self.axis, self.solutions = self.axis.reversed(), tuple(-a for a in self.solutions)
         elif key == "TAB":
             self.solutions = self.solutions[::-1]
+        elif key == "BACK_SPACE" and self.typed:
+            self.typed = self.typed[:-1]
         elif key == "BACK_SPACE":
-            self.solutions, self.typed = self.solutions if self.typed else (), self.typed[:-1]
+            self.solutions = ()
         else:
             fallback = _NUMPAD.get(key) or _KEYS.get(key, "")
             self._type(text.replace(",", ".") if text and text in "0123456789.,-" else fallback)
@@ -108,7 +114,8 @@ class Gesture:
         bearing = math.atan2(y, x)
         if self._bearing is not None:
             change = math.remainder(bearing - self._bearing, math.tau)
-            self._dragged += change * (1 if toward_viewer else -1) * (0.1 if self.shift else 1)
+            speed = _FINE_SPEED if self.shift else 1
+            self._dragged += speed * (change if toward_viewer else -change)
         self._bearing = bearing
 
     def let_go(self) -> None:
@@ -122,7 +129,7 @@ class Gesture:
             if self.stage is Stage.SOURCE:
                 self.first, self.stage = hit, Stage.TARGET
             elif self.stage is Stage.TARGET:
-                self._reach(hit)
+                self._turn_to(hit)
             elif self.first or hit.kind == "edge":
                 self._set_axis(hit)
             else:
@@ -134,7 +141,7 @@ class Gesture:
         if self.first is None:
             start, end = hit.corners
             forward = pointing_up(end - start) @ (end - start) > 0
-            axis = Axis.from_points(*hit.corners[:: 1 if forward else -1])
+            axis = Axis.from_points(start, end) if forward else Axis.from_points(end, start)
         elif hit.kind == "face":
             axis, source = axis_of_polygons(self.first.polygon(), hit.polygon())
             self.note = f"Axis {source}"
@@ -146,7 +153,7 @@ class Gesture:
         self.pivot = nearest_on(axis, middle)
         self.axis, self.stage, self.first = axis, Stage.TURN, None
 
-    def _reach(self, target: Hit) -> None:
+    def _turn_to(self, target: Hit) -> None:
         assert self.axis and self.first
         start = self.first.point
         noise = self.first.noise + target.noise + 2 * EPS32 * np.abs(start).max()
@@ -159,5 +166,5 @@ class Gesture:
     def _type(self, letter: str) -> None:
         if letter == "-":
             self.typed = self.typed[1:] if self.typed.startswith("-") else f"-{self.typed}"
-        elif len(self.typed) < 20 and not (letter == "." and "." in self.typed):
+        elif len(self.typed) < _MOST_LETTERS and not (letter == "." and "." in self.typed):
             self.typed += letter

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..inputs import Array
+from ..vectors import ranges
 
 _CHUNK = 32
 # The bits of 0 to 255, spread three apart for a Morton code.
@@ -12,8 +13,8 @@ _SPREAD = np.array([int(f"{n:b}", 8) for n in range(256)], dtype=np.uint32)
 
 
 class Boxes(NamedTuple):
-    centers: Array
-    halves: Array
+    centers: Array  # n×3.
+    halves: Array  # n×3: half of each side.
 
     @classmethod
     def between(cls, lows: Array, highs: Array) -> "Boxes":
@@ -22,22 +23,18 @@ class Boxes(NamedTuple):
     def touching(self, planes: Array, among: Array | slice = slice(None)) -> Array:
         """Which of the boxes reach the positive side of all the planes (k×4)."""
         normals = planes[:, :3]
-        reach = normals @ self.centers[among].T + np.abs(normals) @ self.halves[among].T
-        return np.flatnonzero((reach >= -planes[:, 3:]).all(axis=0))
+        heights = normals @ self.centers[among].T + np.abs(normals) @ self.halves[among].T
+        return np.flatnonzero((heights >= -planes[:, 3:]).all(axis=0))
 
 
-def ranges(starts: Array, sizes: Array) -> Array:
-    """All of range(start, start + size), one after another."""
-    return np.arange(sizes.sum()) + np.repeat(starts - (np.cumsum(sizes) - sizes), sizes)
-
-
-class Shape:
+class PolygonIndex:
     """Polygons in boxed chunks of neighbours, and those in boxed groups.
 
     A loose edge is a polygon of two corners, and a loose vertex one of one.
     """
 
     def __init__(self, positions: Array, corners: Array, sizes: Array) -> None:
+        """From v×3 positions, the vertex at each corner, and each polygon's number of corners."""
         self._positions = positions
         starts = np.cumsum(sizes) - sizes
         codes = _morton_codes(positions)[corners[starts]] if len(sizes) else starts
@@ -47,7 +44,7 @@ class Shape:
         self._corners = corners[ranges(starts[order], self._sizes)]
         self._starts = np.cumsum(self._sizes) - self._sizes
         lows, highs = np.empty((2, len(self._starts[::_CHUNK]), 3))
-        for axis in range(3 if len(sizes) else 0):
+        for axis in range(3) if len(sizes) else ():
             values = np.ascontiguousarray(positions[:, axis])[self._corners]
             lows[:, axis] = np.fmin.reduceat(values, self._starts[::_CHUNK])
             highs[:, axis] = np.fmax.reduceat(values, self._starts[::_CHUNK])
@@ -61,7 +58,7 @@ class Shape:
         chunks = _members(self._groups.touching(planes), len(self._boxes.centers))
         return chunks[self._boxes.touching(planes, chunks)]
 
-    def polygons(self, chunks: Array) -> tuple[Array, Array]:
+    def in_chunks(self, chunks: Array) -> tuple[Array, Array]:
         """The corner positions and the sizes of the polygons in some chunks."""
         chosen = _members(chunks, len(self._sizes))
         sizes = self._sizes[chosen]
@@ -75,6 +72,7 @@ def _members(groups: Array, total: int) -> Array:
 
 
 def _morton_codes(positions: Array) -> Array:
+    """A number for each point, such that points with close numbers lie close together."""
     columns = np.nan_to_num(positions.T.copy(), posinf=0, neginf=0)
     columns -= columns.min(axis=1, keepdims=True)
     cells = (columns * (255 / (columns.max() or 1))).astype(np.uint8)

@@ -1,6 +1,7 @@
 """Blender's eight rotation modes, for n rotations at once.
 
-A quaternion is (w, x, y, z) and an axis-angle is (angle, x, y, z), as in Blender.
+A quaternion is (w, x, y, z) and an axis-angle is (angle, x, y, z), as in Blender. So channel values
+are n×3 or n×4, quaternions n×4, directions n×3, and angles n.
 """
 
 import math
@@ -9,10 +10,19 @@ import numpy as np
 
 from ..float32 import exact_quarters
 from ..inputs import EPS32, Array
+from ..vectors import dot, length, unit
 
 _TURN = 2 * math.pi
 # Directions this close, in radians, are the same as far as float32 can tell.
 _ALIGNED = 4 * EPS32
+# Ties within float64's rounding go to the first choice, so that results do not flicker.
+_SIGN_TIE, _EULER_TIE = 1e-12, 1e-6
+_NO_AXIS = 1e-14  # The sine of half a turn so small that its axis is only rounding.
+_BLOCKED_WEIGHT = 1e4  # Makes any change of a blocked channel cost more than the free ones can.
+
+
+def is_euler(mode: str) -> bool:
+    return mode not in ("QUATERNION", "AXIS_ANGLE")
 
 
 def multiply(first: Array, second: Array) -> Array:
@@ -29,19 +39,6 @@ def multiply(first: Array, second: Array) -> Array:
 
 def conjugate(quaternions: Array) -> Array:
     return quaternions * (1, -1, -1, -1)
-
-
-def dot(first: Array, second: Array) -> Array:
-    return np.einsum("...i,...i->...", first, second)
-
-
-def length(vectors: Array) -> Array:
-    return np.sqrt(dot(vectors, vectors))
-
-
-def unit(vectors: Array, fallback: tuple[float, ...]) -> Array:
-    sizes = length(vectors)[..., None]
-    return np.where(sizes > 0, vectors / np.where(sizes > 0, sizes, 1), fallback)
 
 
 def to_matrices(quaternions: Array) -> Array:
@@ -80,7 +77,8 @@ def from_channels(mode: str, values: Array) -> Array:
     if mode == "QUATERNION":
         return unit(values, (0, 1, 0, 0))  # Blender reads all zeros as a half turn about X.
     if mode == "AXIS_ANGLE":
-        angles = exact_quarters(values[:, 0]) * values[:, 1:].any(axis=1)
+        has_axis = values[:, 1:].any(axis=1)
+        angles = np.where(has_axis, exact_quarters(values[:, 0]), 0)
         return about(unit(values[:, 1:], (0, 1, 0)), angles)
     if not values.any():
         return np.tile((1.0, 0, 0, 0), (len(values), 1))
@@ -90,39 +88,39 @@ def from_channels(mode: str, values: Array) -> Array:
 
 
 def turned_channels(
-    mode: str, values: Array, directions: Array, angles: Array, held: Array
+    mode: str, values: Array, directions: Array, angles: Array, blocked: Array
 ) -> Array:
     """The channels after a further turn, continuous with `values`.
 
     A turn about a channel's own axis is added to that channel, whole turns included.
-    Where Euler angles leave a choice, the `held` channels are spared.
+    Where Euler angles leave a choice, the `blocked` channels are spared.
     """
     before = from_channels(mode, values)
     after = multiply(about(directions, angles), before)
     if mode == "QUATERNION":
         sizes = length(values)
         sizes[(sizes == 0) | (np.abs(sizes - 1) < 2 * EPS32)] = 1
-        return after * np.where(dot(before, after) < -1e-12, -sizes, sizes)[:, None]
+        return after * np.where(dot(before, after) < -_SIGN_TIE, -sizes, sizes)[:, None]
     if mode == "AXIS_ANGLE":
         return _turned_axis_angle(values, after, directions, angles)
-    result = nearest_eulers(mode, after, values, held)
+    result = nearest_eulers(mode, after, values, blocked)
     exact = exact_quarters(values)
     i, j, k = _order(mode)
     basis = np.eye(3)
-    gimbals = {
+    gimbals = {  # The axis about which each channel now turns.
         j: np.outer(np.cos(exact[:, k]), basis[j])
         + np.outer(np.sin(exact[:, k]), np.cross(basis[k], basis[j])),
         i: to_matrices(before)[:, :, i],
         k: np.broadcast_to(basis[k], directions.shape),
     }
     for channel, gimbal in gimbals.items():
-        rows, signs = _aligned(gimbal * ~held[:, channel, None], directions)
+        rows, signs = _aligned(np.where(blocked[:, channel, None], 0, gimbal), directions)
         result[rows] = values[rows]
         result[rows, channel] = exact[rows, channel] + signs * angles[rows]
     return result
 
 
-def nearest_eulers(mode: str, quaternions: Array, near: Array, held: Array) -> Array:
+def nearest_eulers(mode: str, quaternions: Array, near: Array, blocked: Array) -> Array:
     """Of all the Euler angles that give each rotation, those closest to `near`."""
     i, j, k = _order(mode)
     parity = 1 if (j - i) % 3 == 1 else -1
@@ -132,7 +130,7 @@ def nearest_eulers(mode: str, quaternions: Array, near: Array, held: Array) -> A
     # gimbal lock, where one of them is free: it is chosen to leave one outer angle as it was.
     falling, rising = np.hypot(w - y, x + z), np.hypot(w + y, z - x)
     half_sum, half_gap = np.arctan2(x + z, w - y), np.arctan2(z - x, w + y)
-    keep_last = held[:, k]
+    keep_last = blocked[:, k]
     free_sum = np.where(keep_last, near[:, k] - half_gap, near[:, i] + half_gap)
     free_gap = np.where(keep_last, near[:, k] - half_sum, half_sum - near[:, i])
     half_sum = np.where(falling > EPS32, half_sum, free_sum)
@@ -143,8 +141,8 @@ def nearest_eulers(mode: str, quaternions: Array, near: Array, held: Array) -> A
     other = one + math.pi
     other[:, j] = math.pi - one[:, j]
     one, other = _unwrapped(one, near), _unwrapped(other, near)
-    weights = np.where(held, 1e4, 1)
-    closer = length((one - near) * weights) <= length((other - near) * weights) + 1e-6
+    weights = np.where(blocked, _BLOCKED_WEIGHT, 1)
+    closer = length((one - near) * weights) <= length((other - near) * weights) + _EULER_TIE
     return np.where(closer[:, None], one, other)
 
 
@@ -152,7 +150,7 @@ def _turned_axis_angle(values: Array, after: Array, directions: Array, angles: A
     old_axes = unit(values[:, 1:], (0, 0, 0))
     old_angles = exact_quarters(values[:, 0])
     sines = length(after[:, 1:])
-    axes = np.where(sines[:, None] > 1e-14, unit(after[:, 1:], (0, 1, 0)), directions)
+    axes = np.where(sines[:, None] > _NO_AXIS, unit(after[:, 1:], (0, 1, 0)), directions)
     signs = np.where(dot(axes, old_axes) < 0, -1, 1)
     new_angles = _unwrapped(signs * 2 * np.arctan2(sines, after[:, 0]), old_angles)
     result = np.column_stack([new_angles, axes * signs[:, None]])

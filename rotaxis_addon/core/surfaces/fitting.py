@@ -6,6 +6,7 @@ import numpy as np
 
 from ..errors import RotaxisError
 from ..inputs import EPS64, Array, Numbers, as_floats, require_finite
+from ..vectors import pointing_up
 
 
 class Fit(NamedTuple):
@@ -17,11 +18,6 @@ class Fit(NamedTuple):
     @property
     def is_close(self) -> bool:
         return bool(self.error <= 0.01 * self.radius)
-
-
-def pointing_up(direction: Array) -> Array:
-    """Of a direction and its opposite, the one whose largest component is positive."""
-    return direction * np.sign(direction[np.argmax(np.abs(direction))])
 
 
 def fit_circle(points: Numbers, noise: float = 0.0) -> Fit:

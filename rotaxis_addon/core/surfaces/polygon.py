@@ -7,6 +7,7 @@ import numpy as np
 from ..errors import RotaxisError
 from ..geometry import Axis, Plane
 from ..inputs import Array
+from ..vectors import ranges
 
 FACE_MODES = ("AUTO", "INTERSECTION", "CENTERS")
 # Faces this close to parallel, in radians, meet 50,000 times their distance away.
@@ -58,3 +59,17 @@ def axis_of_polygons(first: Polygon, second: Polygon, mode: str = "AUTO") -> tup
         raise RotaxisError("The faces' centres coincide: select two faces that lie apart")
     why = ", as the faces are parallel" if mode == "AUTO" else ""
     return Axis.from_points(start, end), f"through the two faces' centres{why}"
+
+
+def following_corners(sizes: Array) -> Array:
+    """For polygons of these sizes, laid end to end: the corner after each, going round."""
+    following, ends = np.arange(1, sizes.sum() + 1), np.cumsum(sizes)
+    following[ends - 1] = ends - sizes
+    return following
+
+
+def fan_triangles(sizes: Array) -> Array:
+    """For polygons of these sizes, laid end to end: 3×t corners, fanning out from each first."""
+    starts, counts = np.cumsum(sizes) - sizes, np.maximum(sizes - 2, 0)
+    middles = ranges(starts + 1, counts)
+    return np.stack([np.repeat(starts, counts), middles, middles + 1])

@@ -8,6 +8,7 @@ from ..inputs import Array, Numbers, as_unit
 from . import elementary
 
 _RATIOS = {"MIRROR": -1.0, "FLATTEN": 0.0}
+_SQUARE_TO_PLANE = 1e-6  # Radians. So little of a float32 direction is only its rounding.
 
 
 def plane_transform(
@@ -27,7 +28,7 @@ def plane_transform(
         return elementary.homology(center, plane.coefficients, _RATIOS.get(kind, amount))
     if point is None:
         center[:3] -= plane.normal * (center[:3] @ plane.normal)
-        if np.linalg.norm(center) < 1e-6:
+        if np.linalg.norm(center) < _SQUARE_TO_PLANE:
             raise RotaxisError("A shear slides along the plane: give a direction that does too")
     return elementary.elation(
         center, plane.coefficients, amount * np.linalg.norm(plane.coefficients)

@@ -7,9 +7,10 @@ is the one at infinity. Each function returns a 4×4 array.
 import numpy as np
 
 from ..errors import RotaxisError
-from ..inputs import EPS32, Array, Numbers, as_number, as_vector
+from ..inputs import EPS32, EPS64, Array, Numbers, as_number, as_vector
 
 __all__ = ["elation", "homology", "involution", "projection"]
+_ON_THE_PLANE = 1e-12  # Relative. Nearer than this, dividing by s·π leaves only rounding.
 
 
 def projection(center: Numbers, plane: Numbers) -> Array:
@@ -24,7 +25,7 @@ def homology(center: Numbers, plane: Numbers, ratio: float) -> Array:
     [1.0, 1.0, 3.0, 1.0]
     """
     center, plane = _homogeneous(center, "centre"), _homogeneous(plane, "plane")
-    if _lies_on(center, plane, 1e-12):
+    if _lies_on(center, plane, _ON_THE_PLANE):
         raise RotaxisError(
             "The centre lies on the plane, or the direction runs along it: choose one that does not"
         )
@@ -58,6 +59,6 @@ def _homogeneous(value: Numbers, name: str) -> Array:
 
 def _lies_on(center: Array, plane: Array, tolerance: float) -> bool:
     if not plane[:3].any():
-        return bool(abs(center[3]) <= 1e-15 * np.linalg.norm(center))
+        return bool(abs(center[3]) <= 4 * EPS64 * np.linalg.norm(center))
     size = np.linalg.norm(center) * np.linalg.norm(plane[:3]) + abs(center[3] * plane[3])
     return bool(abs(center @ plane) <= tolerance * size)

@@ -1,21 +1,25 @@
 """Take an axis from a model."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import bpy
 from bpy.types import Object
 import numpy as np
+from bmesh.types import BMEdge
 
 from ...core.errors import RotaxisError
 from ...core.geometry import Axis, nearest_on
 from ...core.identify.classify import motion_between
 from ...core.identify.meaning import Meaning
 from ...core.inputs import EPS32, Array
-from ...core.surfaces.fitting import Fit, fit_circle, fit_cylinder, pointing_up, straight_ends
+from ...core.surfaces.fitting import Fit, fit_circle, fit_cylinder, straight_ends
 from ...core.surfaces.polygon import are_parallel, axis_of_polygons
+from ...core.vectors import pointing_up
+from ...core.wording import distance
+from .. import current
 from ..evaluation import world_matrices, world_matrix
-from .selection import Element, by_index, count_selected, exactly, selected
+from .selection import Element, by_index, click_history, count_selected, exactly, selected
 
 
 class Found(NamedTuple):
@@ -104,7 +108,7 @@ def motion_of_selected() -> Meaning:
 
 
 def _two_poses(advice: str) -> Array:
-    objects = bpy.context.view_layer.objects
+    objects = current.view_layer().objects
     pair = sorted(objects.selected, key=lambda obj: (obj == objects.active, obj.name))
     if len(pair) != 2:
         raise RotaxisError(f"Select exactly two objects ({len(pair)} selected){advice}")
@@ -121,9 +125,8 @@ def _from_origins() -> Found:
 def _from_one_face(face: Element) -> Found:
     plane = face.polygon().plane
     # Selecting the rim of a knob selects its cap too, whose centre of area may lie off the middle.
-    by_face = bpy.context.tool_settings.mesh_select_mode[2] or face.item in list(
-        face.bmesh.select_history
-    )
+    clicked = face.bmesh is not None and face.item in click_history(face.bmesh)
+    by_face = current.tool_settings().mesh_select_mode[2] or clicked
     if len(face.local) > 4 and not by_face:
         fit = fit_circle(face.points)
         if fit.error <= 1e-4 * fit.radius + 4 * face.noise():
@@ -146,7 +149,11 @@ def _from_many_faces(faces: list[Element]) -> Found:
         return _fitted(fit_cylinder(_points_of(faces), normals), "cylinder")
     # A flat patch, such as a cap of triangles: what counts is its outline.
     edges = selected("edges")
-    rim = [edge for edge in edges if sum(face.select for face in edge.item.link_faces) == 1]
+    rim = [
+        edge
+        for edge in edges
+        if sum(face.select for face in cast(BMEdge, edge.item).link_faces) == 1
+    ]
     fit = fit_circle(_points_of(rim or edges))
     return _fitted(fit._replace(normal=polygons[0].plane.normal), "circle")
 
@@ -159,9 +166,9 @@ def _fitted(fit: Fit, shape: str) -> Found:
     # What rounding leaves in place of 0 would spoil a quarter turn about a grid-aligned axis.
     center = fit.center * (np.abs(fit.center) > EPS32 * fit.radius) + 0.0
     normal = fit.normal * (np.abs(fit.normal) > EPS32)
-    doubt = f"the fit is poor: a vertex lies {fit.error:.3g} off it"
+    doubt = f"the fit is poor: a vertex lies {distance(fit.error, 3)} off it"
     return Found(
         Axis(center, normal),
-        f"through the centre of a {shape} of radius {fit.radius:.4g}",
+        f"through the centre of a {shape} of radius {distance(fit.radius)}",
         "" if fit.is_close else doubt,
     )

@@ -1,9 +1,9 @@
 """Fold a mesh about the selected edges."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple, cast
 
-import bmesh
 import numpy as np
+from bmesh.types import BMEdge, BMesh, BMFace, BMLoop, BMVert
 
 from ...core.errors import RotaxisError
 from ...core.geometry import Axis
@@ -11,11 +11,12 @@ from ...core.surfaces.fitting import straight_ends
 from .meshes import rotate_mesh
 from .selection import selected
 
+_SAME_AREA = 1e-5  # Relative. Of two equal sides, rounding should not choose.
 _NO_CUT = "The edges do not cut the mesh in two: select a straight run from border to border"
 
 
 class _Side(NamedTuple):
-    vertices: set[Any]
+    vertices: set[BMVert]
     area: float
 
 
@@ -30,13 +31,14 @@ def fold(angle: float, other_side: bool = False) -> list[str]:
     if ends is None:
         raise RotaxisError("The edges are not in one straight line: select a straight run")
 
-    edges = [element.item for element in elements]
+    edges = [cast(BMEdge, element.item) for element in elements]
     crease = {vertex for edge in edges for vertex in edge.verts}
     corners = _corners_by_side(edges)
     sides = [_flood([corner.face for corner in side], crease) for side in corners]
     if sides[0].vertices & sides[1].vertices or not all(side.vertices for side in sides):
         raise RotaxisError(_NO_CUT)
-    flap = int(sides[1].area < sides[0].area * (1 - 1e-5)) ^ other_side
+    smaller = 1 if sides[1].area < sides[0].area * (1 - _SAME_AREA) else 0
+    flap = 1 - smaller if other_side else smaller
 
     # A face lies to the left of its own corners' edges, so a turn about one lifts it.
     corner = corners[flap][0]
@@ -44,11 +46,11 @@ def fold(angle: float, other_side: bool = False) -> list[str]:
     axis = Axis.from_points(*ends)
     if axis.direction @ along * np.linalg.det(matrix) < 0:
         axis = axis.reversed()
-    elements[0].bmesh.verts.index_update()
+    cast(BMesh, elements[0].bmesh).verts.index_update()
     return rotate_mesh(obj, axis, angle, [vertex.index for vertex in sides[flap].vertices])
 
 
-def _corners_by_side(edges: list[Any]) -> list[tuple[Any, ...]]:
+def _corners_by_side(edges: list[BMEdge]) -> list[tuple[BMLoop, ...]]:
     """The face corners along the edges, on the one side and on the other."""
     if any(len(edge.link_loops) > 2 for edge in edges):
         raise RotaxisError("More than two faces meet at the edge: select the flap and rotate it")
@@ -61,16 +63,18 @@ def _corners_by_side(edges: list[Any]) -> list[tuple[Any, ...]]:
     return list(zip(*pairs, strict=True))
 
 
-def _flood(faces: list[Any], crease: set[Any]) -> _Side:
+def _flood(faces: list[BMFace], crease: set[BMVert]) -> _Side:
     """All that is joined to the faces other than through the crease."""
-    vertices, seen, pending = set(crease), set(faces), list(faces)
+    pending: list[BMFace | BMEdge] = list(faces)
+    vertices, seen = set(crease), set(pending)
     while pending:
         for vertex in pending.pop().verts:
             if vertex not in vertices:
                 vertices.add(vertex)
                 wires = [edge for edge in vertex.link_edges if edge.is_wire]
-                fresh = [item for item in (*vertex.link_faces, *wires) if item not in seen]
+                joined: list[BMFace | BMEdge] = [*vertex.link_faces, *wires]
+                fresh = [item for item in joined if item not in seen]
                 seen.update(fresh)
                 pending += fresh
-    area = sum(item.calc_area() for item in seen if isinstance(item, bmesh.types.BMFace))
+    area = sum(item.calc_area() for item in seen if isinstance(item, BMFace))
     return _Side(vertices - crease, area)

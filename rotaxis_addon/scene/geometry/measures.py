@@ -1,13 +1,16 @@
 """Angles and planes from the selection. What was clicked first is what moves."""
 
+from typing import cast
+
 from bpy.types import Object
 import numpy as np
+from bmesh.types import BMFace
 
 from ...core.angles import Flush, aiming_angle, flush_angles, touching_angles
 from ...core.errors import RotaxisError
 from ...core.geometry import Axis, Plane
 from ...core.inputs import EPS32
-from ..objects.parent_link import ancestors
+from ..hierarchy import ancestors
 from .selection import Element, count_selected, exactly, selected
 
 
@@ -20,7 +23,7 @@ def touch(axis: Axis) -> list[float]:
     if count_selected("faces") == 1:
         (face,) = selected("faces")
         if count_selected("verts") == len(face.local) + 1:
-            corners = set(face.item.verts)
+            corners = set(cast(BMFace, face.item).verts)
             (vertex,) = (each for each in selected("verts") if each.item not in corners)
             plane = face.polygon().plane
             return touching_angles(axis, vertex.points[0], plane, _noise(axis, vertex, face))
@@ -48,5 +51,5 @@ def selected_plane() -> Plane:
 
 def _noise(axis: Axis, *elements: Element) -> float:
     """The panel holds its axis in float32, so rounding grows with the distance from the origin."""
-    reach = max(np.abs(each).max() for each in (axis.point, *(e.points for e in elements)))
-    return 2 * EPS32 * float(reach) + sum(element.noise() for element in elements)
+    extent = max(np.abs(each).max() for each in (axis.point, *(e.points for e in elements)))
+    return 2 * EPS32 * float(extent) + sum(element.noise() for element in elements)

@@ -1,90 +1,73 @@
-"""A mesh's arrays outside Edit Mode, and its custom normals."""
+"""A mesh's arrays, outside Edit Mode."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any
-
+from bpy.types import Attribute, Mesh, bpy_prop_collection
 import numpy as np
 
 from ...core.inputs import Array
-from ...core.poses.pose import is_rigid
-from ...core.poses.rotation_modes import unit
+
+Items = bpy_prop_collection  # Vertices, an attribute's values, and the like.
 
 
-def read(items: Any, name: str, width: int = 3, kind: type = np.float32) -> Array:
+def read(items: Items, name: str, width: int = 3, kind: type = np.float32) -> Array:
+    """One property of n items: n×width, or n for a width of 1."""
     values: Array = np.empty((len(items), width) if width > 1 else len(items), dtype=kind)
     items.foreach_get(name, values.ravel())
     return values
 
 
-def positions(mesh: Any) -> Array:
+def values_of(attribute: Attribute) -> Items:
+    return attribute.data  # type: ignore[attr-defined]  # The stubs give it to subclasses alone.
+
+
+def positions(mesh: Mesh) -> Array:
     """Through the attribute, which is ten times faster than through the vertices."""
     return read(*point_sets(mesh)[0])
 
 
-def corner_vertices(mesh: Any) -> Array:
+def corner_vertices(mesh: Mesh) -> Array:
     if attribute := mesh.attributes.get(".corner_vert"):
-        return read(attribute.data, "value", 1, np.int32)
+        return read(values_of(attribute), "value", 1, np.int32)
     return read(mesh.loops, "vertex_index", 1, np.int32)
 
 
-def edge_vertices(mesh: Any) -> Array:
+def corner_edges(mesh: Mesh) -> Array:
+    if attribute := mesh.attributes.get(".corner_edge"):
+        return read(values_of(attribute), "value", 1, np.int32)
+    return read(mesh.loops, "edge_index", 1, np.int32)
+
+
+def edge_vertices(mesh: Mesh) -> Array:
     if attribute := mesh.attributes.get(".edge_verts"):
-        return read(attribute.data, "value", 2, np.int32)
+        return read(values_of(attribute), "value", 2, np.int32)
     return read(mesh.edges, "vertices", 2, np.int32)
 
 
-def point_sets(mesh: Any) -> list[tuple[Any, str]]:
+def face_sizes(mesh: Mesh) -> Array:
+    """Each face's number of corners."""
+    return np.diff(read(mesh.polygons, "loop_start", 1, np.int32), append=len(mesh.loops))
+
+
+def flags(mesh: Mesh, name: str, count: int) -> Array:
+    """A boolean attribute. Blender leaves out one that is all False."""
+    attribute = mesh.attributes.get(name)
+    return read(values_of(attribute), "value", 1, bool) if attribute else np.zeros(count, bool)
+
+
+def point_sets(mesh: Mesh) -> list[tuple[Items, str]]:
     """The positions and each shape key, as a collection and the name of its property."""
+    if not mesh.vertices:
+        return [(mesh.vertices, "co")]
     keys = mesh.shape_keys.key_blocks if mesh.shape_keys else ()
-    own = (mesh.attributes["position"].data, "vector") if mesh.vertices else (mesh.vertices, "co")
-    return [own, *((key.points, "co") for key in keys)]
+    return [(values_of(mesh.attributes["position"]), "vector"), *((k.points, "co") for k in keys)]
 
 
-def faces_within(mesh: Any, vertices: Array | slice) -> list[int]:
-    inside = _mask(mesh, vertices)[corner_vertices(mesh)]
-    starts = read(mesh.polygons, "loop_start", 1, np.int32)
-    return np.flatnonzero(np.logical_and.reduceat(inside, starts)).tolist() if len(starts) else []
-
-
-@contextmanager
-def custom_normals_turned(
-    mesh: Any, matrix: Array, vertices: Array | None, mirrors: bool
-) -> Iterator[None]:
-    """Around a transform of the vertices, makes their custom normals follow it."""
-    stored = mesh.attributes.get("custom_normal")
-    # Blender 4.5 can store plain vectors. Otherwise normals are relative to the faces, and so
-    # follow a rigid move by themselves.
-    free = stored is not None and stored.data_type == "FLOAT_VECTOR"
-    follows = not (free or (mesh.has_custom_normals and (mirrors or not is_rigid(matrix))))
-    if follows or matrix[3, :3].any() or np.linalg.cond(matrix[:3, :3]) > 1e12:
-        yield
-        return
-    domain = stored.domain if free else "CORNER"
-    before = read(stored.data if free else mesh.corner_normals, "vector")
-    # Kept in an attribute, which Blender reorders with the corners of a flipped face.
-    keeper = mesh.attributes.new(".rotaxis_normals", "FLOAT_VECTOR", domain)
-    keeper.data.foreach_set("vector", before.ravel())
-    name = keeper.name
-    try:
-        yield
-        before = read(mesh.attributes[name].data, "vector")
-    finally:
-        mesh.attributes.remove(mesh.attributes[name])
-    chosen = slice(None) if vertices is None else vertices
-    moved: Any = faces_within(mesh, chosen) if domain == "FACE" else _mask(mesh, chosen)
-    if domain == "CORNER":
-        moved = moved[corner_vertices(mesh)]
-    after = before.copy() if free else read(mesh.corner_normals, "vector")
-    after[moved] = unit(before[moved] @ np.linalg.inv(matrix[:3, :3]), (0, 0, 0))
-    if free:
-        mesh.attributes["custom_normal"].data.foreach_set("vector", after.ravel())
-    else:
-        mesh.normals_split_custom_set(after.tolist())
-    mesh.update()
-
-
-def _mask(mesh: Any, vertices: Array | slice) -> Array:
+def vertex_mask(mesh: Mesh, vertices: Array | slice) -> Array:
     mask = np.zeros(len(mesh.vertices), dtype=bool)
     mask[vertices] = True
     return mask
+
+
+def faces_within(mesh: Mesh, vertices: Array | slice) -> list[int]:
+    inside = vertex_mask(mesh, vertices)[corner_vertices(mesh)]
+    starts = read(mesh.polygons, "loop_start", 1, np.int32)
+    return np.flatnonzero(np.logical_and.reduceat(inside, starts)).tolist() if len(starts) else []

@@ -13,7 +13,8 @@ from ...core.geometry import Axis
 from ...core.inputs import EPS32, MAX32, Array, Numbers, as_matrix, as_number
 from ...core.rotation import inverse, rotation_matrix, sensitivity
 from ..evaluation import to_blender, update, world_matrices
-from .mesh_arrays import custom_normals_turned, faces_within, point_sets, read
+from .custom_normals import custom_normals_turned
+from .mesh_arrays import faces_within, point_sets, read
 from .selection import mesh_of
 
 
@@ -51,7 +52,7 @@ def transform_meshes(
     update()
     shared = {mesh for mesh in owners if mesh.users > 1}
     users = (obj for obj in bpy.data.objects if obj.data in shared) if shared else ()
-    return [obj.name for obj in users if obj != owners[obj.data]]
+    return [obj.name for obj in users if obj != owners[mesh_of(obj)]]
 
 
 def local_matrix(obj: Object, world: Array, matrix: Array) -> Array:
@@ -107,7 +108,7 @@ class _Change:
             self._apply_in_edit_mode()
             return
         chosen = slice(None) if self.indices is None else self.indices
-        with custom_normals_turned(self.mesh, self.matrix, self.indices, self.mirrors):
+        with custom_normals_turned(self.mesh, self.matrix, chosen):
             if self.images is None:
                 self.mesh.transform(to_blender(self.matrix), shape_keys=True)
             else:

@@ -1,42 +1,43 @@
 """Vertices and faces, picked by index or by selection, measured in world space."""
 
 import operator
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple, cast
 
 import bpy
-from bpy.types import Object
+from bpy.types import Mesh, Object
 import bmesh
 import numpy as np
+from bmesh.types import BMEdge, BMesh, BMFace, BMVert
 
 from ...core.errors import RotaxisError
 from ...core.float32 import rounding_error
 from ...core.inputs import EPS32, Array
 from ...core.surfaces.polygon import Polygon, measure_polygon
-from ..evaluation import as_objects, world_matrix
+from ...core.vectors import transform_points
+from .. import current
+from ..data_blocks import as_object
+from ..evaluation import world_matrix
 
 Kind = Literal["verts", "edges", "faces"]
 _TOTALS = {"verts": "total_vert_sel", "edges": "total_edge_sel", "faces": "total_face_sel"}
-_TYPES: Any = {
-    "verts": bmesh.types.BMVert,
-    "edges": bmesh.types.BMEdge,
-    "faces": bmesh.types.BMFace,
-}
+_TYPES = {"verts": BMVert, "edges": BMEdge, "faces": BMFace}
+Item = BMVert | BMEdge | BMFace
 
 
 class Element(NamedTuple):
     """A vertex, an edge or a face."""
 
-    obj: Any
+    obj: Object
     matrix: Array  # The object's world matrix.
     local: Array  # n×3 corners.
-    item: Any = None  # The BMesh element, if it came from the selection,
-    bmesh: Any = None  # and its BMesh, without which it would die.
+    item: Item | None = None  # The BMesh element, if it came from the selection,
+    bmesh: BMesh | None = None  # and its BMesh, without which it would die.
 
     @property
     def points(self) -> Array:
-        return self.local @ self.matrix[:3, :3].T + self.matrix[:3, 3]
+        return transform_points(self.matrix, self.local)
 
     def noise(self, other: "Element | None" = None) -> float:
         """How far rounding may have moved it, relative to `other` if that is given."""
@@ -50,9 +51,9 @@ class Element(NamedTuple):
         return measure_polygon(self.points[::-1] if mirrored else self.points, self.noise())
 
 
-def mesh_of(obj: Object) -> Any:
-    (obj,) = as_objects([obj])
-    if obj.type != "MESH":
+def mesh_of(obj: Object) -> Mesh:
+    obj = as_object(obj)
+    if not isinstance(obj.data, Mesh):
         raise RotaxisError(f'"{obj.name}" is not a mesh: use a mesh, or convert it to one')
     return obj.data
 
@@ -83,7 +84,7 @@ def by_index(obj: Object, kind: Literal["verts", "faces"], index: int) -> Elemen
 
 def chosen_objects() -> list[Object]:
     """The selected objects, and those in Edit Mode even if they are not selected."""
-    objects = bpy.context.view_layer.objects
+    objects = current.view_layer().objects
     if bpy.context.mode == "OBJECT":
         return list(objects.selected)
     return list(dict.fromkeys([*objects.selected, *(o for o in objects if o.mode == "EDIT")]))
@@ -91,7 +92,7 @@ def chosen_objects() -> list[Object]:
 
 def edited_objects() -> list[Object]:
     """One object for each mesh in Edit Mode, by name, with the active one last."""
-    objects = bpy.context.view_layer.objects
+    objects = current.view_layer().objects
     active = objects.active
     if active is None or active.mode != "EDIT" or active.type != "MESH":
         raise RotaxisError("This needs a mesh in Edit Mode: select one and press Tab")
@@ -101,7 +102,7 @@ def edited_objects() -> list[Object]:
 
 
 def edited_with_selection() -> list[Object]:
-    return [obj for obj in edited_objects() if obj.data.total_vert_sel]
+    return [obj for obj in edited_objects() if mesh_of(obj).total_vert_sel]
 
 
 def objects_with_selection() -> list[Object]:
@@ -126,7 +127,7 @@ def selected(kind: Kind, fresh: bool = True) -> list[Element]:
             edited = bmesh.from_edit_mesh(mesh_of(obj))
             elements += [
                 Element(obj, matrix, _corners(item), item, edited)
-                for item in _selected_items(edited, obj.data, kind)
+                for item in _selected_items(edited, mesh_of(obj), kind)
             ]
     return elements
 
@@ -138,9 +139,14 @@ def exactly(count: int, kind: Literal["verts", "faces"]) -> list[Element]:
     return selected(kind)
 
 
-def _selected_items(edited: Any, mesh: Any, kind: Kind) -> Iterator[Any]:
-    history = list(edited.select_history)
-    clicked = dict.fromkeys(item for item in history if type(item) is _TYPES[kind] and item.select)
+def click_history(edited: BMesh) -> list[Item]:
+    return list(cast(Iterable[Item], edited.select_history))
+
+
+def _selected_items(edited: BMesh, mesh: Mesh, kind: Kind) -> Iterator[Item]:
+    clicked = dict.fromkeys(
+        item for item in click_history(edited) if type(item) is _TYPES[kind] and item.select
+    )
     # Clicked elements are known. The search for the others stops when it has them all.
     others = filter(operator.attrgetter("select"), getattr(edited, kind))
     missing = max(getattr(mesh, _TOTALS[kind]) - len(clicked), 0)
@@ -148,5 +154,6 @@ def _selected_items(edited: Any, mesh: Any, kind: Kind) -> Iterator[Any]:
     yield from clicked
 
 
-def _corners(item: Any) -> Array:
-    return np.array([vertex.co[:] for vertex in getattr(item, "verts", [item])])
+def _corners(item: Item) -> Array:
+    vertices = [item] if isinstance(item, BMVert) else item.verts[:]
+    return np.array([vertex.co[:] for vertex in vertices])

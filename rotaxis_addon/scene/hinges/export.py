@@ -8,20 +8,20 @@ and an import plays the first take. So the hinges' actions sort first, and where
 one-key curve, at the common start, on a property that no other object has.
 """
 
-from typing import Any
-
 import bpy
+from bpy.types import Action, Object
 
-from ..animation import curves_of
+from .. import current
+from ..animation import animation_data_of, curve_collection, curves_of, has_slots
 from .record import is_hinge
 
 _NAME = "(Hinges)"
 _TAKE = "rotaxis_take_"
 
 
-def give_action(hinge: Any, action: Any = None) -> None:
-    data = hinge.animation_data
-    if not hasattr(data, "action_slot"):
+def give_action(hinge: Object, action: Action | None = None) -> None:
+    data = animation_data_of(hinge)
+    if not has_slots(data):
         for track in [track for track in data.nla_tracks if track.name == _NAME]:
             data.nla_tracks.remove(track)
         data.action = action or bpy.data.actions.new(_NAME)
@@ -31,9 +31,8 @@ def give_action(hinge: Any, action: Any = None) -> None:
     elif action:
         data.action = action
     else:
-        in_use = (each.animation_data.action for each in _keyed_hinges())
-        shared = next((each for each in in_use if each.name.startswith(_NAME)), None)
-        data.action = shared or bpy.data.actions.new(_NAME)
+        shared = (each for each in _keyed_hinges().values() if each.name.startswith(_NAME))
+        data.action = next(shared, None) or bpy.data.actions.new(_NAME)
         data.action_slot = data.action.slots.new("OBJECT", hinge.name)
 
 
@@ -41,14 +40,14 @@ def mark_takes() -> None:
     hinges = _keyed_hinges()
     curves = (curve for hinge in hinges for curve in curves_of(hinge.animation_data))
     first = min((c.range()[0] for c in curves if _TAKE not in c.data_path), default=1)
-    if first <= 1 and len(bpy.data.actions) == 1:
-        first = None
+    is_needed = first > 1 or len(bpy.data.actions) > 1
     for number, hinge in enumerate(hinges):
-        _mark(hinge, f"{_TAKE}{number}", None if first is None else min(first, 1))
+        _mark(hinge, f"{_TAKE}{number}", min(first, 1) if is_needed else None)
 
 
-def _mark(hinge: Any, name: str, frame: float | None) -> None:
-    curves = curves_of(hinge.animation_data)
+def _mark(hinge: Object, name: str, frame: float | None) -> None:
+    if (curves := curve_collection(hinge.animation_data)) is None:
+        return
     marks = {(c.data_path, c.range()[0]): c for c in curves if _TAKE in c.data_path}
     if list(marks) == ([] if frame is None else [(f'["{name}"]', frame)]):
         return
@@ -61,7 +60,10 @@ def _mark(hinge: Any, name: str, frame: float | None) -> None:
         hinge.keyframe_insert(f'["{name}"]', frame=frame)
 
 
-def _keyed_hinges() -> list[Any]:
-    objects: Any = bpy.context.scene.objects
-    animated = (obj for obj in objects if obj.animation_data and is_hinge(obj) and obj.is_editable)
-    return [obj for obj in animated if getattr(obj.animation_data.action, "is_editable", False)]
+def _keyed_hinges() -> dict[Object, Action]:
+    return {
+        obj: action
+        for obj in current.scene().objects
+        if obj.animation_data and is_hinge(obj) and obj.is_editable
+        if (action := obj.animation_data.action) and action.is_editable
+    }

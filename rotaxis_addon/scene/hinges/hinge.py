@@ -1,9 +1,10 @@
 """Hinges: animate about any axis with one number."""
 
+import builtins
 import itertools
 import math
 from collections.abc import Iterable
-from typing import Any
+from typing import cast
 
 import bpy
 from bpy.types import Object
@@ -13,9 +14,10 @@ from ...core.errors import RotaxisError
 from ...core.float32 import intended_angle
 from ...core.geometry import Axis
 from ...core.inputs import MAX32, Numbers, as_number, as_vector, require_type
-from ..evaluation import as_objects, is_library_data, update, world_matrix
-from . import building, keys
-from .record import record_of
+from ..data_blocks import as_object, as_objects, is_library_data
+from ..evaluation import update, world_matrix
+from . import building, keys, removal
+from .record import limits_of, record_of
 
 _LAST_FRAME = 1_048_574
 
@@ -24,10 +26,10 @@ class Hinge:
     """A view of a hinge's Empty. Angles are in radians, from the pose at which it was made."""
 
     def __init__(self, obj: Object) -> None:
-        (self._object,) = as_objects([obj])
+        self._object = as_object(obj)
         record_of(obj)
 
-    def __eq__(self, other: Any) -> bool:
+    def __eq__(self, other: "builtins.object") -> bool:
         return isinstance(other, Hinge) and self._object == other._object
 
     def __hash__(self) -> int:
@@ -36,7 +38,7 @@ class Hinge:
     @property
     def object(self) -> Object:
         """The Empty. Its Z rotation is the angle."""
-        return as_objects([self._object])[0]
+        return as_object(self._object)
 
     @property
     def axis(self) -> Axis:
@@ -47,7 +49,8 @@ class Hinge:
     def angle(self) -> float:
         """Setting it stops at the limits."""
         angle = self.object.rotation_euler.z
-        return next((x for x in self.limits or () if np.float32(x) == angle), intended_angle(angle))
+        reached = [limit for limit in self.limits or () if np.float32(limit) == angle]
+        return reached[0] if reached else intended_angle(angle)
 
     @angle.setter
     def angle(self, angle: float) -> None:
@@ -57,8 +60,7 @@ class Hinge:
     @property
     def limits(self) -> tuple[float, float] | None:
         """The lowest and the highest angle, or None."""
-        limits = record_of(self.object).get("limits")
-        return None if limits is None else (limits[0], limits[1])
+        return limits_of(self.object)
 
     @limits.setter
     def limits(self, limits: Numbers) -> None:
@@ -72,7 +74,9 @@ class Hinge:
     def keyframe(self, frame: float, angle: float, interpolation: str = "LINEAR") -> None:
         """Key the angle, within the limits. `interpolation` leads on to the next key."""
         frame, angle = checked_frame(frame), within(self.limits, angle)
-        choices: Any = bpy.types.Keyframe.bl_rna.properties["interpolation"]
+        choices = cast(
+            bpy.types.EnumProperty, bpy.types.Keyframe.bl_rna.properties["interpolation"]
+        )
         names = [item.identifier for item in choices.enum_items]
         if self.limits:
             names = [name for name in names if name not in ("BACK", "ELASTIC")]  # They overshoot.
@@ -85,7 +89,7 @@ class Hinge:
         """Give the parts back their former parents, at the rest pose or else the current one."""
         obj = self._editable()
         with keys.removing_keys_of(obj):
-            building.take_apart(obj, keep_pose)
+            removal.take_apart(obj, keep_pose)
 
     def _editable(self) -> Object:
         if is_library_data(self.object):
@@ -108,8 +112,8 @@ def add_hinge(
         raise RotaxisError("A hinge needs something to carry: give at least one object")
     require_type(axis, Axis, "axis")
     require_type(name, str, "name")
-    mount = None if mount is None else as_objects([mount])[0]
-    if within(_checked_limits(limits), 0.0):
+    mount = None if mount is None else as_object(mount)
+    if within(_checked_limits(limits), 0.0) != 0:
         raise RotaxisError("The limits must include 0, which is the pose the parts have now")
     hinge = Hinge(building.build(parts, axis, name or "Hinge", mount))
     hinge.limits = limits

@@ -2,50 +2,58 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import cast
 
 import bpy
+from bpy.types import Action, FCurve, Object
 
-from ..animation import curves_of
+from .. import current
+from ..animation import animation_data_of, curve_collection
 from . import export
 
+SAME_FRAME = 0.01  # Blender takes keys this close for one.
 
-def insert(hinge: Any, frame: float, angle: float, interpolation: str) -> None:
+
+def insert(hinge: Object, frame: float, angle: float, interpolation: str) -> None:
     curve = _own_angle_curve(hinge)
-    curve.keyframe_points.insert(frame, angle).interpolation = interpolation
+    key = curve.keyframe_points.insert(frame, angle)
+    key.interpolation = interpolation  # type: ignore[assignment]  # The caller has checked it.
     _refresh(hinge, curve)
 
 
-def keep_only(hinge: Any, frames: list[float]) -> None:
+def keep_only(hinge: Object, frames: list[float]) -> None:
     """Remove the other keys between the first of the frames and the last."""
     curve = _own_angle_curve(hinge)
     for key in reversed(curve.keyframe_points):
-        if frames[0] < key.co.x < frames[-1] and min(abs(key.co.x - f) for f in frames) > 0.01:
+        if (
+            frames[0] < key.co.x < frames[-1]
+            and min(abs(key.co.x - f) for f in frames) > SAME_FRAME
+        ):
             curve.keyframe_points.remove(key)
     _refresh(hinge, curve)
 
 
 @contextmanager
-def removing_keys_of(hinge: Any) -> Iterator[None]:
+def removing_keys_of(hinge: Object) -> Iterator[None]:
     """Around the removal of the hinge. What something else still plays is left."""
     data = hinge.animation_data
     action, slot = getattr(data, "action", None), getattr(data, "action_slot", None)
     yield
     if action and not action.users:
         bpy.data.actions.remove(action)
-    elif slot and not any(_plays(obj, action, slot) for obj in bpy.data.objects):
+    elif action and slot and not any(_plays(obj, action, slot) for obj in bpy.data.objects):
         action.slots.remove(slot)
 
 
-def _refresh(hinge: Any, curve: Any) -> None:
+def _refresh(hinge: Object, curve: FCurve) -> None:
     curve.update()
-    hinge.rotation_euler.z = curve.evaluate(bpy.context.scene.frame_current_final)
-    hinge.animation_data.action.update_tag()
+    hinge.rotation_euler.z = curve.evaluate(current.scene().frame_current_final)
+    cast(Action, curve.id_data).update_tag()
     export.mark_takes()
 
 
-def _own_angle_curve(hinge: Any) -> Any:
-    data = hinge.animation_data or hinge.animation_data_create()
+def _own_angle_curve(hinge: Object) -> FCurve:
+    data = animation_data_of(hinge)
     if data.action is None:
         export.give_action(hinge)
     elif data.action.users > 1 or not data.action.is_editable:
@@ -55,15 +63,15 @@ def _own_angle_curve(hinge: Any) -> Any:
             export.give_action(hinge, data.action.copy())  # It is a duplicate.
     if (curve := angle_curve(hinge)) is None:
         hinge.keyframe_insert("rotation_euler", index=2)
-        (curve := angle_curve(hinge)).keyframe_points.clear()
+        (curve := cast(FCurve, angle_curve(hinge))).keyframe_points.clear()
     return curve
 
 
-def angle_curve(hinge: Any) -> Any:
-    curves = curves_of(hinge.animation_data)
+def angle_curve(hinge: Object) -> FCurve | None:
+    curves = curve_collection(hinge.animation_data)
     return curves.find("rotation_euler", index=2) if curves else None
 
 
-def _plays(obj: Any, action: Any, slot: Any) -> bool:
+def _plays(obj: Object, action: Action, slot: object) -> bool:
     data = obj.animation_data
     return bool(data and data.action == action and getattr(data, "action_slot", None) == slot)

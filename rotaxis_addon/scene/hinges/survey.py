@@ -1,6 +1,6 @@
 """What the panel and the overlay show of the hinges. None of this updates the scene."""
 
-from typing import Any
+from collections.abc import Iterable
 
 from bpy.types import Object
 import numpy as np
@@ -10,13 +10,13 @@ from ...core.geometry import Axis
 from ...core.inputs import Array
 from ...core.rotation import rotate_points
 from ...core.transforms.gimbal import gimbal_margin
-from ..evaluation import with_descendants
-from ..objects.parent_link import ancestors
+from ..hierarchy import ancestors, with_descendants
 from ..viewport.ghost import middles
 from .hinge import axis_of_pose
 from .record import is_hinge
 
 _CLOSE_TO_LOCK = 0.15  # About 12° away, for perpendicular axes through one point.
+_PARALLEL = 0.999  # The cosine of 2.6°.
 
 
 def carrying(obj: Object | None) -> list[Object]:
@@ -24,7 +24,7 @@ def carrying(obj: Object | None) -> list[Object]:
     return [each for each in ancestors(obj) if is_hinge(each) and each.matrix_world.determinant()]
 
 
-def near_gimbal_lock(objects: Any) -> list[list[Object]]:
+def near_gimbal_lock(objects: Iterable[Object]) -> list[list[Object]]:
     """Chains of three nested hinges, innermost first, that are close to losing a way to move."""
     chains = (carrying(obj)[:3] for obj in objects if is_hinge(obj))
     return [chain for chain in chains if len(chain) == 3 and _margin(chain) < _CLOSE_TO_LOCK]
@@ -41,7 +41,7 @@ def rest_direction(hinge: Object) -> Array | None:
 def _margin(chain: list[Object]) -> float:
     axes = [axis_of_pose(hinge.matrix_world) for hinge in chain]
     # Parallel neighbours, as in a finger, were built flat on purpose and have nothing to lose.
-    if any(abs(axes[1].direction @ axis.direction) > 0.999 for axis in axes[::2]):
+    if any(abs(axes[1].direction @ axis.direction) > _PARALLEL for axis in axes[::2]):
         return 1.0
     points = np.array([axis.point for axis in axes])
     points -= points.mean(axis=0)

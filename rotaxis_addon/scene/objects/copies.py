@@ -11,12 +11,15 @@ import numpy as np
 from ...core.errors import RotaxisError
 from ...core.geometry import Axis
 from ...core.inputs import as_number, require_type
-from ...core.rotation import rotation_matrix
-from ..evaluation import as_objects, editable_collections, update, with_descendants
+from ...core.poses.motion import Motion
+from ...core.wording import by_reason
+from ..data_blocks import as_objects, editable_collections
+from ..evaluation import update
+from ..hierarchy import with_descendants
 from .move import Move
-from .turning import describe_blocked
 
 MAX_NEW_OBJECTS = 100_000
+_SAME_ANGLE = 1e-6  # Radians: two float32 steps at a whole turn.
 
 
 def copy_around(
@@ -39,19 +42,21 @@ def copy_around(
     if not total:
         return []
     angles = np.repeat(step * np.arange(1, count + 1), len(family))
-    matrices = rotation_matrix(axis, angles)
+    motion = Motion.about(axis, angles)
     update()
     made: list[Any] = []
     try:
         copies = _duplicate(family, count, linked, made)
-        move = Move(copies, matrices, (axis, angles), keys_hold=True, locks_hold=False)
+        move = Move(copies, motion, keys_block=True, locks_block=False)
         move.run(skip_blocked=False)
-        if move.blocked:
+        if move.result.blocked:
             names = [obj.name for obj in family] * count
             reasons = {
-                n: move.blocked[c] for n, c in zip(names, copies, strict=True) if c in move.blocked
+                n: move.result.blocked[c]
+                for n, c in zip(names, copies, strict=True)
+                if c in move.result.blocked
             }
-            raise RotaxisError(f"Nothing was copied. {describe_blocked(reasons)}")
+            raise RotaxisError(f"Nothing was copied. {by_reason(reasons)}")
     except BaseException:
         bpy.data.batch_remove(made)
         raise
@@ -60,7 +65,7 @@ def copy_around(
 
 def step_within(total: float, count: int) -> float:
     """The step that spreads copies over `total`, with none on the original of a full circle."""
-    return total / (count + _is_whole_turns(total))
+    return total / (count + 1 if _is_whole_turns(total) else count)
 
 
 def count_within_circle(step: float, count: int) -> int:
@@ -70,7 +75,7 @@ def count_within_circle(step: float, count: int) -> int:
 
 
 def _is_whole_turns(angle: float) -> bool:
-    return abs(angle) > math.pi and abs(math.remainder(angle, math.tau)) < 1e-6
+    return abs(angle) > math.pi and abs(math.remainder(angle, math.tau)) < _SAME_ANGLE
 
 
 def _duplicate(family: list[Object], count: int, linked: bool, made: list[Any]) -> list[Object]:
@@ -110,7 +115,7 @@ def _duplicate(family: list[Object], count: int, linked: bool, made: list[Any]) 
     return [twins[obj] for twins in rounds for obj in family]
 
 
-def _give_own_data(obj: Any, twins: dict[Any, Any]) -> None:
+def _give_own_data(obj: Object, twins: dict[Any, Any]) -> None:
     if obj.data is not None:
         obj.data = twins[obj.data]
     if obj.animation_data and obj.animation_data.action:
@@ -126,5 +131,5 @@ def _links(obj: Object) -> Iterator[tuple[Any, str]]:
             if item.type == "POINTER" and item.fixed_type.identifier == "Object":
                 yield owner, item.identifier
     for curve in obj.animation_data.drivers if obj.animation_data else ():
-        for variable in curve.driver.variables:
+        for variable in curve.driver.variables if curve.driver else ():
             yield from ((target, "id") for target in variable.targets)

@@ -1,49 +1,63 @@
-"""An object's tie to its parent, as a value that can be kept and put back."""
+"""An object's link to its parent, as a value that can be kept and put back."""
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Literal, NamedTuple
 
 from bpy.types import Object
 import numpy as np
 
 from ...core.inputs import Array
-from ..evaluation import to_blender
-from .parent_spaces import frames_of
+from ..evaluation import from_blender, to_blender, update
+from .parent_spaces import parent_spaces
+from .property_table import PropertyTable
+
+ParentType = Literal["OBJECT", "ARMATURE", "LATTICE", "VERTEX", "VERTEX_3", "BONE"]
 
 
-class Tie(NamedTuple):
+class ParentLink(NamedTuple):
     parent: Object | None = None
-    kind: str = "OBJECT"
+    kind: ParentType = "OBJECT"
     bone: str = ""
     vertices: tuple[int, ...] = (0, 0, 0)
 
     @classmethod
-    def of(cls, obj: Any) -> Tie:
+    def of(cls, obj: Object) -> ParentLink:
         kind = obj.parent_type if obj.parent else "OBJECT"
         vertices = tuple(obj.parent_vertices) if kind.startswith("VERTEX") else (0, 0, 0)
         return cls(obj.parent, kind, obj.parent_bone if kind == "BONE" else "", vertices)
 
-    def attach(self, obj: Any, inverse: Array | None = None) -> None:
+    def attach(self, obj: Object, inverse: Array | None = None) -> None:
         obj.parent_type = "OBJECT"  # The only kind that every parent allows.
         obj.parent = self.parent
-        obj.parent_type, obj.parent_bone, obj.parent_vertices = self[1:]
+        obj.parent_type, obj.parent_bone, obj.parent_vertices = self.kind, self.bone, self.vertices
         obj.matrix_parent_inverse = to_blender(np.eye(4) if inverse is None else inverse)
 
 
-def parent_inverse(obj: Object) -> Array:
-    return np.array(obj.matrix_parent_inverse, dtype=np.float64)
+class Parenting(NamedTuple):
+    link: ParentLink
+    inverse: Array  # The parent inverse, 4×4.
+
+    @classmethod
+    def of(cls, obj: Object) -> Parenting:
+        return cls(ParentLink.of(obj), from_blender(obj.matrix_parent_inverse))
 
 
-def parent_frames(objects: list[Object]) -> Array:
-    """Where their parents put the objects' own coordinates. They must be evaluated."""
-    return frames_of(objects, counted=frozenset())
+@contextmanager
+def parents_restored_on_error(objects: list[Object]) -> Iterator[dict[Object, Parenting]]:
+    """Gives how the objects were parented at the start."""
+    before = {obj: Parenting.of(obj) for obj in objects}
+    try:
+        yield before
+    except BaseException:
+        for obj, (link, inverse) in before.items():
+            link.attach(obj, inverse)
+        update()
+        raise
 
 
-def ancestors(obj: Object | None) -> list[Object]:
-    """The object itself, its parent, and so on."""
-    line = []
-    while obj is not None:
-        line.append(obj)
-        obj = obj.parent
-    return line
+def spaces_by_parent(objects: list[Object]) -> Array:
+    """n×4×4: the parent spaces of evaluated objects, leaving out all constraints."""
+    return parent_spaces(PropertyTable(objects), counted=frozenset())

@@ -1,93 +1,139 @@
 """Read and write one property of many objects at once, and put the old values back."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
-from typing import Any
+from typing import NamedTuple, cast
 
 import bpy
-from bpy.types import Object
+from bpy.types import ID, Object, bpy_struct
 import numpy as np
 
 from ...core.inputs import Array
-from ..evaluation import exists, to_blender, update
+from ..data_blocks import exists
+from ..evaluation import to_blender, update
 
+# foreach_get is twenty times faster an object, but visits every object in the file.
+_BULK_SPEEDUP, _BULK_MINIMUM = 20, 64
 _TRANSFORM = {"OBJECT"}
 
 
-class Table:
-    """Valid until an object is added to the file or removed from it."""
+class PropertyTable:
+    """One row an object. Valid until an object is added to the file or removed from it."""
 
-    def __init__(self, objects: Sequence[Object]) -> None:
-        self.objects = objects
-        self._rows: Array | None = None
-        # foreach_get is twenty times faster an object, but visits every object in the file.
-        if len(objects) >= 64 and len(objects) * 20 >= len(bpy.data.objects):
-            index = {obj: row for row, obj in enumerate(bpy.data.objects)}
-            if all(map(index.__contains__, objects)):
-                self._rows, self._total = np.array([index[obj] for obj in objects]), len(index)
+    def __init__(self, items: Sequence[Object], places: Array | None = None) -> None:
+        self.items = items
+        self._collection = bpy.data.objects
+        self._total = len(self._collection)
+        # Each item's index in the collection, or None if they are too few to go through it.
+        self._places = None
+        if len(items) >= max(_BULK_MINIMUM, self._total / _BULK_SPEEDUP):
+            self._places = self._find_places() if places is None else places
+
+    def take(self, rows: Array | list[int]) -> PropertyTable:
+        """A table of some of the rows, which must be in order."""
+        if len(rows) == len(self.items):
+            return self
+        places = None if self._places is None else self._places[rows]
+        return PropertyTable([self.items[row] for row in rows], places)
 
     def read(self, name: str) -> Array:
-        """One row an object, as float64 or bool; a matrix is 4×4."""
+        """As float64, or bool for a lock: n, n×3, n×4 or n×4×4."""
         kind = bool if name.startswith("lock_") else np.float64
-        if self._rows is None:
-            return np.array([getattr(obj, name) for obj in self.objects], dtype=kind)
-        values = self._read_all(name)[self._rows].astype(kind)
-        return values.swapaxes(1, 2) if values.ndim == 3 else values
+        if self._places is None:
+            return np.array([getattr(item, name) for item in self.items], dtype=kind)
+        return self._by_rows(self._read_all(name)[self._places]).astype(kind, order="C")
 
     def write(self, name: str, values: Array, rows: Array) -> None:
-        """Set a vector property of the objects in `rows`. Call `tag` when all is written."""
-        if self._rows is None or bpy.data.libraries:  # foreach_set would write to linked data.
-            for row, value in zip(rows.tolist(), values[rows].tolist(), strict=True):
-                setattr(self.objects[row], name, value)
-        elif len(rows):
+        """Give the items in `rows` their rows of `values`. Call `tag` when all is written."""
+        if not self._writes_in_bulk():
+            for row in rows.tolist():
+                _set(self.items[row], name, values[row])
+        elif len(rows) and self._places is not None:
             everything = self._read_all(name)
-            everything[self._rows[rows]] = values[rows]
-            bpy.data.objects.foreach_set(name, everything.ravel())
-            # One plain assignment tells the editors to redraw.
-            setattr(self.objects[rows[0]], name, values[rows[0]].tolist())
+            everything[self._places[rows]] = self._by_rows(values[rows])
+            self._collection.foreach_set(name, everything.ravel())
+            _set(self.items[rows[0]], name, values[rows[0]])  # Tells the editors to redraw.
 
     def tag(self, rows: Array) -> None:
-        if self._rows is not None and not bpy.data.libraries:
+        """A write in bulk does not tell the depsgraph."""
+        if self._writes_in_bulk():
             for row in rows.tolist():
-                self.objects[row].update_tag(refresh=_TRANSFORM)
+                self.items[row].update_tag(refresh=_TRANSFORM)
+
+    def _writes_in_bulk(self) -> bool:
+        # With libraries, foreach_set would write to linked data too.
+        return self._places is not None and not bpy.data.libraries
+
+    def _find_places(self) -> Array | None:
+        places = {item: place for place, item in enumerate(self._collection)}
+        found = list(map(places.get, self.items))
+        return None if None in found else np.array(found)
 
     def _read_all(self, name: str) -> Array:
-        shape = (self._total, *np.shape(getattr(self.objects[0], name)))
+        shape = (self._total, *np.shape(getattr(self.items[0], name)))
         values = np.empty(shape, dtype=bool if name.startswith("lock_") else np.float32)
-        bpy.data.objects.foreach_get(name, values.ravel())
+        self._collection.foreach_get(name, values.ravel())
         return values
+
+    @staticmethod
+    def _by_rows(values: Array) -> Array:
+        """Blender stores a matrix by columns."""
+        return values.swapaxes(1, 2) if values.ndim == 3 else values
+
+
+class _Change(NamedTuple):
+    block: ID  # Asked whether it still exists, which is not safe to ask of the owner.
+    owner: bpy_struct
+    name: str
+    old: object
+
+
+class _ColumnChange(NamedTuple):
+    items: Sequence[Object]
+    name: str
+    old: Array  # One row an item,
+    rows: Array  # of which these changed.
 
 
 class Journal:
     """Makes changes and remembers them, so that `restore` can undo them bit for bit."""
 
     def __init__(self) -> None:
-        self._columns: list[tuple[Sequence[Object], str, Array, Array]] = []
-        self._values: list[tuple[Object, Any, str, Any]] = []
+        self._columns: list[_ColumnChange] = []
+        self._values: list[_Change] = []
 
-    def write(self, table: Table, name: str, old: Array, new: Array, rows: Array) -> None:
-        self._columns.append((table.objects, name, old, rows))
-        table.write(name, new, rows)
+    def is_empty(self) -> bool:
+        return not (self._columns or self._values)
 
-    def assign(self, owner: Any, name: str, value: Any) -> None:
+    def write(self, table: PropertyTable, name: str, old: Array, new: Array, rows: Array) -> None:
+        if len(rows):
+            self._columns.append(_ColumnChange(table.items, name, old, rows))
+            table.write(name, new, rows)
+
+    def assign(self, owner: bpy_struct, name: str, value: object) -> None:
         """Set a property of an object, or of one of its constraints."""
         old = getattr(owner, name)
         is_view = hasattr(old, "is_wrapped")  # A mathutils value follows the property.
-        self._values.append((owner.id_data, owner, name, old.copy() if is_view else old))
-        setattr(owner, name, to_blender(value) if isinstance(value, np.ndarray) else value)
-
-    def owners(self) -> set[Object]:
-        """The objects that `assign` was called for."""
-        return {obj for obj, *_ in self._values}
+        block = cast(ID, owner.id_data)
+        self._values.append(_Change(block, owner, name, old.copy() if is_view else old))
+        _set(owner, name, value)
 
     def restore(self) -> None:
         """Objects deleted in the meantime are passed over."""
         while self._columns:
-            objects, name, old, rows = self._columns.pop()
+            items, name, old, rows = self._columns.pop()
             for row in rows.tolist():
-                if exists(objects[row]):
-                    setattr(objects[row], name, old[row].tolist())
+                if exists(items[row]):
+                    _set(items[row], name, old[row])
         while self._values:
-            obj, owner, name, value = self._values.pop()
-            if exists(obj):
-                setattr(owner, name, value)
+            change = self._values.pop()
+            if exists(change.block):
+                _set(change.owner, change.name, change.old)
         update()
+
+
+def _set(owner: bpy_struct, name: str, value: object) -> None:
+    if isinstance(value, np.ndarray):
+        value = to_blender(value) if value.ndim == 2 else value.tolist()
+    setattr(owner, name, value)

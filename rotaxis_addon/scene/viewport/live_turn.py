@@ -1,21 +1,23 @@
 """A turn that follows the mouse, and can be taken back bit for bit."""
 
-from typing import Any
-
 from bpy.types import Object
 import bmesh
 import numpy as np
+from bmesh.types import BMVert
+from mathutils import Vector
 
 from ...core.geometry import Axis
 from ...core.rotation import rotation_matrix
-from ..evaluation import exists, to_blender, world_matrix
+from ...core.wording import by_reason
+from ..data_blocks import exists
+from ..evaluation import to_blender, world_matrix
 from ..geometry.meshes import local_matrix, require_editable
 from ..geometry.selection import mesh_of
 from ..objects.move import Move
-from ..objects.turning import describe_blocked, plan_rotation
+from ..objects.turning import plan_rotation
 
 
-class ObjectTrial:
+class LiveObjectTurn:
     def __init__(self, objects: list[Object]) -> None:
         self.objects = objects
         self._move: Move | None = None
@@ -28,15 +30,15 @@ class ObjectTrial:
         self.restore()
         self._move = plan_rotation(self.objects, axis, angle)
         self._move.run(skip_blocked=True)
-        return describe_blocked({obj.name: why for obj, why in self._move.blocked.items()})
+        return by_reason({obj.name: why for obj, why in self._move.result.blocked.items()})
 
     def restore(self) -> None:
         if self._move:
-            self._move.journal.restore()
+            self._move.result.journal.restore()
             self._move = None
 
 
-class MeshTrial:
+class LiveMeshTurn:
     """Of the selections of meshes in Edit Mode."""
 
     def __init__(self, objects: list[Object]) -> None:
@@ -45,8 +47,8 @@ class MeshTrial:
         for obj, world in zip(objects, self._worlds, strict=True):
             require_editable(obj)
             local_matrix(obj, world, np.eye(4))  # Refuses a zero scale now, not half way.
-        self._meshes: list[Any] = [bmesh.from_edit_mesh(mesh_of(obj)) for obj in objects]
-        self._saved: list[tuple[Any, Any]] = []
+        self._meshes = [bmesh.from_edit_mesh(mesh_of(obj)) for obj in objects]
+        self._saved: list[tuple[BMVert, Vector]] = []
         self._shown = np.eye(4)
 
     def is_intact(self) -> bool:

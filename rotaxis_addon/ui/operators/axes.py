@@ -1,11 +1,12 @@
 """Operators that set the scene's axis."""
 
-from typing import Any
+from typing import cast
 
 from bpy.props import BoolProperty, EnumProperty
+from bpy.types import Context, Object
 
 from ...scene.geometry import axes
-from ..settings import store_axis, store_turn
+from ..settings import settings_of, store_axis, store_turn
 from .base import Operator, an_axis, edited_mesh, object_mode, objects_or_mesh, selected_objects
 
 
@@ -16,12 +17,12 @@ class AxisOperator(Operator):
         name="Flip", description="Point the axis the other way", options={"SKIP_SAVE"}
     )
 
-    def find(self, context: Any) -> axes.Found:
+    def find(self, context: Context) -> axes.Found:
         raise NotImplementedError
 
-    def run(self, context: Any) -> str | None:
+    def run(self, context: Context) -> str | None:
         found = self.find(context)
-        store_axis(context.scene.rotaxis, found.axis.reversed() if self.flip else found.axis)
+        store_axis(settings_of(context), found.axis.reversed() if self.flip else found.axis)
         if found.doubt:
             self.warn(f"Axis {found.source}, but {found.doubt}")
             return None
@@ -35,7 +36,7 @@ class ROTAXIS_OT_axis_from_vertices(AxisOperator):
     bl_label = "Axis from Two Vertices"
     needs = (edited_mesh,)
 
-    def find(self, context: Any) -> axes.Found:
+    def find(self, context: Context) -> axes.Found:
         return axes.from_selected_vertices()
 
 
@@ -56,7 +57,7 @@ class ROTAXIS_OT_axis_from_faces(AxisOperator):
         options={"SKIP_SAVE"},
     )
 
-    def find(self, context: Any) -> axes.Found:
+    def find(self, context: Context) -> axes.Found:
         return axes.from_selected_faces(self.mode)
 
 
@@ -67,7 +68,7 @@ class ROTAXIS_OT_axis_from_selection(AxisOperator):
     bl_label = "Axis from Selection"
     needs = (objects_or_mesh,)
 
-    def find(self, context: Any) -> axes.Found:
+    def find(self, context: Context) -> axes.Found:
         return axes.from_selection()
 
 
@@ -80,8 +81,8 @@ class ROTAXIS_OT_axis_from_object(AxisOperator):
 
     axis: EnumProperty(name="Local", items=[(c, c, f"Local {c}") for c in "XYZ"], default="Z")
 
-    def find(self, context: Any) -> axes.Found:
-        return axes.from_object(context.view_layer.objects.active, self.axis)
+    def find(self, context: Context) -> axes.Found:
+        return axes.from_object(cast(Object, context.view_layer.objects.active), self.axis)
 
 
 class ROTAXIS_OT_axis_from_poses(Operator):
@@ -91,9 +92,9 @@ class ROTAXIS_OT_axis_from_poses(Operator):
     bl_label = "Axis from Two Poses"
     needs = (object_mode, selected_objects)
 
-    def run(self, context: Any) -> str | None:
+    def run(self, context: Context) -> str | None:
         motion = axes.motion_of_selected()
-        store_turn(context.scene.rotaxis, motion)
+        store_turn(settings_of(context), motion)
         if motion.kind == "screw":
             self.warn(f"{motion}. Rotate leaves the slide out")
             return None
@@ -106,8 +107,8 @@ class ROTAXIS_OT_axis_through_cursor(Operator):
     bl_idname = "rotaxis.axis_through_cursor"
     bl_label = "Axis through 3D Cursor"
 
-    def run(self, context: Any) -> None:
-        context.scene.rotaxis.point = context.scene.cursor.location
+    def run(self, context: Context) -> None:
+        settings_of(context).point = context.scene.cursor.location
 
 
 class ROTAXIS_OT_flip_axis(Operator):
@@ -117,8 +118,8 @@ class ROTAXIS_OT_flip_axis(Operator):
     bl_label = "Flip Axis"
     needs = (an_axis,)
 
-    def run(self, context: Any) -> None:
-        settings = context.scene.rotaxis
+    def run(self, context: Context) -> None:
+        settings = settings_of(context)
         settings.direction = [0.0 - value for value in settings.direction]
 
 

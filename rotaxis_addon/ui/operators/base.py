@@ -1,20 +1,23 @@
 """What all the operators share: reasons for being greyed out, error reports and undo."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Literal
 
 import bpy
+from bpy.types import Context, Event
 
 from ...core.errors import RotaxisError
-from ...scene.objects.turning import quoted
+from ...core.wording import quoted
+from ...scene.units import scene_units
 from .. import undo
-from ..settings import NO_AXIS, has_axis
+from ..settings import NO_AXIS, has_axis, settings_of
 
 # Gives the reason why an operator cannot run, or "".
-Need = Callable[[Any], str]
+Need = Callable[[Context], str]
+Status = set[Literal["RUNNING_MODAL", "CANCELLED", "FINISHED", "PASS_THROUGH", "INTERFACE"]]
 
 
-def edited_mesh(context: Any) -> str:
+def edited_mesh(context: Context) -> str:
     if context.mode == "EDIT_MESH":
         return ""
     if context.mode.startswith("EDIT"):
@@ -22,7 +25,7 @@ def edited_mesh(context: Any) -> str:
     return "This needs a mesh in Edit Mode: select one and press Tab"
 
 
-def selected_objects(context: Any) -> str:
+def selected_objects(context: Context) -> str:
     if context.mode.startswith("EDIT"):
         return ""
     if context.mode != "OBJECT":
@@ -30,41 +33,42 @@ def selected_objects(context: Any) -> str:
     return "" if next(iter(context.view_layer.objects.selected), None) else "Select some objects"
 
 
-def object_mode(context: Any) -> str:
+def object_mode(context: Context) -> str:
     return "" if context.mode == "OBJECT" else "Switch to Object Mode"
 
 
-def objects_or_mesh(context: Any) -> str:
+def objects_or_mesh(context: Context) -> str:
     return (edited_mesh if context.mode.startswith("EDIT") else selected_objects)(context)
 
 
-def an_axis(context: Any) -> str:
-    return "" if has_axis(context.scene.rotaxis) else NO_AXIS
+def an_axis(context: Context) -> str:
+    return "" if has_axis(settings_of(context)) else NO_AXIS
 
 
 class Operator(bpy.types.Operator):
     """Subclasses write `run`, which may raise `RotaxisError` and may return a message."""
 
-    bl_options: Any = {"REGISTER", "UNDO"}
+    bl_options = {"REGISTER", "UNDO"}
     needs: tuple[Need, ...] = ()
     changes_only_meshes = False  # Then Edit Mode's own undo is enough, and much cheaper.
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: Context) -> bool:
         for need in cls.needs:
             if reason := need(context):
                 cls.poll_message_set(reason)
                 return False
         return True
 
-    def invoke(self, context: Any, event: Any) -> Any:
+    def invoke(self, context: Context, event: Event) -> Status:
         if "UNDO" in self.bl_options and not self.changes_only_meshes:
             undo.record_panel()
         return self.execute(context)
 
-    def execute(self, context: Any) -> Any:
+    def execute(self, context: Context) -> Status:
         try:
-            message = self.run(context)
+            with scene_units():
+                message = self.run(context)
         except RotaxisError as error:
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}
@@ -74,7 +78,7 @@ class Operator(bpy.types.Operator):
             self.report({"INFO"}, message)
         return {"FINISHED"}
 
-    def run(self, context: Any) -> str | None:
+    def run(self, context: Context) -> str | None:
         raise NotImplementedError
 
     def warn(self, message: str) -> None:
@@ -85,10 +89,10 @@ class Operator(bpy.types.Operator):
         if names:
             self.warn(f"The mesh is shared with {quoted(names)}, which changed too")
 
-    def fill_from_panel(self, context: Any, *names: str) -> None:
-        self.fill_in(**{name: getattr(context.scene.rotaxis, name) for name in names})
+    def fill_from_panel(self, context: Context, *names: str) -> None:
+        self.fill_in(**{name: getattr(settings_of(context), name) for name in names})
 
-    def fill_in(self, **defaults: Any) -> None:
+    def fill_in(self, **defaults: object) -> None:
         """Set the properties that the call left out."""
         for name, value in defaults.items():
             if not self.properties.is_property_set(name):

@@ -1,34 +1,41 @@
 """Operators that make, key and remove hinges."""
 
 import math
-from typing import Any
 
 from bpy.props import BoolProperty, EnumProperty, IntProperty, StringProperty
+from bpy.types import Context, Object
+import numpy as np
 
 from ...core.errors import RotaxisError
 from ...core.float32 import intended_angle
-from ...scene.evaluation import with_descendants
 from ...scene.geometry.selection import chosen_objects
+from ...scene.hierarchy import with_descendants
 from ...scene.hinges.hinge import Hinge, add_hinge, animate, within
-from ...scene.hinges.record import is_socket
+from ...scene.hinges.record import socket_of
 from ...scene.hinges.survey import carrying
-from ..settings import angle_of, angle_property, axis_of, store_axis
+from ..settings import angle_of, angle_property, axis_of, settings_of, store_axis
 from .base import Operator, an_axis, object_mode, selected_objects
 
 _NO_HINGE = "Select a hinge, or a part that is on one"
 
 
-def active_hinge(context: Any) -> Any:
+def active_hinge(context: Context) -> Object | None:
     """The hinge that is the active object, or the nearest that carries it."""
     return next(iter(carrying(context.view_layer.objects.active)), None)
 
 
-def key_now(context: Any, hinge: Hinge, angle: float) -> None:
+def _the_hinge(context: Context) -> Hinge:
+    if (obj := active_hinge(context)) is None:
+        raise RotaxisError(_NO_HINGE)
+    return Hinge(obj)
+
+
+def key_now(context: Context, hinge: Hinge, angle: float) -> None:
     style = context.preferences.edit.keyframe_new_interpolation_type
     hinge.keyframe(context.scene.frame_current_final, angle, style)
 
 
-def _a_hinge(context: Any) -> str:
+def _a_hinge(context: Context) -> str:
     return "" if active_hinge(context) else _NO_HINGE
 
 
@@ -46,17 +53,17 @@ class ROTAXIS_OT_add_hinge(Operator):
         options={"SKIP_SAVE"},
     )
 
-    def run(self, context: Any) -> str:
+    def run(self, context: Context) -> str:
         if self.mount and self.mount not in context.scene.objects:
             raise RotaxisError(f'There is no object "{self.mount}" to mount on: choose another')
         parts = chosen_objects()
         self.name = self.name or f"{parts[0].name} Hinge"
         mount = context.scene.objects.get(self.mount)
-        hinge = add_hinge(parts, axis_of(context.scene.rotaxis), self.name, mount)
+        hinge = add_hinge(parts, axis_of(settings_of(context)), self.name, mount)
         return f'Made "{hinge.object.name}"'
 
-    def draw(self, context: Any) -> None:
-        layout: Any = self.layout
+    def draw(self, context: Context) -> None:
+        layout = self.layout
         layout.use_property_split = True
         layout.prop(self, "name")
         layout.prop_search(self, "mount", context.scene, "objects")
@@ -70,7 +77,7 @@ class ROTAXIS_OT_key_hinge(Operator):
 
     name: StringProperty(description="If not the active hinge", options={"HIDDEN", "SKIP_SAVE"})
 
-    def run(self, context: Any) -> None:
+    def run(self, context: Context) -> None:
         obj = context.scene.objects.get(self.name) if self.name else active_hinge(context)
         if obj is None:
             raise RotaxisError(_NO_HINGE)
@@ -98,9 +105,9 @@ class ROTAXIS_OT_animate_hinge(Operator):
     frame_end: IntProperty(name="Last Frame", options={"SKIP_SAVE"})
     and_back: BoolProperty(name="And Back", description="Return by the last frame")
 
-    def run(self, context: Any) -> None:
-        hinge = Hinge(active_hinge(context))
-        swing = hinge.angle or context.scene.rotaxis.angle or within(hinge.limits, math.pi / 2)
+    def run(self, context: Context) -> None:
+        hinge = _the_hinge(context)
+        swing = hinge.angle or settings_of(context).angle or within(hinge.limits, math.pi / 2)
         self.fill_in(
             angle=math.tau if self.kind == "SPIN" else swing,
             frame_start=context.scene.frame_start,
@@ -112,7 +119,7 @@ class ROTAXIS_OT_animate_hinge(Operator):
             frames.insert(1, sum(frames) / 2)
             angles.append(angles[0])
         animate(hinge, frames, angles, "LINEAR" if self.kind == "SPIN" else "BEZIER")
-        if any(abs(within(hinge.limits, angle) - angle) > 1e-6 for angle in angles):
+        if any(np.float32(within(hinge.limits, angle)) != np.float32(angle) for angle in angles):
             self.warn("The keys stop at the hinge's limits")
 
 
@@ -123,9 +130,9 @@ class ROTAXIS_OT_select_hinge(Operator):
     bl_label = "Select Hinge"
     needs = (object_mode, _a_hinge)
 
-    def run(self, context: Any) -> None:
-        hinge, objects = active_hinge(context), context.view_layer.objects
-        family = set(with_descendants([hinge.parent if is_socket(hinge.parent) else hinge]))
+    def run(self, context: Context) -> None:
+        hinge, objects = _the_hinge(context).object, context.view_layer.objects
+        family = set(with_descendants([socket_of(hinge) or hinge]))
         for obj in objects:
             obj.select_set(obj in family)
             if obj == hinge:
@@ -139,8 +146,8 @@ class ROTAXIS_OT_axis_from_hinge(Operator):
     bl_label = "Use Hinge as Axis"
     needs = (_a_hinge,)
 
-    def run(self, context: Any) -> None:
-        store_axis(context.scene.rotaxis, Hinge(active_hinge(context)).axis)
+    def run(self, context: Context) -> None:
+        store_axis(settings_of(context), _the_hinge(context).axis)
 
 
 class ROTAXIS_OT_remove_hinge(Operator):
@@ -158,8 +165,8 @@ class ROTAXIS_OT_remove_hinge(Operator):
         ),
     )
 
-    def run(self, context: Any) -> None:
-        Hinge(active_hinge(context)).remove(keep_pose=self.pose == "CURRENT")
+    def run(self, context: Context) -> None:
+        _the_hinge(context).remove(keep_pose=self.pose == "CURRENT")
 
 
 classes = (

@@ -3,29 +3,29 @@
 import json
 import math
 from functools import lru_cache
-from typing import Any
 
 import bpy
 from bpy.props import BoolProperty, StringProperty
+from bpy.types import Context
 
 from ...core.identify.classify import identify
 from ...core.identify.matrix_text import MAX_BYTES, read_matrix
 from ...core.identify.meaning import Meaning
 from ...core.inputs import as_matrix
 from ...core.rotation import rotation_matrix
-from ..settings import angle_of, axis_of, store_turn
+from ..settings import RotaxisSettings, angle_of, axis_of, settings_of, store_turn
 from .base import Operator, an_axis
 
-_PACKAGE = __package__.removesuffix(".ui.operators")
+_PACKAGE = __name__.removesuffix(".ui.operators.matrices")
 
 
-def as_text(settings: Any) -> str:
+def as_text(settings: RotaxisSettings) -> str:
     """A Python and JSON list of rows, with every digit."""
     rows = (rotation_matrix(axis_of(settings), angle_of(settings)) + 0.0).tolist()
     return "[" + ",\n ".join(map(str, rows)) + "]"
 
 
-def as_python(settings: Any) -> str:
+def as_python(settings: RotaxisSettings) -> str:
     parent, _, name = _PACKAGE.rpartition(".")
     angle = angle_of(settings)
     degrees = round(math.degrees(angle), 3)
@@ -46,8 +46,8 @@ class ROTAXIS_OT_copy_matrix(Operator):
     bl_options = set()
     needs = (an_axis,)
 
-    def run(self, context: Any) -> str:
-        context.window_manager.clipboard = as_text(context.scene.rotaxis)
+    def run(self, context: Context) -> str:
+        context.window_manager.clipboard = as_text(settings_of(context))
         return "Copied the matrix"
 
 
@@ -59,8 +59,8 @@ class ROTAXIS_OT_copy_python(Operator):
     bl_options = set()
     needs = (an_axis,)
 
-    def run(self, context: Any) -> str:
-        context.window_manager.clipboard = as_python(context.scene.rotaxis)
+    def run(self, context: Context) -> str:
+        context.window_manager.clipboard = as_python(settings_of(context))
         return "Copied the Python lines"
 
 
@@ -79,12 +79,12 @@ class ROTAXIS_OT_paste_matrix(Operator):
         name="Transpose", description="It was written for row vectors", options={"SKIP_SAVE"}
     )
 
-    def run(self, context: Any) -> str:
+    def run(self, context: Context) -> str:
         if not self.properties.is_property_set("text"):
             self.text = context.window_manager.clipboard[: MAX_BYTES + 1]
         matrix = as_matrix(read_matrix(self.text))
         rows = json.dumps((matrix.T if self.transpose else matrix).tolist())
-        store_turn(context.scene.rotaxis, meaning_of(rows))
+        store_turn(settings_of(context), meaning_of(rows))
         context.window_manager.rotaxis_pasted = rows
         return str(meaning_of(rows))
 

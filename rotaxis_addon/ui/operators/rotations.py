@@ -1,9 +1,9 @@
 """Operators that turn things about the axis."""
 
 import math
-from typing import Any
 
 from bpy.props import BoolProperty, EnumProperty, IntProperty
+from bpy.types import Context
 
 from ...core.rotation import rotation_matrix
 from ...scene.geometry.folding import fold
@@ -11,8 +11,15 @@ from ...scene.geometry.meshes import transform_meshes
 from ...scene.geometry.selection import chosen_objects, objects_with_selection
 from ...scene.objects.copies import copy_around, count_within_circle, step_within
 from ...scene.objects.turning import plan_rotation, run_by_hand
-from ..settings import angle_of, angle_property, axis_of, direction_property, point_property
-from .base import Operator, edited_mesh, object_mode, selected_objects
+from ..settings import (
+    angle_of,
+    angle_property,
+    axis_of,
+    direction_property,
+    point_property,
+    settings_of,
+)
+from .base import Operator, Status, edited_mesh, object_mode, selected_objects
 
 
 class TurnOperator(Operator):
@@ -22,7 +29,7 @@ class TurnOperator(Operator):
     point: point_property(options={"SKIP_SAVE"})
     direction: direction_property(options={"SKIP_SAVE"})
 
-    def execute(self, context: Any) -> Any:
+    def execute(self, context: Context) -> Status:
         self.fill_from_panel(context, "angle", "point", "direction")
         return super().execute(context)
 
@@ -34,7 +41,7 @@ class ROTAXIS_OT_rotate(TurnOperator):
     bl_label = "Rotate about Axis"
     needs = (selected_objects,)
 
-    def run(self, context: Any) -> None:
+    def run(self, context: Context) -> None:
         move = plan_rotation(chosen_objects(), axis_of(self), angle_of(self))
         self.warn(run_by_hand(move))
 
@@ -47,7 +54,7 @@ class ROTAXIS_OT_rotate_selection(TurnOperator):
     needs = (edited_mesh,)
     changes_only_meshes = True
 
-    def run(self, context: Any) -> None:
+    def run(self, context: Context) -> None:
         matrix = rotation_matrix(axis_of(self), angle_of(self))
         self.warn_if_shared(transform_meshes(objects_with_selection(), matrix))
 
@@ -69,8 +76,8 @@ class ROTAXIS_OT_fold(Operator):
         name="Other Side", description="Turn the larger side instead", options={"SKIP_SAVE"}
     )
 
-    def run(self, context: Any) -> None:
-        if context.scene.rotaxis.angle:
+    def run(self, context: Context) -> None:
+        if settings_of(context).angle:
             self.fill_from_panel(context, "angle")
         self.warn_if_shared(fold(angle_of(self), self.other_side))
 
@@ -97,7 +104,7 @@ class ROTAXIS_OT_copy_around(Operator):
     point: point_property(options={"SKIP_SAVE"})
     direction: direction_property(options={"SKIP_SAVE"})
 
-    def run(self, context: Any) -> str:
+    def run(self, context: Context) -> str:
         self.fill_from_panel(context, "point", "direction")
         step, count = angle_of(self), self.count
         if self.spacing == "TOTAL":

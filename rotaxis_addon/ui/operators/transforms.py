@@ -1,21 +1,22 @@
 """Operators that apply a pasted matrix or an elementary transform."""
 
-from typing import Any
-
 from bpy.props import EnumProperty, FloatProperty
+from bpy.types import Context
 
 from ...core.errors import RotaxisError
 from ...core.geometry import Plane
 from ...core.inputs import Array
 from ...core.transforms.by_plane import plane_transform
+from ...core.wording import quoted
 from ...scene.geometry.measures import selected_plane
 from ...scene.geometry.meshes import transform_meshes
 from ...scene.geometry.selection import chosen_objects, objects_with_selection
-from ...scene.objects.turning import plan_transform, quoted, run_by_hand
+from ...scene.objects.turning import plan_transform, run_by_hand
 from ..settings import (
     direction_property,
     plane_normal_property,
     plane_point_property,
+    settings_of,
     target_property,
 )
 from .base import Operator, edited_mesh, objects_or_mesh
@@ -27,7 +28,7 @@ class TransformOperator(Operator):
 
     apply_to: target_property(options={"SKIP_SAVE"})
 
-    def transform(self, context: Any, matrix: Array) -> None:
+    def transform(self, context: Context, matrix: Array) -> None:
         self.fill_from_panel(context, "apply_to")
         objects = chosen_objects()
         if context.mode == "EDIT_MESH":
@@ -42,8 +43,8 @@ class TransformOperator(Operator):
             if others := [obj.name for obj in objects if obj.type != "MESH"]:
                 self.warn(f"Left alone: {quoted(others)}: not a mesh")
 
-    def draw(self, context: Any) -> None:
-        layout: Any = self.layout
+    def draw(self, context: Context) -> None:
+        layout = self.layout
         layout.use_property_split = True
         if context.mode == "OBJECT":
             layout.row().prop(self, "apply_to", expand=True)
@@ -59,7 +60,7 @@ class ROTAXIS_OT_apply_matrix(TransformOperator):
         objects_or_mesh,
     )
 
-    def run(self, context: Any) -> None:
+    def run(self, context: Context) -> None:
         # Rebuilt from its meaning, so that a rotation printed to four decimals is rigid again.
         self.transform(context, meaning_of(context.window_manager.rotaxis_pasted).matrix())
 
@@ -71,8 +72,8 @@ class ROTAXIS_OT_plane_from_face(Operator):
     bl_label = "Plane from Face"
     needs = (edited_mesh,)
 
-    def run(self, context: Any) -> str:
-        plane, settings = selected_plane(), context.scene.rotaxis
+    def run(self, context: Context) -> str:
+        plane, settings = selected_plane(), settings_of(context)
         settings.plane_point, settings.plane_normal = plane.point.tolist(), plane.normal.tolist()
         return "Took the plane. Now select what should change"
 
@@ -110,7 +111,7 @@ class ROTAXIS_OT_transform_by_plane(TransformOperator):
     plane_point: plane_point_property(options={"SKIP_SAVE"})
     plane_normal: plane_normal_property(options={"SKIP_SAVE"})
 
-    def run(self, context: Any) -> None:
+    def run(self, context: Context) -> None:
         self.fill_from_panel(context, "plane_point", "plane_normal")
         if not any(self.plane_normal):
             raise RotaxisError("There is no plane yet: select a face and press Plane from Face")
@@ -124,7 +125,7 @@ class ROTAXIS_OT_transform_by_plane(TransformOperator):
         )
         self.transform(context, matrix)
 
-    def draw(self, context: Any) -> None:
+    def draw(self, context: Context) -> None:
         super().draw(context)
         shown = {
             "kind": True,

@@ -1,8 +1,8 @@
 """An axis as an arrowed line, and a turn about it as an arc."""
 
 import math
-from typing import Any
 
+from bpy.types import Context
 import numpy as np
 
 from ...core.geometry import Axis, perpendiculars
@@ -11,20 +11,22 @@ from . import drawing
 
 ARC_RADIUS = 60  # All sizes are in pixels.
 _ARROW_LENGTH = 130
-_REACH = 1500
+_LINE_LENGTH = 1500
 
 
-def draw_axis(context: Any, axis: Axis) -> None:
+def draw_axis(context: Context, axis: Axis) -> None:
     pixel = drawing.pixel_size(context, axis.point)
     color = drawing.theme_color("gizmo_primary")
     along = axis.direction * pixel
-    drawing.lines(axis.point + np.outer((-_REACH, _REACH), along), (*color[:3], 0.45), 1.5)
+    drawing.lines(
+        axis.point + np.outer((-_LINE_LENGTH, _LINE_LENGTH), along), (*color[:3], 0.45), 1.5
+    )
     drawing.lines(axis.point + np.outer((0, _ARROW_LENGTH), along), color, 3)
     _arrowhead(axis.point + _ARROW_LENGTH * along, axis.direction, 20 * pixel, color)
     drawing.dot(context, axis.point, color, 4)
 
 
-def draw_arc(context: Any, axis: Axis, angle: float, zero: Array | None) -> None:
+def draw_arc(context: Context, axis: Axis, angle: float, zero: Array | None) -> None:
     """Counted from `zero`, a unit vector across the axis."""
     if not angle:
         return
@@ -38,7 +40,13 @@ def draw_arc(context: Any, axis: Axis, angle: float, zero: Array | None) -> None
     _arrowhead(rim[-1] - 10 * pixel * tangent, tangent, 12 * pixel, color)
 
 
-def draw_swing(context: Any, axis: Axis, limits: Any, angle: float, zero: Array | None) -> None:
+def draw_swing(
+    context: Context,
+    axis: Axis,
+    limits: tuple[float, float] | None,
+    angle: float,
+    zero: Array | None,
+) -> None:
     """A hinge's range, which is a whole circle if it has no limits, and a hand at its angle."""
     radius = 1.6 * ARC_RADIUS * drawing.pixel_size(context, axis.point)
     rim = axis.point + radius * _spokes(axis, zero, _arc_angles(*(limits or (0, math.tau))))

@@ -5,12 +5,14 @@ from contextlib import contextmanager
 from typing import Any
 
 import bpy
+from bpy.types import Context, Region
 import gpu
 import numpy as np
+from gpu.types import GPUBatch
 from gpu_extras.batch import batch_for_shader
 
 from ...core.inputs import Array
-from ...scene.evaluation import to_blender
+from ...scene.evaluation import from_blender, to_blender
 
 _state: Any = gpu.state  # The stubs say that its getters return None.
 _LINE_SHADER = "POLYLINE_UNIFORM_COLOR"  # Vulkan ignores the line width of the plain one.
@@ -24,10 +26,10 @@ def ui_scale() -> float:
     return bpy.context.preferences.system.ui_scale or 1.0
 
 
-def pixel_size(context: Any, point: Array) -> float:
+def pixel_size(context: Context, point: Array) -> float:
     """The length in world space of one scaled pixel, at the depth of `point`."""
     view = context.region_data
-    depth = abs(np.dot(view.perspective_matrix[3], [*point, 1]))
+    depth = abs(from_blender(view.perspective_matrix)[3] @ [*point, 1])
     return float(2 * depth * ui_scale() / (context.region.width * view.window_matrix[0][0]))
 
 
@@ -54,7 +56,7 @@ def transformed(matrix: Array) -> Iterator[None]:
 
 
 @contextmanager
-def as_seen_in(region: Any) -> Iterator[None]:
+def as_seen_in(region: Region) -> Iterator[None]:
     """Draw in world space, from a callback that is set up for the whole window's pixels."""
     matrices: Any = gpu.matrix
     window = _state.viewport_get()
@@ -68,11 +70,11 @@ def as_seen_in(region: Any) -> Iterator[None]:
             _state.viewport_set(*window)
 
 
-def line_batch(points: Array, kind: str = "LINES") -> Any:
+def line_batch(points: Array, kind: str = "LINES") -> GPUBatch:
     return batch_for_shader(gpu.shader.from_builtin(_LINE_SHADER), kind, _positions(points))
 
 
-def draw_line_batch(batch: Any, color: tuple[float, ...], width: float) -> None:
+def draw_line_batch(batch: GPUBatch, color: tuple[float, ...], width: float) -> None:
     shader = gpu.shader.from_builtin(_LINE_SHADER)
     shader.bind()
     shader.uniform_float("viewportSize", _state.viewport_get()[2:])
@@ -96,7 +98,7 @@ def fan(apex: Array, rim: Array, color: tuple[float, ...]) -> None:
     triangles(np.stack(np.broadcast_arrays(apex, rim[:-1], rim[1:]), axis=1), color)
 
 
-def dot(context: Any, point: Array, color: tuple[float, ...], radius: float) -> None:
+def dot(context: Context, point: Array, color: tuple[float, ...], radius: float) -> None:
     right, up = np.array(context.region_data.view_matrix)[:2, :3]
     rim = ring(right, up, np.linspace(0, 2 * np.pi, 17))
     fan(point, point + rim * radius * pixel_size(context, point), color)
@@ -106,5 +108,5 @@ def ring(first: Array, second: Array, angles: Array) -> Array:
     return np.outer(np.cos(angles), first) + np.outer(np.sin(angles), second)
 
 
-def _positions(points: Array) -> Any:
+def _positions(points: Array) -> dict[str, Any]:  # The stubs do not know that arrays will do.
     return {"pos": np.ascontiguousarray(points, dtype=np.float32).reshape(-1, 3)}

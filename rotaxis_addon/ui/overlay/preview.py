@@ -1,9 +1,9 @@
 """What the viewport shows: the axis, its arc, a ghost of the result, and the active hinge."""
 
-from typing import Any
-
 import bpy
+from bpy.types import Context
 import numpy as np
+from gpu.types import GPUBatch
 
 from ...core.angles import spoke_toward
 from ...core.geometry import Axis
@@ -11,28 +11,29 @@ from ...core.inputs import Array
 from ...core.rotation import rotation_matrix
 from ...scene.geometry.selection import chosen_objects
 from ...scene.hinges.hinge import axis_of_pose
+from ...scene.hinges.record import limits_of
 from ...scene.hinges.survey import rest_direction
 from ...scene.viewport.ghost import outline_of_geometry, outline_of_objects
 from ..caches import cached
 from ..operators.hinges import active_hinge
-from ..panels.hinge_fields import limits_of
 from ..pick.session import running
-from ..settings import axis_of, has_axis
+from ..settings import axis_of, has_axis, settings_of, viewport_of
 from . import drawing
 from .axis_drawing import draw_arc, draw_axis, draw_swing
 
-_handles: list[Any] = []
+_MOST_DOTS = 100  # Each lone vertex is drawn by itself, which is slow.
+_handles: list[object] = []
 
 
-def previews(context: Any) -> bool:
+def previews(context: Context) -> bool:
     in_use = context.mode == "OBJECT" or context.mode.startswith("EDIT")
-    return in_use and context.scene.rotaxis.show_preview and not running
+    return in_use and settings_of(context).show_preview and not running
 
 
 def _draw() -> None:
-    context: Any = bpy.context
-    settings = context.scene.rotaxis
-    if not (context.space_data.overlay.show_overlays and previews(context)):
+    context = bpy.context
+    settings = settings_of(context)
+    if not (viewport_of(context).overlay.show_overlays and previews(context)):
         return
     with drawing.blended():
         if has_axis(settings):
@@ -47,13 +48,13 @@ def _draw() -> None:
             draw_swing(context, axis, limits_of(hinge), hinge.rotation_euler.z, zero)
 
 
-def _is_busy(context: Any) -> bool:
+def _is_busy(context: Context) -> bool:
     """While the scene changes at every redraw, so would the ghost have to be rebuilt."""
     moving = any(each.bl_idname.startswith("TRANSFORM") for each in context.window.modal_operators)
     return moving or context.screen.is_animation_playing
 
 
-def _draw_ghost(context: Any, axis: Axis, angle: float) -> Array | None:
+def _draw_ghost(context: Context, axis: Axis, angle: float) -> Array | None:
     """Returns the way from the axis to the selection, where the arc should start."""
     objects = chosen_objects()
     name = "ghost", context.space_data.as_pointer()
@@ -68,13 +69,13 @@ def _draw_ghost(context: Any, axis: Axis, angle: float) -> Array | None:
     return zero
 
 
-def _ghost(context: Any, axis: Axis) -> tuple[Any, Array, Array | None]:
+def _ghost(context: Context, axis: Axis) -> tuple[GPUBatch | None, Array, Array | None]:
     segments = outline_of_geometry() if context.mode == "EDIT_MESH" else np.empty((0, 2, 3))
     # If all that is selected is the axis itself, what Rotate moves is the objects.
     points = segments.reshape(-1, 3)
     if all(spoke_toward(axis, point[None]) is None for point in points):
-        segments = outline_of_objects(chosen_objects(), context.space_data)
-    dots = segments[(segments[:, 0] == segments[:, 1]).all(axis=1), 0][:100]
+        segments = outline_of_objects(chosen_objects(), viewport_of(context))
+    dots = segments[(segments[:, 0] == segments[:, 1]).all(axis=1), 0][:_MOST_DOTS]
     batch = drawing.line_batch(segments) if len(segments) else None
     return batch, dots, spoke_toward(axis, segments.reshape(-1, 3))
 

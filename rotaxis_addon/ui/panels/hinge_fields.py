@@ -1,23 +1,21 @@
 """Fields for the hinge panel. They store nothing: each reads and writes the hinge itself."""
 
 import math
-from typing import Any
 
 import bpy
 from bpy.props import BoolProperty, IntProperty, PointerProperty
+from bpy.types import Object, Scene
 
 from ...scene.hinges.hinge import Hinge
-from ...scene.hinges.record import HINGE, is_hinge
+from ...scene.hinges.record import limits_of
 from .. import undo
 from ..operators.hinges import active_hinge, key_now
 from ..settings import angle_property
 
-
-def limits_of(obj: Any) -> Any:
-    return obj[HINGE].get("limits") if is_hinge(obj) else None
+_LIMIT = "Where the angle stops"
 
 
-def _set_angle(fields: Any, angle: float) -> None:
+def _set_angle(fields: "RotaxisHingeFields", angle: float) -> None:
     hinge, scene = Hinge(fields.id_data), bpy.context.scene
     hinge.angle = angle
     if scene.tool_settings.use_keyframe_insert_auto and hinge.object.animation_data:
@@ -25,27 +23,29 @@ def _set_angle(fields: Any, angle: float) -> None:
     undo.note_panel_change()
 
 
-def _set_limited(fields: Any, limited: bool) -> None:
+def _set_limited(fields: "RotaxisHingeFields", limited: bool) -> None:
     hinge = Hinge(fields.id_data)
     span = min(hinge.angle, -math.pi / 2), max(hinge.angle, math.pi / 2)
     hinge.limits = (hinge.limits or span) if limited else None
 
 
-def _limit(name: str, side: int) -> Any:
-    def write(fields: Any, angle: float) -> None:
-        hinge = Hinge(fields.id_data)
-        low, high = hinge.limits or (angle, angle)
-        hinge.limits = (min(low, angle), angle) if side else (angle, max(high, angle))
+def _set_lowest(fields: "RotaxisHingeFields", angle: float) -> None:
+    hinge = Hinge(fields.id_data)
+    hinge.limits = angle, max(angle, hinge.limits[1]) if hinge.limits else angle
 
-    def read(fields: Any) -> float:
-        return (limits_of(fields.id_data) or (0, 0))[side]
 
-    return angle_property(
-        name, description="Where the angle stops", get=read, set=write, options=set()
-    )
+def _set_highest(fields: "RotaxisHingeFields", angle: float) -> None:
+    hinge = Hinge(fields.id_data)
+    hinge.limits = min(angle, hinge.limits[0]) if hinge.limits else angle, angle
+
+
+def _limits(fields: "RotaxisHingeFields") -> tuple[float, float]:
+    return limits_of(fields.id_data) or (0, 0)
 
 
 class RotaxisHingeFields(bpy.types.PropertyGroup):
+    id_data: Object
+
     # Not animatable: keys belong on the Empty's own channel, which plays without the add-on.
     angle: angle_property(
         get=lambda fields: fields.id_data.rotation_euler.z, set=_set_angle, options=set()
@@ -57,16 +57,24 @@ class RotaxisHingeFields(bpy.types.PropertyGroup):
         set=_set_limited,
         options=set(),
     )
-    lowest: _limit("Min", 0)
-    highest: _limit("Max", 1)
+    lowest: angle_property(
+        "Min", description=_LIMIT, get=lambda f: _limits(f)[0], set=_set_lowest, options=set()
+    )
+    highest: angle_property(
+        "Max", description=_LIMIT, get=lambda f: _limits(f)[1], set=_set_highest, options=set()
+    )
 
 
-def _row_of_active(scene: Any) -> int:
+def fields_of(obj: Object) -> RotaxisHingeFields:
+    return obj.rotaxis  # type: ignore[attr-defined]
+
+
+def _row_of_active(scene: Scene) -> int:
     hinge = active_hinge(bpy.context)
     return scene.objects.find(hinge.name) if hinge else -1
 
 
-def _activate_row(scene: Any, row: int) -> None:
+def _activate_row(scene: Scene, row: int) -> None:
     objects, hinge = bpy.context.view_layer.objects, scene.objects[row]
     if bpy.context.mode == "OBJECT" and hinge.name in objects:
         objects.active = hinge

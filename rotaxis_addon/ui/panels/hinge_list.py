@@ -1,20 +1,31 @@
 """The list of the scene's hinges."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import bpy
+from bpy.types import Context, Object, Scene, UILayout
 
-from ...scene.hinges.keys import angle_curve
-from ...scene.hinges.record import is_hinge
+from ...scene.hinges.keys import SAME_FRAME, angle_curve
+from ...scene.hinges.record import is_hinge, limits_of
 from ...scene.hinges.survey import near_gimbal_lock
 from ..operators.hinges import active_hinge
-from .hinge_fields import limits_of
+from .hinge_fields import RotaxisHingeFields, fields_of
 from .sidebar import SubPanel, paragraph
+
+if TYPE_CHECKING:
+    from bpy.stub_internal.rna_enums import IconItems
 
 
 class ROTAXIS_UL_hinges(bpy.types.UIList):
     def draw_item(  # type: ignore[override]
-        self, context: Any, layout: Any, data: Any, item: Any, icon: int, active: Any, name: str
+        self,
+        context: Context,
+        layout: UILayout,
+        data: Scene,
+        item: Object,
+        icon: int,
+        active: Scene,
+        name: str,
     ) -> None:
         split = layout.split(factor=0.5)
         split.prop(item, "name", text="", emboss=False)
@@ -23,20 +34,20 @@ class ROTAXIS_UL_hinges(bpy.types.UIList):
             row.prop(item, "rotation_euler", index=2, text="")
             row.prop_decorator(item, "rotation_euler", index=2)
         else:
-            row.prop(item.rotaxis, "angle", text="")
+            row.prop(fields_of(item), "angle", text="")
             row.operator("rotaxis.key_hinge", text="", icon=_key_icon(item)).name = item.name
 
-    def filter_items(self, context: Any, data: Any, name: str) -> Any:
+    def filter_items(self, context: Context, data: Scene, name: str) -> tuple[list[int], list[int]]:  # type: ignore[override]
         wanted = self.filter_name.casefold()
         shown = (is_hinge(obj) and wanted in obj.name.casefold() for obj in data.objects)
-        return [self.bitflag_filter_item * each for each in shown], []
+        return [self.bitflag_filter_item if each else 0 for each in shown], []
 
 
 class ROTAXIS_PT_hinges(SubPanel):
     bl_label = "Hinges"
     bl_order = 1
 
-    def draw(self, context: Any) -> None:
+    def draw(self, context: Context) -> None:
         layout, scene = self.layout, context.scene
         layout.operator("rotaxis.add_hinge", icon="ADD")
         if not (hinges := list(filter(is_hinge, scene.objects))):
@@ -52,19 +63,19 @@ class ROTAXIS_PT_hinges(SubPanel):
             )
             paragraph(layout, context, words, "ERROR")
         if hinge := active_hinge(context):
-            _draw_active(layout, hinge.rotaxis)
+            _draw_active(layout, fields_of(hinge))
 
 
-def _key_icon(hinge: Any) -> str:
+def _key_icon(hinge: Object) -> "IconItems":
     """As the button beside any animatable property shows it."""
     if (curve := angle_curve(hinge)) is None:
         return "DECORATE"
     now = bpy.context.scene.frame_current_final
-    keyed = any(abs(key.co.x - now) < 0.01 for key in curve.keyframe_points)
+    keyed = any(abs(key.co.x - now) < SAME_FRAME for key in curve.keyframe_points)
     return "DECORATE_KEYFRAME" if keyed else "DECORATE_ANIMATE"
 
 
-def _draw_active(layout: Any, fields: Any) -> None:
+def _draw_active(layout: UILayout, fields: RotaxisHingeFields) -> None:
     layout.prop(fields, "use_limits")
     if fields.use_limits:
         row = layout.row(align=True)

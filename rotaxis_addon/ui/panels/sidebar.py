@@ -2,21 +2,26 @@
 
 import re
 import textwrap
-from typing import Any
+from typing import Literal
 
 import bpy
+from bpy.types import Context, UILayout
 
 from ...core.rotation import rotation_matrix
+from ...scene.units import scene_units
 from ..operators.matrices import meaning_of
 from ..overlay.drawing import ui_scale
-from ..settings import angle_of, axis_of, has_axis
+from ..settings import angle_of, axis_of, has_axis, settings_of
 
+_MARGINS, _LETTER_WIDTH = 85, 6  # In pixels. The margins include the icon and the tabs.
 _HOW_TO_START = "Pick an edge as the axis, or select two vertices or two faces in Edit Mode."
 
 
-def paragraph(layout: Any, context: Any, text: str, icon: str = "INFO") -> None:
+def paragraph(
+    layout: UILayout, context: Context, text: str, icon: Literal["INFO", "ERROR"] = "INFO"
+) -> None:
     """A label that wraps to the sidebar's width."""
-    letters = (context.region.width / ui_scale() - 85) / 6
+    letters = (context.region.width / ui_scale() - _MARGINS) / _LETTER_WIDTH
     text = re.sub(r"(?<=\d), (?=[-\d])", ",\N{NO-BREAK SPACE}", text)  # Keeps coordinates whole.
     column = layout.column(align=True)
     column.scale_y = 0.8
@@ -28,7 +33,7 @@ class Panel(bpy.types.Panel):
     bl_space_type = "VIEW_3D"
     bl_region_type = "UI"
     bl_category = "Rotaxis"
-    layout: Any
+    layout: UILayout
 
 
 class SubPanel(Panel):
@@ -39,13 +44,18 @@ class SubPanel(Panel):
 class ROTAXIS_PT_main(Panel):
     bl_label = "Rotaxis"
 
-    def draw_header_preset(self, context: Any) -> None:
-        settings = context.scene.rotaxis
-        icon = "HIDE_OFF" if settings.show_preview else "HIDE_ON"
-        self.layout.prop(settings, "show_preview", text="", icon=icon, emboss=False)
+    def draw_header_preset(self, context: Context) -> None:
+        settings = settings_of(context)
+        self.layout.prop(
+            settings,
+            "show_preview",
+            text="",
+            icon="HIDE_OFF" if settings.show_preview else "HIDE_ON",
+            emboss=False,
+        )
 
-    def draw(self, context: Any) -> None:
-        layout, settings = self.layout, context.scene.rotaxis
+    def draw(self, context: Context) -> None:
+        layout, settings = self.layout, settings_of(context)
         if not has_axis(settings):
             paragraph(layout, context, _HOW_TO_START)
         row = layout.row()
@@ -75,7 +85,7 @@ class ROTAXIS_PT_main(Panel):
 class ROTAXIS_PT_axes(SubPanel):
     bl_label = "More Axes"
 
-    def draw(self, context: Any) -> None:
+    def draw(self, context: Context) -> None:
         row = self.layout.row(align=True)
         for letter in "XYZ":
             row.operator("rotaxis.axis_from_object", text=f"Local {letter}").axis = letter
@@ -86,7 +96,7 @@ class ROTAXIS_PT_axes(SubPanel):
 class ROTAXIS_PT_angles(SubPanel):
     bl_label = "Angle from Geometry"
 
-    def draw(self, context: Any) -> None:
+    def draw(self, context: Context) -> None:
         column = self.layout.column(align=True)
         column.operator("rotaxis.angle_to_point", icon="SNAP_VERTEX")
         column.operator("rotaxis.angle_to_plane", icon="SNAP_FACE_CENTER")
@@ -98,7 +108,7 @@ class ROTAXIS_PT_angles(SubPanel):
 class ROTAXIS_PT_model(SubPanel):
     bl_label = "Fold and Copy"
 
-    def draw(self, context: Any) -> None:
+    def draw(self, context: Context) -> None:
         self.layout.operator("rotaxis.fold", icon="MOD_SIMPLEDEFORM")
         self.layout.operator("rotaxis.copy_around", icon="DUPLICATE")
 
@@ -107,8 +117,8 @@ class ROTAXIS_PT_plane(SubPanel):
     bl_label = "Mirror, Flatten, Shear"
     bl_order = 2
 
-    def draw(self, context: Any) -> None:
-        layout, settings = self.layout, context.scene.rotaxis
+    def draw(self, context: Context) -> None:
+        layout, settings = self.layout, settings_of(context)
         layout.operator("rotaxis.plane_from_face", icon="FACESEL")
         row = layout.row()
         row.column().prop(settings, "plane_point")
@@ -121,8 +131,8 @@ class ROTAXIS_PT_matrix(SubPanel):
     bl_label = "Matrix"
     bl_order = 3
 
-    def draw(self, context: Any) -> None:
-        layout, settings = self.layout, context.scene.rotaxis
+    def draw(self, context: Context) -> None:
+        layout, settings = self.layout, settings_of(context)
         if has_axis(settings):
             grid = layout.box().grid_flow(row_major=True, columns=4, even_columns=True, align=True)
             for value in rotation_matrix(axis_of(settings), angle_of(settings)).flat:
@@ -134,7 +144,8 @@ class ROTAXIS_PT_matrix(SubPanel):
         column.operator("rotaxis.copy_python", icon="CONSOLE")
         column.operator("rotaxis.paste_matrix", icon="PASTEDOWN")
         if rows := context.window_manager.rotaxis_pasted:
-            paragraph(layout, context, f"{meaning_of(rows)}.")
+            with scene_units():
+                paragraph(layout, context, f"{meaning_of(rows)}.")
             if meaning_of(rows).transposed:
                 again = layout.operator("rotaxis.paste_matrix", text="Transpose")
                 again.text, again.transpose = rows, True
@@ -142,11 +153,11 @@ class ROTAXIS_PT_matrix(SubPanel):
             layout.operator("rotaxis.apply_matrix")
 
 
-def _draw_target(layout: Any, context: Any) -> None:
+def _draw_target(layout: UILayout, context: Context) -> None:
     if context.mode == "OBJECT":
         row = layout.row(align=True)
         row.label(text="Apply To")
-        row.prop(context.scene.rotaxis, "apply_to", expand=True)
+        row.prop(settings_of(context), "apply_to", expand=True)
 
 
 classes = (

@@ -1,11 +1,17 @@
 """What the header and the status bar say during Pick and Rotate."""
 
 import math
-from typing import Any
+from typing import TYPE_CHECKING
 
 import bpy
+from bpy.types import Context
 
 from ...core.picking.gesture import Gesture, Stage
+
+if TYPE_CHECKING:
+    from bpy.stub_internal.rna_enums import IconItems
+
+Hint = tuple["IconItems", str]
 
 
 def prompt(gesture: Gesture) -> str:
@@ -24,22 +30,27 @@ def prompt(gesture: Gesture) -> str:
     return f"Angle: {gesture.angle:.4f} rad"
 
 
-def keys(gesture: Gesture) -> list[tuple[str, str]]:
+def keys(gesture: Gesture) -> list[Hint]:
     """Icons and labels."""
     if gesture.stage is not Stage.TURN:
-        back = [("EVENT_T", "Back to Turning")] if gesture.axis else []
+        back: list[Hint] = [("EVENT_T", "Back to Turning")] if gesture.axis else []
         return [("MOUSE_LMB", "Pick"), ("EVENT_ESC", "Cancel"), ("MOUSE_MMB", "Orbit"), *back]
-    shown = [("MOUSE_LMB", "Confirm"), ("EVENT_ESC", "Cancel"), ("NONE", "0–9  Type Angle")]
+    shown: list[Hint] = [
+        ("MOUSE_LMB", "Confirm"),
+        ("EVENT_ESC", "Cancel"),
+        ("NONE", "0–9  Type Angle"),
+    ]
     if gesture.solutions:
-        shown += [("EVENT_TAB", "Other Solution")] * (len(gesture.solutions) > 1)
+        if len(gesture.solutions) > 1:
+            shown.append(("EVENT_TAB", "Other Solution"))
         shown += [("NONE", "Backspace  Drag Again")]
     else:
         shown += [("EVENT_CTRL", "Steps"), ("EVENT_SHIFT", "Fine")]
     return [*shown, ("EVENT_F", "Flip Axis"), ("EVENT_T", "Turn To…")]
 
 
-def show(context: Any, gesture: Gesture, blocked: str) -> None:
-    def draw(bar: Any, _: Any) -> None:
+def show(context: Context, gesture: Gesture, blocked: str) -> None:
+    def draw(bar: bpy.types.Header, _: Context) -> None:
         for icon, label in keys(gesture):
             row = bar.layout.row(align=True)
             if icon != "NONE":

@@ -1,37 +1,41 @@
 """What is under the mouse in a viewport, and how it lights up."""
 
 from collections.abc import Collection
-from typing import Any
 
 import bpy  # noqa: F401
+from bpy.types import Context, Region
 import numpy as np
 from mathutils.geometry import tessellate_polygon
 
 from ...core.picking.under_mouse import KINDS, Hit, View
+from ...scene.evaluation import from_blender
 from ...scene.viewport.picker import Picker
 from ..caches import cached
 from ..overlay import drawing
+from ..settings import viewport_of
+
+_PICK_RADIUS = 10  # Pixels.
 
 
-def region_under(area: Any, x: int, y: int) -> Any:
+def region_under(context: Context, x: int, y: int) -> Region | None:
     """The 3D region at a point of the window; Quad View has four."""
-    for region in area.regions:
+    for region in context.area.regions:
         inside = 0 <= x - region.x < region.width and 0 <= y - region.y < region.height
         if inside and region.type == "WINDOW":
             return region
     return None
 
 
-def view_of(context: Any, region: Any) -> View:
-    shading = context.space_data.shading
+def view_of(context: Context, region: Region) -> View:
+    shading = viewport_of(context).shading
     see_through = {"WIREFRAME": shading.show_xray_wireframe, "SOLID": shading.show_xray}
-    matrix = np.array(region.data.window_matrix, float) @ np.array(region.data.view_matrix, float)
-    size, reach = (region.width, region.height), 10 * drawing.ui_scale()
-    return View(matrix, size, reach, see_through.get(shading.type, False))
+    matrix = from_blender(region.data.window_matrix) @ from_blender(region.data.view_matrix)
+    size, radius = (region.width, region.height), _PICK_RADIUS * drawing.ui_scale()
+    return View(matrix, size, radius, see_through.get(shading.type, False))
 
 
-def hit_at(context: Any, x: int, y: int, kinds: Collection[str] = KINDS) -> Hit | None:
-    if (region := region_under(context.area, x, y)) is None:
+def hit_at(context: Context, x: int, y: int, kinds: Collection[str] = KINDS) -> Hit | None:
+    if (region := region_under(context, x, y)) is None:
         return None
     context.evaluated_depsgraph_get()  # Any pending change clears the cache now, not later.
     state = (
@@ -39,11 +43,11 @@ def hit_at(context: Any, x: int, y: int, kinds: Collection[str] = KINDS) -> Hit 
         context.view_layer.as_pointer(),
         context.visible_objects,
     )
-    picker = cached("picker", state, lambda: Picker(context.space_data))
+    picker = cached("picker", state, lambda: Picker(viewport_of(context)))
     return picker.pick(view_of(context, region), (x - region.x, y - region.y), kinds)
 
 
-def draw_hit(context: Any, hit: Hit, color_name: str = "gizmo_hi") -> None:
+def draw_hit(context: Context, hit: Hit, color_name: str = "gizmo_hi") -> None:
     color = drawing.theme_color(color_name)
     if hit.kind == "vertex":
         drawing.dot(context, hit.point, color, 6)

@@ -1,9 +1,7 @@
 """Pick and Rotate, and its toolbar tool."""
 
-from typing import Any
-
-import bpy
 from bpy.props import BoolProperty
+from bpy.types import Context, Event, Object
 
 from ...core.errors import RotaxisError
 from ...core.picking.gesture import Reply
@@ -11,17 +9,16 @@ from ...core.rotation import rotation_matrix
 from ...scene.geometry.meshes import transform_meshes
 from ...scene.geometry.selection import chosen_objects, edited_with_selection
 from ...scene.objects.turning import plan_rotation, run_by_hand
-from ...scene.viewport.live_turn import MeshTrial, ObjectTrial
+from ...scene.viewport.live_turn import LiveMeshTurn, LiveObjectTurn
 from .. import undo
-from ..operators.base import edited_mesh
+from ..operators.base import Status, edited_mesh
 from ..operators.rotations import TurnOperator
-from ..overlay import drawing
-from ..settings import angle_of, axis_of, store_axis
-from .hover import draw_hit, hit_at
+from ..settings import angle_of, axis_of, settings_of, store_axis
+from .hover import hit_at
 from .session import Session, running
 
 
-def _what_moves(context: Any) -> list[Any]:
+def _what_moves(context: Context) -> list[Object]:
     if context.mode == "OBJECT":
         return chosen_objects()
     return edited_with_selection()
@@ -34,105 +31,67 @@ class ROTAXIS_OT_pick_and_rotate(TurnOperator):
     bl_label = "Pick and Rotate"
     needs = (lambda context: "" if context.mode == "OBJECT" else edited_mesh(context),)
 
+    session: Session  # From `invoke`: Blender versions disagree on an operator's `__init__`.
     pick_at_once: BoolProperty(
         description="The click that starts it is the first pick", options={"HIDDEN", "SKIP_SAVE"}
     )
 
-    def invoke(self, context: Any, event: Any) -> Any:
+    def invoke(self, context: Context, event: Event) -> Status:
         if running or not context.area or context.area.type != "VIEW_3D":
             self.report({"ERROR"}, "Start this from a 3D viewport, one at a time")
             return {"CANCELLED"}
         try:
-            trial = (ObjectTrial if context.mode == "OBJECT" else MeshTrial)(_what_moves(context))
+            objects = _what_moves(context)
+            turn = LiveObjectTurn(objects) if context.mode == "OBJECT" else LiveMeshTurn(objects)
         except RotaxisError as error:
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}
         if self.pick_at_once and not hit_at(context, event.mouse_x, event.mouse_y):
             return {"CANCELLED", "PASS_THROUGH"}
         undo.record_panel()
-        self.session = Session(context, trial)
-        result = self._step(context, event, starting=True)
+        self.session = Session(context, turn)
+        # This event pressed a button or a menu entry, unless the tool sent it.
+        result = self._step(context, event, Reply.PICK if self.pick_at_once else Reply.CARRY_ON)
         if result == {"RUNNING_MODAL"}:
             context.window_manager.modal_handler_add(self)
         return result
 
-    def modal(self, context: Any, event: Any) -> Any:
+    def modal(self, context: Context, event: Event) -> Status:
         if not self.session.is_sound(context):
             self.session.end()
             return {"CANCELLED"}
-        return self._step(context, event)
+        return self._step(context, event, self.session.read(event))
 
-    def cancel(self, context: Any) -> None:
+    def cancel(self, context: Context) -> None:
         self.session.end()
 
-    def run(self, context: Any) -> str | None:
+    def run(self, context: Context) -> str | None:
         axis, angle = axis_of(self), angle_of(self)
         if (objects := _what_moves(context)) and context.mode == "OBJECT":
             self.warn(run_by_hand(plan_rotation(objects, axis, angle)))
         elif objects:
             self.warn_if_shared(transform_meshes(objects, rotation_matrix(axis, angle)))
-        store_axis(context.scene.rotaxis, axis)
+        store_axis(settings_of(context), axis)
         return None if objects else "Took the axis. Nothing is selected, so nothing turned"
 
-    def _step(self, context: Any, event: Any, starting: bool = False) -> Any:
+    def _step(self, context: Context, event: Event, reply: Reply) -> Status:
         session, gesture = self.session, self.session.gesture
+        if reply is Reply.NAVIGATE:
+            return {"PASS_THROUGH"}
+        if reply is Reply.CANCEL:
+            session.end()
+            return {"CANCELLED"}
         try:
-            reply = session.handle(context, event, starting, self.pick_at_once)
+            session.follow_mouse(context, event, picks=reply is Reply.PICK)
         except BaseException:
             session.end()
             raise
-        if gesture.axis and (reply is Reply.CONFIRM or not session.trial.objects):
+        if gesture.axis and (reply is Reply.CONFIRM or not session.turn.objects):
             session.end()
             store_axis(self, gesture.axis)
             self.angle = gesture.angle
             return self.execute(context)
-        if reply is Reply.CANCEL:
-            session.end()
-            return {"CANCELLED"}
-        return {"PASS_THROUGH"} if reply is Reply.NAVIGATE else {"RUNNING_MODAL"}
-
-
-def _light_up(context: Any, tool: Any, mouse: Any) -> None:
-    if not running and (hit := hit_at(context, *mouse)):
-        with drawing.as_seen_in(context.region), drawing.blended():
-            draw_hit(context, hit)
-
-
-def _tool(mode: str) -> Any:
-    click = {"type": "LEFTMOUSE", "value": "PRESS"}
-    members = {
-        "bl_space_type": "VIEW_3D",
-        "bl_context_mode": mode,
-        "bl_idname": "rotaxis.pick_tool",
-        "bl_label": "Pick and Rotate",
-        "bl_description": ROTAXIS_OT_pick_and_rotate.__doc__,
-        "bl_icon": "ops.transform.tilt",
-        "bl_keymap": (
-            ("rotaxis.pick_and_rotate", click, {"properties": [("pick_at_once", True)]}),
-        ),
-        "draw_cursor": _light_up,
-    }
-    return type("PickTool", (bpy.types.WorkSpaceTool,), members)
+        return {"RUNNING_MODAL"}
 
 
 classes = (ROTAXIS_OT_pick_and_rotate,)
-_tools: list[Any] = []
-
-
-def register() -> None:
-    if not bpy.app.background:
-        for mode in ("OBJECT", "EDIT_MESH"):
-            _tools.append(_tool(mode))
-            bpy.utils.register_tool(_tools[-1], after={"builtin.transform"})
-
-
-def unregister() -> None:
-    # Blender would go on drawing the cursor of an active tool that no longer exists.
-    for window in bpy.context.window_manager.windows if _tools else ():
-        tool = window.workspace.tools.from_space_view3d_mode(bpy.context.mode)
-        areas = [area for area in window.screen.areas if area.type == "VIEW_3D"]
-        if areas and tool and tool.idname == "rotaxis.pick_tool":
-            with bpy.context.temp_override(window=window, area=areas[0]):
-                bpy.ops.wm.tool_set_by_id(name="builtin.select_box")
-    while _tools:
-        bpy.utils.unregister_tool(_tools.pop())

@@ -140,7 +140,7 @@ def test_against_blenders_ray_cast(view, scene):
             close(face.point, expected, 1e-3)
         if hit := picker.pick(view, mouse):
             seen.add(hit.kind)
-            assert np.linalg.norm(pixel(view, hit.point) - mouse) <= view.reach
+            assert np.linalg.norm(pixel(view, hit.point) - mouse) <= view.radius
             front = cast(pixel(view, hit.point))
             assert front is None or (hit.point - front) @ -EYE.normalized() < 1e-2
     assert seen == {"vertex", "edge", "face"}

@@ -204,7 +204,7 @@ def test_flush_says_how_far_it_falls_short(addon, capfd):
     pick(cube, "faces", 2, 5)
     addon.direction = (0, 1, 0)
     ops.angle_to_flush()
-    assert "stay 1 apart" in capfd.readouterr().out
+    assert "stay 1 m apart" in capfd.readouterr().out
     addon.direction = (0, 0, 1)
     with pytest.raises(RuntimeError, match="90° from parallel"):
         ops.angle_to_flush()
@@ -225,3 +225,22 @@ def test_copies_spread_evenly(spacing, angle, count, expected):
     ops.copy_around(spacing=spacing, angle=math.radians(angle), count=count, **ABOUT_Z)
     matrices = [reference(Z, turn)[:3, 0] for turn in np.radians([0, *expected])]
     close([obj.location for obj in bpy.data.objects], matrices)
+
+
+@pytest.mark.parametrize(
+    ("system", "unit", "scale", "words"),
+    [
+        ("METRIC", "MILLIMETERS", 1, "radius 5 mm"),
+        ("METRIC", "METERS", 1, "radius 0.005 m"),
+        ("METRIC", "ADAPTIVE", 10, "radius 5 cm"),
+        ("IMPERIAL", "INCHES", 25.4, "radius 5 in"),
+        ("NONE", None, 1, "radius 0.005\n"),
+    ],
+)
+def test_lengths_are_in_the_scenes_units(scene, capfd, system, unit, scale, words):
+    scene.unit_settings.system, scene.unit_settings.scale_length = system, scale
+    if unit:
+        scene.unit_settings.length_unit = unit
+    bpy.ops.mesh.primitive_circle_add(radius=0.005, enter_editmode=True)
+    ops.axis_from_selection()
+    assert words in capfd.readouterr().out

@@ -1,6 +1,7 @@
 """The ghost and the dial, and the switches that hide them."""
 
 import math
+from pathlib import Path
 
 import bpy
 import numpy as np
@@ -42,5 +43,5 @@ def scenario():
     bpy.context.scene.render.resolution_percentage = 30
     with user.in_viewport():
         bpy.ops.render.opengl()
-    bpy.data.images["Render Result"].save_render("preview-render.png")
+    bpy.data.images["Render Result"].save_render(str(Path("preview-render.png").absolute()))
     assert user.count_color("preview-render.png", "gizmo_secondary") == 0

@@ -1,0 +1,164 @@
+"""The polygons near the mouse, as the viewport sees them.
+
+All is in clip space, so polygons that run behind the eye need no care. The mouse is at (0, 0).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..inputs import EPS32, Array
+from ..surfaces.polygon import fan_triangles, following_corners
+from ..vectors import dot, length, transform_points
+from .polygon_index import PolygonIndex
+
+_TRIES = 16  # How many hiding faces to look behind before giving up.
+_PAIR_BUDGET = 100_000  # Of spots and triangles, to test at once.
+_SAME_SURFACE = 32 * EPS32  # Relative. A spot this close behind a face is on it.
+_NUDGE = (1.3e-7, 0.7e-7)  # Keeps a pixel off the diagonals of a fan, where it would count twice.
+
+
+class Placed(NamedTuple):
+    """One use of a mesh."""
+
+    polygons: PolygonIndex
+    matrix: Array  # To world space.
+    solid: bool = True  # False if it is drawn as wire.
+
+
+class Spot(NamedTuple):
+    row: int  # Of the corner or the polygon.
+    point: Array  # In world space.
+
+
+class ScreenEdges(NamedTuple):
+    """The edge from each of c corners to the following one."""
+
+    lengths: Array  # c, in pixels.
+    distances: Array  # c, in pixels from the mouse.
+    spots: Array  # c×3: where in world space it is nearest the mouse.
+
+
+class Patch:
+    """Of p polygons with c corners in all."""
+
+    def __init__(
+        self, parts: list[tuple[Placed, Array]], to_clip: Array, see_through: bool
+    ) -> None:
+        """`parts` are meshes, each with some of its chunks."""
+        self._to_clip, self._see_through = to_clip, see_through
+        self._meshes = [mesh for mesh, _ in parts]
+        points, sizes = zip(*(mesh.polygons.in_chunks(some) for mesh, some in parts), strict=True)
+        matrices = [mesh.matrix for mesh in self._meshes]
+
+        self.sizes = np.concatenate(sizes)  # p: each polygon's number of corners.
+        self._owners = np.repeat(np.arange(len(parts)), list(map(len, sizes)))  # p: its mesh.
+        self.local = np.concatenate(points)  # c×3, in the mesh's own space.
+        self.world = np.concatenate(list(map(transform_points, matrices, points)))  # c×3.
+        self._clip = self._clip_of(self.world)  # c×4.
+        self.polygon_of = np.repeat(np.arange(len(self.sizes)), self.sizes)  # c.
+        self.following = following_corners(self.sizes)  # c.
+
+        is_solid = np.array([mesh.solid for mesh in self._meshes])[self._owners]
+        fans = fan_triangles(self.sizes)
+        self._fans = fans[:, is_solid[self.polygon_of[fans[0]]]]  # 3×t corners of triangles.
+
+    def owner_of(self, polygon: int) -> Placed:
+        return self._meshes[self._owners[polygon]]
+
+    def corner_distances(self) -> Array:
+        return length(_pixels(self._clip))
+
+    def edges_on_screen(self) -> ScreenEdges:
+        starts, ends = self._edges_before_the_eye()
+        start_clip, end_clip = self._clip_of(starts), self._clip_of(ends)
+        origins = _pixels(start_clip)
+        along = _pixels(end_clip) - origins
+        on_screen = np.clip(-dot(origins, along) / dot(along, along), 0, 1)
+        # Perspective makes the far part of an edge look shorter.
+        toward_end, toward_start = on_screen * start_clip[:, 3], (1 - on_screen) * end_clip[:, 3]
+        in_space = toward_end / (toward_end + toward_start)
+        return ScreenEdges(
+            lengths=length(along),
+            distances=length(origins + on_screen[:, None] * along),
+            spots=starts + in_space[:, None] * (ends - starts),
+        )
+
+    def nearest_visible(self, spots: Array, distances: Array, limits: Array | float) -> Spot | None:
+        """Of c×3 spots at c distances from the mouse, the nearest within its limit that is seen."""
+        rows = np.flatnonzero(distances <= limits)
+        clip = self._clip_of(spots[rows])
+        # Of spots on the same hundredth of a pixel, the front one comes first.
+        order = np.lexsort((_depths(clip), distances[rows].round(2)))
+        rows = rows[order[_is_in_range(clip[order])]]
+        for _ in range(_TRIES):
+            if not len(rows):
+                break
+            best = Spot(rows[0], spots[rows[0]])
+            if self._see_through or not (
+                face := self.front_face(_pixels(self._clip_of(best.point)))
+            ):
+                return best
+            # One face often hides many of the spots, so strike them all out at once.
+            hidden = self._hides(face.row, spots[rows])
+            if not hidden[0]:
+                return best
+            rows = rows[~hidden]
+        return None
+
+    def front_face(self, pixel: Array) -> Spot | None:
+        covers, weights = self._covering(self._fans, pixel[None])
+        fans, weights = self._fans[:, covers[0]], weights[:, 0, covers[0], None]
+        clip, polygons = (weights * self._clip[fans]).sum(axis=0), self.polygon_of[fans[0]]
+        # The fan of a concave polygon covers its notches twice.
+        valid = (np.bincount(polygons)[polygons] % 2 == 1) & _is_in_range(clip)
+        if not valid.any():
+            return None
+        best = np.where(valid, _depths(clip), np.inf).argmin()
+        return Spot(polygons[best], (weights[:, best] * self.world[fans[:, best]]).sum(axis=0))
+
+    def _clip_of(self, points: Array) -> Array:
+        return points @ self._to_clip[:, :3].T + self._to_clip[:, 3]
+
+    def _edges_before_the_eye(self) -> tuple[Array, Array]:
+        """The c×3 starts and ends of the edges, cut at the near plane. NaN if wholly behind it."""
+        starts, ends = self.world, self.world[self.following]
+        start_ahead = (self._clip[:, 2] + self._clip[:, 3])[:, None]
+        if (start_ahead >= 0).all():
+            return starts, ends
+        end_ahead = start_ahead[self.following]
+        cuts = starts + (ends - starts) * start_ahead / (start_ahead - end_ahead)
+        cuts = np.where((start_ahead < 0) & (end_ahead < 0), np.nan, cuts)
+        return np.where(start_ahead < 0, cuts, starts), np.where(end_ahead < 0, cuts, ends)
+
+    def _hides(self, polygon: int, spots: Array) -> Array:
+        """For each of n×3 spots, whether it is known to lie behind the polygon."""
+        fans = self._fans[:, self.polygon_of[self._fans[0]] == polygon]
+        tested = spots if fans.shape[1] * len(spots) <= _PAIR_BUDGET else spots[:1]
+        covers, weights = self._covering(fans, _pixels(self._clip_of(tested)))
+        offsets = tested[:, None] - np.einsum("knt,ktc->ntc", weights, self.world[fans])
+        margin = _SAME_SURFACE * np.abs(self.world[fans]).max()
+        behind = (offsets @ self._to_clip[2, :3] > 0) & (length(offsets) > margin)
+        return np.pad((covers & behind).sum(axis=1) % 2 == 1, (0, len(spots) - len(tested)))
+
+    def _covering(self, fans: Array, pixels: Array) -> tuple[Array, Array]:
+        """For n pixels and t triangles: which covers which (n×t), and at what weights (3×n×t)."""
+        corners = self._clip[fans][:, None]  # 3×1×t×4.
+        x = corners[..., 0] - (pixels[:, 0, None] + _NUDGE[0]) * corners[..., 3]
+        y = corners[..., 1] - (pixels[:, 1, None] + _NUDGE[1]) * corners[..., 3]
+        areas = np.stack([x[i] * y[j] - x[j] * y[i] for i, j in ((1, 2), (2, 0), (0, 1))])
+        weights = areas / areas.sum(axis=0)
+        return (weights >= 0).all(axis=0), weights
+
+
+def _pixels(clip: Array) -> Array:
+    return clip[..., :2] / clip[..., 3:]
+
+
+def _depths(clip: Array) -> Array:
+    return clip[:, 2] / clip[:, 3]
+
+
+def _is_in_range(clip: Array) -> Array:
+    """Between the near and the far plane."""
+    return np.abs(clip[:, 2]) <= clip[:, 3]

@@ -1,0 +1,56 @@
+"""Numbers and names as messages give them."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+import numpy as np
+
+from .inputs import Array
+
+# For a length, gives the unit to show it in: how many of those make 1, and its symbol.
+UnitChooser = Callable[[float], tuple[float, str]]
+_unit_for: ContextVar[UnitChooser] = ContextVar("unit_for", default=lambda size: (1.0, ""))
+
+
+@contextmanager
+def lengths_in(chooser: UnitChooser) -> Iterator[None]:
+    """Inside, messages give lengths in these units. Outside, they are bare numbers."""
+    token = _unit_for.set(chooser)
+    try:
+        yield
+    finally:
+        _unit_for.reset(token)
+
+
+def distance(size: float, digits: int = 4) -> str:
+    factor, symbol = _unit_for.get()(abs(size))
+    return f"{float(f'{size * factor:.{digits}g}') + 0.0:g} {symbol}".rstrip()
+
+
+def position(point: Array) -> str:
+    factor, symbol = _unit_for.get()(float(np.abs(point).max()))
+    return f"{coordinates(point * factor)} {symbol}".rstrip()
+
+
+def coordinates(vector: Array) -> str:
+    """To six digits of its largest component."""
+    visible = np.abs(vector) > max(1e-6 * np.abs(vector).max(), 1e-14)
+    return f"({', '.join(f'{value:.6g}' for value in vector * visible + 0.0)})"
+
+
+def degrees(angle: float) -> str:
+    return f"{math.degrees(angle) + 0.0:.6g}°"
+
+
+def quoted(names: Iterable[str]) -> str:
+    return ", ".join(f'"{name}"' for name in names)
+
+
+def by_reason(reasons: Mapping[str, str]) -> str:
+    """From name → reason, one sentence for each reason."""
+    names: dict[str, list[str]] = {}
+    for name, reason in reasons.items():
+        names.setdefault(reason, []).append(name)
+    return ". ".join(f"{quoted(some)}: {reason}" for reason, some in names.items())

@@ -1,0 +1,80 @@
+"""Take a hinge apart, and give its parts back their former parents."""
+
+import bpy
+from bpy.types import Object
+import numpy as np
+
+from ...core.geometry import Axis
+from ...core.inputs import Array
+from ...core.poses.motion import NOISE, Motion
+from ...core.rotation import inverse, rotation_matrix
+from ..data_blocks import is_library_data
+from ..evaluation import evaluated, from_blender, to_blender, update
+from ..hierarchy import children_by_parent
+from ..objects.move import Move
+from ..objects.parent_link import parents_restored_on_error, spaces_by_parent
+from ..objects.property_table import PropertyTable
+from . import record
+from .checks import refuse
+
+_OWN_Z = Axis((0, 0, 0), (0, 0, 1))
+_NOT_REMOVED = "The hinge was not removed"
+
+
+def take_apart(hinge: Object, keep_pose: bool) -> None:
+    children = children_by_parent()
+    parts, socket = children.get(hinge, []), record.socket_of(hinge)
+    refuse({o: "it is library data" for o in (hinge, *parts) if is_library_data(o)}, _NOT_REMOVED)
+    with evaluated([hinge, *parts]), parents_restored_on_error(parts):
+        spaces = spaces_by_parent(parts) if keep_pose else _spaces_at_rest(hinge, parts)
+        _hand_back(hinge, parts, spaces)
+    for part in _parts_here_and_on_mounted_hinges(hinge, children):
+        record.forget_hinge(part, hinge)
+    bpy.data.batch_remove([hinge, socket] if socket and children[socket] == [hinge] else [hinge])
+    update()
+
+
+def _spaces_at_rest(hinge: Object, parts: list[Object]) -> Array:
+    """n×4×4: the parts' parent spaces at an angle of 0."""
+    at_rest = from_blender(hinge.matrix_world) @ rotation_matrix(_OWN_Z, -hinge.rotation_euler.z)
+    return at_rest @ PropertyTable(parts).read("matrix_parent_inverse").reshape(-1, 4, 4)
+
+
+def _hand_back(hinge: Object, parts: list[Object], spaces: Array) -> None:
+    """Give the parts their former parents, and these parent spaces."""
+    formers = [record.former_parenting(part, hinge) for part in parts]
+    for part, former in zip(parts, formers, strict=True):
+        former.link.attach(part)
+    update()
+    unparented = {}
+    for part, former, wanted, bare in zip(
+        parts, formers, spaces, spaces_by_parent(parts), strict=True
+    ):
+        as_it_was = bare @ former.inverse if part.parent else bare
+        if _are_same(wanted, as_it_was, hinge):
+            part.matrix_parent_inverse = to_blender(former.inverse)  # Bit for bit.
+        elif part.parent:
+            part.matrix_parent_inverse = to_blender(inverse(bare, "former parent") @ wanted)
+        else:
+            unparented[part] = wanted
+    if unparented:  # With no parent inverse to hold the difference, their channels must.
+        motion = Motion.by(np.array(list(unparented.values())))
+        move = Move(list(unparented), motion, keys_block=True, locks_block=False)
+        move.run(skip_blocked=False)
+        refuse(move.result.blocked, f"{_NOT_REMOVED}, as its parts could not hold the pose")
+
+
+def _are_same(one: Array, other: Array, hinge: Object) -> bool:
+    size = np.abs(one[:3, :3]).max()
+    extent = np.abs(one[:3, 3]).max() + hinge.matrix_world.translation.length
+    return bool((np.abs(one - other)[:3] <= NOISE * np.array([size, size, size, extent])).all())
+
+
+def _parts_here_and_on_mounted_hinges(
+    hinge: Object, children: dict[Object | None, list[Object]]
+) -> list[Object]:
+    parts = list(children.get(hinge, ()))
+    for part in parts:  # The loop goes on into what it adds.
+        if record.is_hinge(part) or record.is_socket(part):
+            parts += children.get(part, ())
+    return parts

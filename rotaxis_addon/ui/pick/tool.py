@@ -1,0 +1,59 @@
+"""Pick and Rotate in the toolbar."""
+
+import bpy
+from bpy.types import Context, WorkSpaceTool
+
+from ..overlay import drawing
+from .hover import draw_hit, hit_at
+from .operator import ROTAXIS_OT_pick_and_rotate
+from .session import running
+
+_ID = "rotaxis.pick_tool"
+_MODES = ("OBJECT", "EDIT_MESH")
+_tools: list[type[WorkSpaceTool]] = []
+
+
+def _light_up(context: Context, tool: WorkSpaceTool, mouse: tuple[int, int]) -> None:
+    if not running and context.region and (hit := hit_at(context, *mouse)):
+        with drawing.as_seen_in(context.region), drawing.blended():
+            draw_hit(context, hit)
+
+
+def _tool_for(mode: str) -> type[WorkSpaceTool]:
+    click = {"type": "LEFTMOUSE", "value": "PRESS"}
+
+    class PickTool(WorkSpaceTool):
+        bl_space_type = "VIEW_3D"
+        bl_context_mode = mode
+        bl_idname = _ID
+        bl_label = "Pick and Rotate"
+        bl_description = ROTAXIS_OT_pick_and_rotate.__doc__
+        bl_icon = "ops.transform.tilt"
+        bl_keymap = (("rotaxis.pick_and_rotate", click, {"properties": [("pick_at_once", True)]}),)
+        draw_cursor = _light_up
+
+    return PickTool
+
+
+def register() -> None:
+    if not bpy.app.background:
+        for tool in map(_tool_for, _MODES):
+            bpy.utils.register_tool(tool, after={"builtin.transform"})
+            _tools.append(tool)
+
+
+def unregister() -> None:
+    if _tools:
+        _put_down()
+    while _tools:
+        bpy.utils.unregister_tool(_tools.pop())
+
+
+def _put_down() -> None:
+    """Blender would go on drawing the cursor of an active tool that no longer exists."""
+    for window in bpy.context.window_manager.windows:
+        tool = window.workspace.tools.from_space_view3d_mode(bpy.context.mode)
+        areas = [area for area in window.screen.areas if area.type == "VIEW_3D"]
+        if areas and tool and tool.idname == _ID:
+            with bpy.context.temp_override(window=window, area=areas[0]):
+                bpy.ops.wm.tool_set_by_id(name="builtin.select_box")

@@ -1,0 +1,61 @@
+"""The add-on's preferences: the shortcut, and the name of the sidebar's tab."""
+
+import bpy
+from bpy.props import StringProperty
+from bpy.types import AddonPreferences, Context, KeyMap, KeyMapItem
+
+from .panels import hinge_list, sidebar
+
+PACKAGE = __name__.removesuffix(".ui.preferences")
+_KEYMAP, _OPERATOR = "3D View", "rotaxis.pick_and_rotate"
+_DEFAULT_TAB = "Rotaxis"
+_PANELS = (*sidebar.classes, hinge_list.ROTAXIS_PT_hinges)
+_shortcuts: list[tuple[KeyMap, KeyMapItem]] = []
+
+
+def _move_panels(tab: str) -> None:
+    """Blender reads a panel's tab only as the panel is registered."""
+    for panel in reversed(_PANELS):
+        bpy.utils.unregister_class(panel)
+    for panel in _PANELS:
+        panel.bl_category = tab.strip() or _DEFAULT_TAB
+        bpy.utils.register_class(panel)
+
+
+class RotaxisPreferences(AddonPreferences):
+    bl_idname = PACKAGE
+
+    tab: StringProperty(
+        name="Sidebar Tab",
+        description="The tab that holds the panels. Name an existing one to share it",
+        default=_DEFAULT_TAB,
+        maxlen=64,
+        update=lambda preferences, context: _move_panels(preferences.tab),
+    )
+
+    def draw(self, context: Context) -> None:
+        layout = self.layout
+        layout.use_property_split = True
+        layout.prop(self, "tab")
+        # The user's own copy of the item, which Blender saves with the preferences.
+        keymap = context.window_manager.keyconfigs.user.keymaps.get(_KEYMAP)
+        items = keymap.keymap_items if keymap else ()
+        for item in (each for each in items if each.idname == _OPERATOR):
+            layout.prop(item, "type", text="Pick and Rotate", full_event=True)
+
+
+classes = (RotaxisPreferences,)
+
+
+def register() -> None:
+    addon = bpy.context.preferences.addons.get(PACKAGE)  # None as a pip package.
+    _move_panels(getattr(addon and addon.preferences, "tab", _DEFAULT_TAB))
+    if config := bpy.context.window_manager.keyconfigs.addon:
+        keymap = config.keymaps.new(_KEYMAP, space_type="VIEW_3D")
+        _shortcuts.append((keymap, keymap.keymap_items.new(_OPERATOR, "NONE", "PRESS")))
+
+
+def unregister() -> None:
+    while _shortcuts:
+        keymap, item = _shortcuts.pop()
+        keymap.keymap_items.remove(item)
