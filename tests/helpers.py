@@ -1,7 +1,11 @@
 """Scene builders and outside references, shared by the tests."""
 
+import contextlib
+import os
+
 import bpy
 import numpy as np
+from scipy.spatial import KDTree
 from scipy.spatial.transform import Rotation
 
 import rotaxis_addon as rx
@@ -67,6 +71,83 @@ def world_points(obj):
         mesh = bmesh.from_edit_mesh(obj.data)
         return apply(world(obj), [vertex.co[:] for vertex in mesh.verts])
     return apply(world(obj), [vertex.co[:] for vertex in obj.data.vertices])
+
+
+def shown_points(obj):
+    """The vertices that the user sees of it, with modifiers and instances, in world space."""
+    found = [np.empty((0, 3))]
+    for instance in bpy.context.evaluated_depsgraph_get().object_instances:
+        owner = instance.parent if instance.is_instance else instance.object
+        if owner.original == obj and instance.object.type == "MESH":
+            points = [vertex.co[:] for vertex in instance.object.data.vertices]
+            found.append(apply(np.array(instance.matrix_world), np.reshape(points, (-1, 3))))
+    return np.vstack(found)
+
+
+def cloud_gap(one, other):
+    """How far a point of either is from the nearest of the other, at most."""
+    if not (len(one) and len(other)):
+        return np.inf if len(one) or len(other) else 0
+    return max(KDTree(one).query(other)[0].max(), KDTree(other).query(one)[0].max())
+
+
+def seeds(count):
+    """ROTAXIS_SEEDS=100 runs the property tests at a hundred times their size."""
+    return range(count * int(os.environ.get("ROTAXIS_SEEDS", 1)))
+
+
+def at(frame):
+    bpy.context.scene.frame_set(int(frame // 1), subframe=frame % 1)
+
+
+def push_down(obj):
+    """With Blender's own button."""
+    select(obj)
+    with in_nla_editor():
+        for index in range(40):
+            with contextlib.suppress(RuntimeError):  # That row is not the action's.
+                if obj.animation_data.action:
+                    bpy.ops.nla.action_pushdown(track_index=index)
+    assert obj.animation_data.action is None
+
+
+@contextlib.contextmanager
+def in_nla_editor():
+    window = bpy.context.window_manager.windows[0]
+    area = window.screen.areas[0]
+    area.type = "NLA_EDITOR"
+    region = next(each for each in area.regions if each.type == "WINDOW")
+    with bpy.context.temp_override(window=window, area=area, region=region):
+        yield
+
+
+def add_object_reader(obj, target, space="RELATIVE"):
+    """A Geometry Nodes modifier that shows the object named by its input."""
+    tree = bpy.data.node_groups.new("Reader", "GeometryNodeTree")
+    socket = tree.interface.new_socket("Object", in_out="INPUT", socket_type="NodeSocketObject")
+    tree.interface.new_socket("Geometry", in_out="OUTPUT", socket_type="NodeSocketGeometry")
+    kinds = "NodeGroupInput", "GeometryNodeObjectInfo", "NodeGroupOutput"
+    source, info, sink = map(tree.nodes.new, kinds)
+    info.transform_space = space
+    tree.links.new(source.outputs[0], info.inputs[0])
+    tree.links.new(info.outputs["Geometry"], sink.inputs[0])
+    modifier = obj.modifiers.new("Reader", "NODES")
+    modifier.node_group = tree
+    if hasattr(modifier, "properties"):
+        getattr(modifier.properties.inputs, socket.identifier).value = target
+    else:
+        modifier[socket.identifier] = target
+    obj.update_tag()
+
+
+def add_armature(**properties):
+    rig = add("Rig", bpy.data.armatures.new("Rig"), **properties)
+    select(rig)
+    bpy.ops.object.mode_set(mode="EDIT")
+    rig.data.edit_bones.new("Bone").tail = (0.3, 1, 0.5)
+    bpy.ops.object.mode_set(mode="OBJECT")
+    rig.pose.bones[0].rotation_quaternion = (0.8, 0.2, 0.5, 0.1)
+    return rig
 
 
 def channels(obj):

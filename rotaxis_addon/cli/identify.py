@@ -7,9 +7,9 @@ from argparse import Namespace
 from contextlib import nullcontext
 from pathlib import Path
 
-from ..core.errors import RotaxisError
-from ..core.identify.classify import identify
-from ..core.identify.matrix_text import MAX_BYTES, decode, read_matrix
+from ..core.errors import RotaxisError, collecting_warnings
+from ..core.identify.classify import identify_printed
+from ..core.identify.matrix_text import MAX_BYTES, decode, read_cells
 from ..core.identify.meaning import Meaning
 
 
@@ -18,9 +18,12 @@ def run(options: Namespace) -> int:
     with nullcontext(sys.stdin.buffer) if piped else Path(options.file).open("rb") as file:
         data = file.read(MAX_BYTES + 1)
     try:
-        meaning = identify(read_matrix(decode(data)))
+        with collecting_warnings() as warnings:
+            meaning = identify_printed(read_cells(decode(data)))
     except RotaxisError as error:
         raise RotaxisError(f"{'standard input' if piped else options.file}: {error}") from error
+    for warning in warnings:
+        print(f"rotaxis: warning: {warning}", file=sys.stderr)
     print(json.dumps(_fields(meaning)) if options.json else f"{meaning}.")
     return 0
 

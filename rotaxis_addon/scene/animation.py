@@ -3,17 +3,19 @@
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from bpy.types import AnimData, FCurve, NlaStrip, Object
+import bpy
+from bpy.types import Action, AnimData, FCurve, NlaStrip, Object
 
 from ..core.poses.rotation_modes import is_euler
 
 if TYPE_CHECKING:  # No one Blender version has both.
-    from bpy.types import ActionChannelbagFCurves, ActionFCurves
+    from bpy.types import ActionChannelbagFCurves, ActionFCurves, ActionSlot
 
 TRANSFORM_PATHS = frozenset({
     "location", "rotation_euler", "rotation_quaternion", "rotation_axis_angle", "scale",
     "delta_location", "delta_rotation_euler", "delta_rotation_quaternion", "delta_scale",
 })  # fmt: skip
+SAME_FRAME = 0.01  # Blender takes keys this close for one.
 Player = AnimData | NlaStrip  # What plays an action.
 
 
@@ -35,24 +37,54 @@ def curve_collection(player: Player | None) -> "ActionFCurves | ActionChannelbag
         return None
     if not has_slots(player):
         return player.action.fcurves
-    if player.action_slot is None:
-        return None
-    strips = (strip for layer in player.action.layers for strip in layer.strips)
-    bags = (strip.channelbag(player.action_slot) for strip in strips)  # type: ignore[attr-defined]
-    return next((bag.fcurves for bag in bags if bag), None)
+    return _curves_in_slot(player.action, player.action_slot)
 
 
 def curves_of(player: Player | None) -> list[FCurve]:
     return list(curve_collection(player) or ())
 
 
-def transform_keys(obj: Object) -> list[FCurve]:
-    """The curves, in its action and its NLA strips, that play on the object's transform."""
+def players_of(obj: Object, muted_too: bool = True) -> list[Player]:
+    """Its AnimData and its NLA strips, also those inside meta strips."""
     if (data := obj.animation_data) is None:
         return []
-    strips = [strip for track in data.nla_tracks if not track.mute for strip in track.strips]
-    players: list[Player] = [data, *strips]
-    return _on_transform(curve for player in players for curve in curves_of(player))
+    tracks = [track for track in data.nla_tracks if muted_too or track.is_solo or not track.mute]
+    strips = [strip for track in tracks for strip in track.strips]
+    for strip in strips:  # The loop goes on into what it adds.
+        strips += strip.strips
+    return [data, *strips]
+
+
+def transform_keys(obj: Object, muted_too: bool = False) -> list[FCurve]:
+    """The curves, in its action and its NLA strips, that play on the object's transform."""
+    curves = [curve for player in players_of(obj, muted_too) for curve in curves_of(player)]
+    return _on_transform(curves + _set_aside_curves(obj.animation_data))
+
+
+def action_frame(data: AnimData, frame: float) -> float:
+    """A frame of the scene, in the action's own time. They differ while a strip is tweaked."""
+    return data.nla_tweak_strip_time_to_scene(frame, invert=True)
+
+
+def key_at(curve: FCurve, frame: float) -> bpy.types.Keyframe | None:
+    return next((key for key in curve.keyframe_points if abs(key.co.x - frame) < SAME_FRAME), None)
+
+
+def _set_aside_curves(data: AnimData | None) -> list[FCurve]:
+    """Those of the action that comes back when tweak mode ends."""
+    if data is None or not data.use_tweak_mode or (action := data.action_tweak_storage) is None:
+        return []
+    if not has_slots(data):
+        return list(action.fcurves)
+    handle = data.action_slot_handle_tweak_storage
+    slot = next((each for each in action.slots if each.handle == handle), None)
+    return list(_curves_in_slot(action, slot) or ())
+
+
+def _curves_in_slot(action: Action, slot: "ActionSlot | None") -> "ActionChannelbagFCurves | None":
+    strips = (strip for layer in action.layers for strip in layer.strips) if slot else ()
+    bags = (strip.channelbag(slot) for strip in strips)  # type: ignore[attr-defined]
+    return next((bag.fcurves for bag in bags if bag), None)
 
 
 def transform_drivers(obj: Object) -> list[FCurve]:

@@ -11,7 +11,7 @@ _GROUPS = (
     "axis_from_selection axis_from_vertices axis_from_faces axis_from_object axis_from_poses "
     "axis_through_cursor flip_axis",
     "angle_to_point angle_to_plane angle_to_flush",
-    "add_hinge key_hinge animate_hinge select_hinge axis_from_hinge remove_hinge",
+    "add_hinge key_hinge animate_hinge select_hinge axis_from_hinge repair_hinge remove_hinge",
     "plane_from_face transform_by_plane",
     "copy_matrix copy_python paste_matrix apply_matrix",
 )
@@ -19,6 +19,7 @@ _CHOICES = {
     "axis_from_object": "axis",
     "transform_by_plane": "kind",
     "animate_hinge": "kind",
+    "repair_hinge": "axis",
     "remove_hinge": "pose",
 }
 

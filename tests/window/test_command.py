@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 
 import trimesh
 
@@ -12,7 +13,10 @@ TURN = "--points", "2", "1", "5", "4", "7", "2", "--angle", "-3e1"
 
 
 def rotaxis(folder, *arguments):
-    return windowed.run(folder, "blender", "--command", "rotaxis", *arguments)
+    result = windowed.run(folder, "blender", "--command", "rotaxis", *arguments)
+    # Blender 5 prints this as it starts on a system with no /proc, as the tests' own is.
+    result.stdout = re.sub(r".*system\.path +\| WARNING.*\n", "", result.stdout)
+    return result
 
 
 def test_it_is_the_same_program(installed):

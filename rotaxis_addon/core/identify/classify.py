@@ -2,116 +2,131 @@
 
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ..errors import RotaxisError
-from ..inputs import EPS32, Array, Numbers, as_matrix, as_number, as_unit
+from ..inputs import Array, Numbers, as_matrix, as_number
 from ..rotation import inverse
+from .digits import Cells, cells_of, is_float32, rounding_of
 from .meaning import Meaning, transposed_words
-from .nearest_kinds import UNTURNED, candidates, screw_axis
+from .nearest_kinds import UNTURNED, fitters, measured
+from .within_rounding import fit_within
 
-_FLOAT64, _FLOAT32, _FOUR_DECIMALS = 1e-12, 2e-6, 2e-4
-# Exact float64, computed float64, a long print-out, float32, and Blender's console.
-_PRECISIONS = (1e-14, _FLOAT64, 1e-9, _FLOAT32, _FOUR_DECIMALS)
+_FLOAT64, _FLOAT32 = 1e-12, 2e-6
+# What computing may have left: exact float64, computed float64, a long chain of it, and float32.
+_NOISES = (1e-14, _FLOAT64, 1e-9, _FLOAT32)
+_ROOM_TO_SPARE = 4
+_WORTH_A_CLOSER_FIT = 10  # Times the rounding. The nearest fit spreads it, but not that far.
+_EMPTY = 1e-9  # A last column this small beside the last row hints at row vectors.
+
+
+class _Given(NamedTuple):
+    matrix: Array  # 4×4, or 3×3 in 2D.
+    rounding: Array  # Of each entry, by its digits.
+    is_float32: bool
+    length: float = 1.0  # What translations are judged against.
+    least_noise: float = 0.0
 
 
 def identify(matrix: Numbers, tolerance: float | None = None) -> Meaning:
     """What a 4×4, 3×4 or linear 3×3 matrix does: the simplest kind within `tolerance`.
 
-    By default that is the tightest precision at which any kind fits.
+    By default that is what the matrix's digits allow, or else what computing may have left.
 
     >>> print(identify([[0, -1, 0, 3], [1, 0, 0, 1], [0, 0, 1, 0], [0, 0, 0, 1]]))
     A rotation of 90° about the axis through (1, 2, 0) along (0, 0, 1)
     """
-    return _identify(as_matrix(matrix), tolerance)
+    return _identify(_given(cells_of(as_matrix(matrix)), 4), tolerance)
 
 
 def identify_2d(matrix: Numbers, tolerance: float | None = None) -> Meaning:
     """The same for a homogeneous 3×3. A rotation has `.center` and an `.angle` in (−π, π]."""
-    return _identify(as_matrix(matrix, size=3), tolerance)
+    return _identify(_given(cells_of(as_matrix(matrix, size=3)), 3), tolerance)
+
+
+def identify_printed(cells: Cells) -> Meaning:
+    """As `identify`, for numbers whose trailing zeros count as digits."""
+    return _identify(_given(cells, 4), None)
 
 
 def motion_between(before: Numbers, after: Numbers, tolerance: float | None = None) -> Meaning:
     """What takes the pose matrix `before` to `after`."""
     poses = np.array([as_matrix(before, "first pose"), as_matrix(after, "second pose")])
-    finest = _FLOAT32 if _holds_float32(poses) else 0.0
-    poses = np.array([pose / (pose[3, 3] or np.abs(pose).max()) for pose in poses])
-    motion = as_matrix(poses[1] @ inverse(poses[0], "first pose"), "second pose")
-    return _identify(motion, tolerance, float(np.abs(poses[:, :3]).max()), finest)
+    roundings = [rounding_of(cells_of(pose), 4) for pose in poses]
+    with np.errstate(over="ignore"):
+        in_float32 = np.array_equal(poses, poses.astype(np.float32))
+    corners = [pose[3, 3] or np.abs(pose).max() for pose in poses]
+    before, after = (pose / corner for pose, corner in zip(poses, corners, strict=True))
+    undo = inverse(before, "first pose")
+    motion = as_matrix(after @ undo, "second pose")
+    # How far the rounding of either pose can move each entry of the motion.
+    rounding = np.abs(motion) @ roundings[0] / abs(corners[0]) + roundings[1] / abs(corners[1])
+    length = float(np.abs([before[:3], after[:3]]).max())
+    least_noise = _FLOAT32 if in_float32 else 0.0
+    rounding = np.zeros((4, 4)) if in_float32 else rounding @ np.abs(undo)
+    return _identify(_Given(motion, rounding, in_float32, length, least_noise), tolerance)
 
 
-def _identify(
-    matrix: Array, tolerance: float | None, length: float = 1.0, finest: float = 0.0
-) -> Meaning:
+def _given(cells: Cells, size: int) -> _Given:
+    matrix = as_matrix(np.array(cells, dtype=float), size=size)
+    rounding = rounding_of(cells, size)
+    return _Given(matrix, rounding, is_float32(matrix, rounding))
+
+
+def _identify(given: _Given, tolerance: float | None) -> Meaning:
     if tolerance is not None and as_number(tolerance, "tolerance") < 0:
         raise RotaxisError("The tolerance is negative: give zero or more, or leave it out")
-    matrix = np.ldexp(matrix, -np.frexp(np.abs(matrix).max())[1])
+    exponent = np.frexp(np.abs(given.matrix).max())[1]  # Scaling by it is exact.
+    matrix, rounding = np.ldexp(given.matrix, -exponent), np.ldexp(given.rounding, -exponent)
     # A kind that does not apply divides by zero, and drops out by its residual.
     with np.errstate(all="ignore"):
-        meaning = _simplest(matrix, tolerance, length, finest)
-    last_row, last_column = np.abs(matrix[-1, :-1]).max(), np.abs(matrix[:-1, -1]).max()
-    if meaning.kind in ("identity", "rotation") or not last_column < 1e-9 * last_row:
+        meaning = _simplest(given._replace(matrix=matrix, rounding=rounding), tolerance)
+    if meaning.kind in ("identity", "rotation") or not _looks_transposed(matrix):
         return meaning
-    if not (matrix[-1, -1] and last_row > 1e-12 * abs(matrix[-1, -1])):
-        return meaning
-    transposed = _identify(matrix.T, tolerance, length, finest)
+    other_way = matrix.T
+    rounding = rounding.T * (np.arange(len(matrix)) < len(matrix) - 1)[:, None]  # Now affine.
+    transposed = _identify(given._replace(matrix=other_way, rounding=rounding), tolerance)
     reason = meaning.reason and transposed_words(transposed, "only makes sense")
     return replace(meaning, transposed=transposed, reason=reason)
 
 
-def _simplest(matrix: Array, tolerance: float | None, length: float, finest: float) -> Meaning:
-    found = candidates(matrix, length)
-    best = min((each.residual for each in found), default=math.inf)
-    limit = tolerance
-    if limit is None:
-        limit = next((p for p in _PRECISIONS if p >= max(4 * best, finest)), _FOUR_DECIMALS)
-        if limit < _FLOAT64:
-            # So tight a limit tells a tiny turn from none, but is too tight for the other fits.
-            found = [each for each in found if each.kind not in UNTURNED or each.residual <= limit]
-            limit = _FLOAT64
-    fitting = [each for each in found if each.residual <= limit]
-    if not fitting:
-        plain = matrix / (matrix[-1, -1] or 1)
-        return Meaning("other", best, reason=_why_not(plain, limit), _plain=plain)
-    by_kind = {each.kind: each for each in found}
-    if fitting[0].kind not in ("rotation", "screw") or "screw" not in by_kind:
-        return fitting[0]
-    rotation, screw, affine = by_kind["rotation"], by_kind["screw"], matrix / matrix[3, 3]
-    if fitting[0] is screw and (tolerance is not None or not _slide_is_rounding(screw, affine)):
-        return screw
-    return _tilted(rotation, screw, affine)
+def _looks_transposed(matrix: Array) -> bool:
+    row, column = np.abs(matrix[-1, :-1]).max(), np.abs(matrix[:-1, -1]).max()
+    return bool(column < _EMPTY * row and 0 < _FLOAT64 * abs(matrix[-1, -1]) < row)
 
 
-def _slide_is_rounding(screw: Meaning, matrix: Array) -> bool:
-    """A screw fits any translation exactly, so its residual cannot tell a slide from rounding."""
-    assert screw.axis and screw.slide is not None
-    size = max(1.0, np.abs(matrix[:3, 3]).max())
-    step = 4 * EPS32 if _holds_float32(matrix) else 0.0
-    errors = [max(step, 1e-11) * size]
-    for decimals in range(4, 11):
-        if np.allclose(matrix, matrix.round(decimals), rtol=1e-15, atol=0):
-            step = max(step, 10.0**-decimals)
-            errors.append(0.501 * 10.0**-decimals * np.abs(screw.axis.direction).sum())
-            break
-    # Rounding an inexact linear part also tilts the axis, the more so for a small, far turn.
-    tilt = 2 * step * math.hypot(*screw.axis.point) if screw.residual > 1e-14 else 0.0
-    return abs(screw.slide) <= max(errors) + tilt
+def _simplest(given: _Given, tolerance: float | None) -> Meaning:
+    matrix = given.matrix
+    nearest = {
+        fit: measured(meaning, matrix, given.length)
+        for fit in fitters()
+        if (meaning := fit(matrix)) is not None
+    }
+    nearest = {fit: meaning for fit, meaning in nearest.items() if math.isfinite(meaning.residual)}
+    best = min((meaning.residual for meaning in nearest.values()), default=math.inf)
+    least = max(_ROOM_TO_SPARE * best, given.least_noise)
+    noise = next((each for each in _NOISES if each >= least), _FLOAT32)
+    # The least noise that tells a tiny turn from none is too little for the other fits.
+    wider = max(noise, _FLOAT32 if given.is_float32 else _FLOAT64)
+    relative_rounding = given.rounding.max() / np.abs(matrix.diagonal()).max()
+    if tolerance is not None:
+        noise, wider, relative_rounding = tolerance, tolerance, 0.0
 
-
-def _tilted(rotation: Meaning, screw: Meaning, matrix: Array) -> Meaning:
-    """Far from the origin, a slight tilt of a rounded axis explains the slide better."""
-    assert rotation.axis and rotation.angle and screw.slide is not None
-    offset, direction = matrix[:3, 3], rotation.axis.direction
-    if screw.residual <= _FLOAT64 or math.hypot(*rotation.axis.point) <= 1:
-        return rotation
-    direction = as_unit(direction - offset * screw.slide / (offset @ offset), "direction")
-    return replace(rotation, axis=screw_axis(direction, rotation.angle, offset)[0])
-
-
-def _holds_float32(values: Array) -> bool:
-    with np.errstate(over="ignore"):
-        return np.allclose(values, values.astype(np.float32), rtol=1e-15, atol=0)
+    # What was printed had been computed first, perhaps in float32.
+    bounds = np.where(given.rounding > 0, given.rounding + noise * np.abs(matrix), 0)
+    for fit, meaning in nearest.items():
+        limit = noise if meaning.kind in UNTURNED else wider
+        if meaning.residual <= limit:
+            return meaning
+        if meaning.residual <= _WORTH_A_CLOSER_FIT * relative_rounding and (
+            closer := fit_within(fit, matrix, bounds)
+        ):
+            return measured(closer, matrix, given.length)
+    plain = matrix / (matrix[-1, -1] or 1)
+    reason = _why_not(plain, max(wider, 2 * np.nan_to_num(relative_rounding)))
+    return Meaning("other", best, reason=reason, _plain=plain)
 
 
 def _why_not(matrix: Array, tolerance: float) -> str:
@@ -119,15 +134,15 @@ def _why_not(matrix: Array, tolerance: float) -> str:
     if not (np.isfinite(matrix).all() and matrix[-1, -1]) or abs(matrix[-1, :-1]).max() > tolerance:
         return "adds perspective, so it does not keep distances"
     largest, *_, smallest = np.linalg.svd(linear, compute_uv=False)
-    if smallest <= 1e-12 * largest:
+    if smallest <= _FLOAT64 * largest:
         return "flattens space, so it does not keep distances"
     if largest - smallest > 2 * tolerance * largest:
-        return f"does not keep distances: lengths change by {smallest:.4g} to {largest:.4g} times"
+        return f"does not keep distances: lengths change by {smallest:.6g} to {largest:.6g} times"
     scale = (largest + smallest) / 2
     scales = abs(scale - 1) > tolerance
     if np.linalg.det(linear / scale) > 0:
-        return f"scales by {scale:.6g} as it turns" if scales else "is not quite rigid"
+        return f"scales by {scale:.7g} as it turns" if scales else "is not quite rigid"
     if scales:
-        return f"scales by {scale:.6g} as it mirrors"
+        return f"scales by {scale:.7g} as it mirrors"
     glides = abs(np.trace(linear) - (len(linear) - 2)) <= 4 * tolerance
     return "mirrors and slides along the mirror" if glides else "mirrors as it turns"

@@ -2,37 +2,31 @@
 
 import codecs
 import csv
-import json
 import re
+from decimal import Decimal
 
 import numpy as np
 
-from ..errors import RotaxisError
+from ..errors import RotaxisError, warn
 from ..inputs import Array, require_finite
+from .digits import Cells
+from .wrappers import (
+    FLAGS,
+    NUMBER,
+    TOKEN,
+    is_mostly_numbers,
+    is_number,
+    matrix_blocks,
+    unwrapped,
+    words_in,
+)
 
 MAX_BYTES = 64 * 1024
-_NUMBER = r"[-+]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?|nan|inf(?:inity)?)"
-_FLAGS = re.ASCII | re.IGNORECASE
-_IS_NUMBER = re.compile(_NUMBER, _FLAGS).fullmatch
-_HAS_DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+(?:e[-+]?\d+)?", _FLAGS).fullmatch
-_MAY_BE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}", _FLAGS).fullmatch
-_COMMON_FACTOR = re.compile(rf"({_NUMBER}) *\*", _FLAGS).fullmatch
+_HAS_DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+(?:e[-+]?\d+)?", FLAGS).fullmatch
+_MAY_BE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}", FLAGS).fullmatch
+_COMMON_FACTOR = re.compile(rf"({NUMBER}) *\*", FLAGS).fullmatch
 _INNERMOST = re.compile(r"[\[({]([^\[\](){}]*)[\])}]")
-_TOKEN = re.compile(r'[^\s,;"\[\](){}]+')
-_LOOKALIKES = {
-    **dict.fromkeys((0x2010, 0x2011, 0x2012, 0x2013, 0x2014, 0x2212, 0xFE63, 0xFF0D), "-"),
-    **dict.fromkeys((0xA0, 0x2007, 0x2009, 0x202F, 0x3000), " "),
-    **dict.fromkeys((0x200B, 0x200E, 0x200F, 0xFEFF), ""),
-}
-# What programs print around the numbers → what takes its place.
-_WRAPPERS = {
-    r"\b(?:np|numpy)\.float\d\d\(([^()]{1,40})\)": r"\1",
-    r",\s{0,40}dtype=[\w.'\"]{1,20}": "",
-    r"<Matrix \dx\d(?=\s{0,40}\()": "",
-    r"(?<=\))>": "",
-    r"\b(?:(?:np|numpy|mathutils)\.)?(?:array|matrix|Matrix|Vector|tensor)(?=[(\[])": "",
-    r"(?m)^[^\n\[({=:]{1,80}[=:][ \t]{0,40}(?=[\[({])": "",
-}
+_SEVERAL = "The text holds several matrices: give just one"
 
 
 def decode(data: bytes) -> str:
@@ -55,27 +49,62 @@ def read_matrix(text: str) -> Array:
     >>> read_matrix("[0 −1 0; 1 0 0; 0 0 1]")[0].tolist()
     [0.0, -1.0, 0.0]
     """
+    return np.array(read_cells(text), dtype=float)
+
+
+def read_cells(text: str) -> Cells:
+    """The same, with the digits that each number was given."""
     _check_size(len(text))
     _check_size(len(text.encode("utf-8", "replace")))
     if "\0" in text:
         raise RotaxisError("This is binary data, not text: give the matrix as rows of numbers")
-    text = _unwrapped("\n".join(text.translate(_LOOKALIKES).splitlines()).strip())
+    is_usd = re.search(r"\b(?:matrix[34]d|Matrix[34]d)\b", text)
+    text = unwrapped(text)
+    if len(blocks := matrix_blocks(text)) > 1:
+        raise RotaxisError(_SEVERAL)
+    try:
+        cells = _parse(text)
+    except RotaxisError:
+        if not blocks:
+            raise
+        cells = _parse(blocks[0])
+    if is_usd:
+        warn("USD writes matrices for row vectors: transpose it to get the move that USD means")
+    return cells
+
+
+def as_text(cells: Cells) -> str:
+    """What `read_cells` reads as the same digits."""
+    return "\n".join(" ".join(map(str, row)) for row in cells)
+
+
+def _parse(text: str) -> Cells:
+    """A matrix with nothing but title lines before it."""
     lines = [line.strip() for line in text.splitlines() if line.strip(' \t,;"')]
-    start = next((n for n, line in enumerate(lines) if not _words(line)), len(lines))
-    titles, lines = lines[:start], lines[start:]
-    if not lines and not (titles and _is_mostly_numbers(titles[-1])):
+    start = next((n for n, line in enumerate(lines) if not words_in(line)), len(lines))
+    title, lines = lines[start - 1] if start else "", lines[start:]
+    if is_mostly_numbers(title) and (len(lines) < 3 or title[0] in "[({"):
+        _refuse_words([title])  # That was a damaged row.
+    if not lines:
         raise RotaxisError("Found no matrix in the text: give 3×3, 3×4 or 4×4 numbers, by rows")
-    _refuse_words(lines or titles[-1:])
-    if titles and _is_mostly_numbers(titles[-1]) and (len(lines) < 3 or titles[-1][0] in "[({"):
-        _refuse_words(titles[-1:])
-    matrix = _checked(_numbers([_cells(row) for row in _rows("\n".join(lines))]))
-    if matrix.shape == (3, 4):
-        if titles and len(_TOKEN.findall(titles[-1])) - len(_words(titles[-1])) > 1:
-            _refuse_words(titles[-1:])  # That was a damaged first row, not a title.
-        if matrix[2].tolist() == [0, 0, 0, 1]:
+    _refuse_words(lines)
+    cells = _numbers([_cells(row) for row in _rows("\n".join(lines))])
+    if _checked_shape(cells) == (3, 4):
+        if len(TOKEN.findall(title)) - len(words_in(title)) > 1:
+            _refuse_words([title])
+        if cells[2] == [0, 0, 0, 1]:
             raise RotaxisError("These look like the last three rows of four: add the first row")
-    factor = _COMMON_FACTOR(titles[-1]) if titles else None  # As MATLAB prints large numbers.
-    return require_finite(matrix * float(factor[1]) if factor else matrix, "matrix")
+    require_finite(np.array(cells, dtype=float), "matrix")
+    if factor := _COMMON_FACTOR(title):  # As MATLAB prints large numbers.
+        multiple = _number(factor[1]).normalize()
+        cells = [[cell * multiple for cell in row] for row in cells]
+        require_finite(np.array(cells, dtype=float), "matrix")
+    return cells
+
+
+def _number(text: str) -> Decimal:
+    has_wild_exponent = re.search(r"e[-+]?\d{3}", text, FLAGS)  # Decimal may refuse it.
+    return Decimal(repr(float(text)) if has_wild_exponent else text)
 
 
 def _check_size(size: int) -> None:
@@ -83,36 +112,16 @@ def _check_size(size: int) -> None:
         raise RotaxisError("The text is too long, over 64 kB: give just the matrix")
 
 
-def _unwrapped(text: str) -> str:
-    text = re.sub(r"(?m)^```\w{0,20}$", "", text)
-    if start := re.search(r'(?m)^\{\s*"', text):
-        try:
-            text = json.dumps(json.loads(text[start.start() :])["matrix"])
-        except (ValueError, KeyError, RecursionError) as error:
-            raise RotaxisError('A JSON object must be whole and have a "matrix" of rows') from error
-    for pattern, replacement in _WRAPPERS.items():
-        text = re.sub(pattern, replacement, text)
-    return text
-
-
-def _words(line: str) -> list[str]:
-    return [token for token in _TOKEN.findall(line) if not _IS_NUMBER(token)]
-
-
-def _is_mostly_numbers(line: str) -> bool:
-    return len(_TOKEN.findall(line)) > 2 * len(_words(line))
-
-
 def _refuse_words(lines: list[str]) -> None:
-    for word in (word for line in lines for word in _words(line)):
-        raise RotaxisError(f"{word[:30]!r} is not a number: correct it, or remove it")
+    if words := [word for line in lines for word in words_in(line)]:
+        raise RotaxisError(f"{words[0][:30]!r} is not a number: correct it, or remove it")
 
 
 def _rows(text: str) -> list[str]:
     if any(text.count(opening) != text.count(closing) for opening, closing in ("()", "[]", "{}")):
         raise RotaxisError("The brackets do not match, so a part is missing: give the whole matrix")
     if groups := _INNERMOST.findall(text):
-        if _TOKEN.search(_INNERMOST.sub("", text)):
+        if TOKEN.search(_INNERMOST.sub("", text)):
             raise RotaxisError(
                 "Some numbers stand outside the rows' brackets: give just the matrix"
             )
@@ -131,7 +140,7 @@ def _cells(row: str) -> list[str]:
         row = "\t".join(next(csv.reader([row], skipinitialspace=True)))
     row = row.replace('"', "")
     cells = [cell.strip() for cell in re.split(r";|\t+", row)]
-    if len(cells) > 1 and all(_IS_NUMBER(cell) or _HAS_DECIMAL_COMMA(cell) for cell in cells):
+    if len(cells) > 1 and all(is_number(cell) or _HAS_DECIMAL_COMMA(cell) for cell in cells):
         return cells
     if re.search(r"\d,\d", row) and re.search(r"[\d.][\s;]+[-+\d.]", row):
         raise RotaxisError(
@@ -144,7 +153,7 @@ def _cells(row: str) -> list[str]:
     return cells
 
 
-def _numbers(rows: list[list[str]]) -> list[list[float]]:
+def _numbers(rows: list[list[str]]) -> Cells:
     cells = [cell for row in rows for cell in row]
     commas = [cell for cell in cells if "," in cell]
     if commas and (all(map(_MAY_BE_THOUSANDS, commas)) or any("." in cell for cell in cells)):
@@ -153,10 +162,10 @@ def _numbers(rows: list[list[str]]) -> list[list[float]]:
             "use decimal points, and nothing for thousands"
         )
     _refuse_words([cell.replace(",", ".") for cell in cells])
-    return [[float(cell.replace(",", ".")) for cell in row] for row in rows]
+    return [[_number(cell.replace(",", ".")) for cell in row] for row in rows]
 
 
-def _checked(rows: list[list[float]]) -> Array:
+def _checked_shape(rows: Cells) -> tuple[int, int]:
     lengths = [len(row) for row in rows]
     if sum(lengths) in (9, 12, 16) and (len(rows) == 1 or set(lengths) == {1}):
         raise RotaxisError(
@@ -166,7 +175,9 @@ def _checked(rows: list[list[float]]) -> Array:
     if len(set(lengths)) > 1:
         counts = ", ".join(map(str, lengths[:6]))
         raise RotaxisError(f"The rows differ in length ({counts}): give each the same count")
-    shape = len(rows), max(lengths, default=0)
-    if shape not in ((3, 3), (3, 4), (4, 4)):
-        raise RotaxisError("Found {}×{} numbers: give a 3×3, 3×4 or 4×4 matrix".format(*shape))
-    return np.array(rows)
+    height, width = len(rows), max(lengths, default=0)
+    if width in (3, 4) and height > width and not (height % width and height % 3):
+        raise RotaxisError(_SEVERAL)
+    if (height, width) not in ((3, 3), (3, 4), (4, 4)):
+        raise RotaxisError(f"Found {height}×{width} numbers: give a 3×3, 3×4 or 4×4 matrix")
+    return height, width

@@ -1,102 +1,122 @@
-"""The nearest transform of each kind to a homogeneous matrix, simplest first."""
+"""The nearest transform of each kind to a homogeneous matrix."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
+from typing import cast
 
 import numpy as np
 
 from ..geometry import Axis
-from ..inputs import Array
+from ..inputs import EPS64, Array
 from ..poses.rotation_modes import from_matrices
 from ..rotation import sine_and_versine
 from ..vectors import pointing_up
 from .meaning import CLASSES, Meaning
 
 UNTURNED = ("identity", "translation")
+Fitter = Callable[[Array], Meaning | None]  # None if the matrix is nowhere near its kind.
+
 _FINITE, _CENTER_AT_INFINITY, _PLANE_AT_INFINITY = range(3)
-_FLAT = np.ix_([0, 1, 3], [0, 1, 3])
+_FIXED_RATIOS = {"involution": -1.0, "projection": 0.0, "elation": 1.0}
+_IN_THE_PLANE = np.ix_([0, 1, 3], [0, 1, 3])  # Where a 2D matrix goes in a 3D one.
+_NO_TURN = 1e-150  # A sine whose square would underflow.
+_HALF_TURN = 4 * EPS64  # The cosine of half of it, as rounded.
 
 
-def candidates(matrix: Array, length: float) -> list[Meaning]:
-    """Each with its residual. Translations are judged against `length`, or their own if more."""
-    found = []
-    if matrix[-1, -1]:
-        affine = matrix / matrix[-1, -1]
-        found.append(_measured(Meaning("identity", _plain=np.eye(len(matrix))), affine, length))
-        found += _rigid(affine, length)
-    for placement in (_PLANE_AT_INFINITY, _CENTER_AT_INFINITY, _FINITE):
-        found += _elementary(matrix, placement, length)
-    found.sort(key=lambda each: each.kind not in UNTURNED)
-    return [each for each in found if math.isfinite(each.residual)]
+def fitters() -> Iterator[Fitter]:
+    """One for each kind, simplest first."""
+    yield _identity
+    yield partial(_elementary, "elation", _PLANE_AT_INFINITY, None)
+    yield partial(_rigid, False)
+    yield partial(_rigid, True)
+    for function in ("involution", "projection", "homology"):
+        yield partial(_elementary, function, _PLANE_AT_INFINITY, None)
+    for function in ("involution", "projection", "homology"):
+        yield partial(_elementary, function, _CENTER_AT_INFINITY, True)
+    for placement, orthographic in ((_CENTER_AT_INFINITY, False), (_FINITE, None)):
+        for function in ("involution", "projection", "elation", "homology"):
+            yield partial(_elementary, function, placement, orthographic)
 
 
-def _measured(meaning: Meaning, matrix: Array, length: float) -> Meaning:
-    """Entry by entry, so that one huge entry does not excuse errors in the others."""
+def measured(meaning: Meaning, matrix: Array, length: float) -> Meaning:
+    """With its residual: entry by entry, so that one huge entry does not excuse the others.
+
+    Translations are judged against `length`, or their own if that is more.
+    """
+    fitted = meaning.matrix()
+    if meaning.plane is None:
+        matrix = matrix / matrix[-1, -1]
+    else:
+        placement = next(row.index(meaning.kind) for row in CLASSES.values() if meaning.kind in row)
+        matrix = matrix / _multiple_of_identity(matrix, placement)
+    if meaning.angle is not None:
+        # The error of R − I, times the distance to the axis, is an error of the translation.
+        pivot = meaning.axis.point if meaning.axis else cast(Array, meaning.center)
+        length = max(length, math.hypot(*pivot))
     sizes = np.maximum(np.abs(matrix), 1)
     sizes[:-1, -1] = max(length, np.abs(matrix[:-1, -1]).max())
-    return replace(meaning, residual=float(np.max(np.abs(meaning.matrix() - matrix) / sizes)))
+    return replace(meaning, residual=float(np.max(np.abs(fitted - matrix) / sizes)))
 
 
-def _rigid(matrix: Array, length: float) -> Iterator[Meaning]:
-    spatial = np.eye(4)
-    spatial[_FLAT if len(matrix) == 3 else ...] = matrix
-    if not np.abs(spatial[:3, :3]).max() < 2 or not np.isfinite(spatial).all():
-        return
+def _identity(matrix: Array) -> Meaning:
+    return Meaning("identity", _plain=np.eye(len(matrix)))
+
+
+def _rigid(may_slide: bool, matrix: Array) -> Meaning | None:
+    is_2d, spatial = len(matrix) == 3, np.eye(4)
+    spatial[_IN_THE_PLANE if is_2d else ...] = matrix / matrix[-1, -1]
+    # No entry of a rotation is over 1.
+    if (
+        (is_2d and may_slide)
+        or np.abs(spatial[:3, :3]).max() >= 2
+        or not np.isfinite(spatial).all()
+    ):
+        return None
     cosine, *vector = from_matrices(spatial[:3, :3])[0]
-    if (sine := math.hypot(*vector)) < 1e-150:
-        return
+    if (sine := math.hypot(*vector)) < _NO_TURN:
+        return None
     angle, direction = 2 * math.atan2(sine, cosine), np.divide(vector, sine)
-    if cosine < 1e-15:
+    if cosine < _HALF_TURN:
         angle, direction = math.pi, pointing_up(direction)
-    axis, slide = screw_axis(direction, angle, spatial[:3, 3])
-    if axis is None:
-        return
-    # The error of R − I, times the distance to the axis, is an error of the translation.
-    reach = max(length, math.hypot(*axis.point))
-    if len(matrix) == 3:
-        signed = math.copysign(angle, direction[2])
-        yield _measured(Meaning("rotation", center=axis.point[:2], angle=signed), matrix, reach)
-    else:
-        yield _measured(Meaning("rotation", axis=axis, angle=angle), matrix, reach)
-        yield _measured(Meaning("screw", axis=axis, angle=angle, slide=slide), matrix, reach)
-
-
-def screw_axis(direction: Array, angle: float, offset: Array) -> tuple[Axis | None, float]:
-    """The axis, by its point nearest the origin, and the slide. None if it is out of range."""
+    offset = spatial[:3, 3]
     slide = float(direction @ offset)
     cotangent = np.divide(*sine_and_versine(angle))  # Of half the angle.
-    point = (offset - slide * direction + cotangent * np.cross(direction, offset)) / 2
-    return (Axis(point + 0.0, direction) if np.isfinite(point).all() else None), slide
+    point = (offset - slide * direction + cotangent * np.cross(direction, offset)) / 2 + 0.0
+    if not np.isfinite(point).all():
+        return None
+    if is_2d:
+        return Meaning("rotation", center=point[:2], angle=math.copysign(angle, direction[2]))
+    if may_slide:
+        return Meaning("screw", axis=Axis(point, direction), angle=angle, slide=slide)
+    return Meaning("rotation", axis=Axis(point, direction), angle=angle)
 
 
-def _elementary(matrix: Array, placement: int, length: float) -> Iterator[Meaning]:
-    """Fits of λ·(I + s·πᵀ)."""
-    size = len(matrix)
-    units = _balancing_units(matrix)
+def _elementary(
+    function: str, placement: int, orthographic: bool | None, matrix: Array
+) -> Meaning | None:
+    """A fit of λ·(I + s·πᵀ)."""
+    size, units = len(matrix), _balancing_units(matrix)
     balanced = matrix * units / units[:, None]
-    factor = (_repeated_eigenvalue(balanced), matrix[-1, -1], matrix.diagonal()[:-1].mean())
-    change = balanced / factor[placement] - np.eye(size)
+    change = balanced / _multiple_of_identity(matrix, placement) - np.eye(size)
     if not np.isfinite(change).all():
-        return
+        return None
     rows = slice(-1 if placement == _CENTER_AT_INFINITY else None)
     columns = slice(-1 if placement == _PLANE_AT_INFINITY else 0, None)
     left, values, right = np.linalg.svd(change[rows, columns])
     center, plane = np.zeros((2, size))
     center[rows], plane[columns] = left[:, 0] * values[0], right[0]
-    # The least change that gives s·π a class's exact value is along this.
+    ratio = _FIXED_RATIOS.get(function, float(1 + center @ plane))
+    # The least change that gives s·π the class's exact value is along this.
     normal = np.zeros(size)
     normal[rows] = plane[rows] / (plane[rows] @ plane[rows])
-    fitted = float(1 + center @ plane)
-    ratios = {"involution": -1.0, "projection": 0.0, "elation": 1.0, "homology": fitted}
-    for orthographic in (True, False) if placement == _CENTER_AT_INFINITY else (None,):
-        start = 0 * center if orthographic else center
-        for function, ratio in ratios.items():
-            snapped = start + normal * (ratio - 1 - start @ plane)
-            meaning = _named(function, placement, snapped * units, plane / units)
-            if function != "elation":
-                meaning = replace(meaning, ratio=ratio, orthographic=orthographic)
-            yield _measured(meaning, matrix / factor[placement], length)
+    start = np.zeros(size) if orthographic else center
+    center = start + normal * (ratio - 1 - start @ plane)
+    meaning = _named(function, placement, center * units, plane / units)
+    if function == "elation":
+        return meaning
+    return replace(meaning, ratio=ratio, orthographic=orthographic)
 
 
 def _named(function: str, placement: int, center: Array, plane: Array) -> Meaning:
@@ -119,11 +139,16 @@ def _named(function: str, placement: int, center: Array, plane: Array) -> Meanin
     return Meaning(kind, center=center + 0.0, plane=plane + 0.0, amount=amount)
 
 
-def _repeated_eigenvalue(matrix: Array) -> float:
-    """λ of λ·I + s·πᵀ. An eigenvalue solver would lose half its digits on an elation."""
-    size = len(matrix)
+def _multiple_of_identity(matrix: Array, placement: int) -> float:
+    """λ of λ·I + s·πᵀ."""
+    if placement == _CENTER_AT_INFINITY:
+        return matrix[-1, -1]
+    if placement == _PLANE_AT_INFINITY:
+        return matrix.diagonal()[:-1].mean()
+    # An eigenvalue solver would lose half its digits on an elation.
+    size, units = len(matrix), _balancing_units(matrix)
     mean = np.trace(matrix) / size
-    rest = matrix - mean * np.eye(size)
+    rest = matrix * units / units[:, None] - mean * np.eye(size)
     return mean + np.sum(rest @ rest * rest) / ((2 - size) * np.sum(rest * rest))
 
 

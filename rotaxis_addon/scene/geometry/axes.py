@@ -19,7 +19,15 @@ from ...core.vectors import pointing_up
 from ...core.wording import distance
 from .. import current
 from ..evaluation import world_matrices, world_matrix
-from .selection import Element, by_index, click_history, count_selected, exactly, selected
+from .selection import (
+    Element,
+    by_index,
+    chosen_objects,
+    click_history,
+    count_selected,
+    exactly,
+    selected,
+)
 
 
 class Found(NamedTuple):
@@ -109,7 +117,7 @@ def motion_of_selected() -> Meaning:
 
 def _two_poses(advice: str) -> Array:
     objects = current.view_layer().objects
-    pair = sorted(objects.selected, key=lambda obj: (obj == objects.active, obj.name))
+    pair = sorted(chosen_objects(), key=lambda obj: (obj == objects.active, obj.name))
     if len(pair) != 2:
         raise RotaxisError(f"Select exactly two objects ({len(pair)} selected){advice}")
     return world_matrices(pair)

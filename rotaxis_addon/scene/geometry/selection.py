@@ -6,7 +6,7 @@ from itertools import islice
 from typing import Literal, NamedTuple, cast
 
 import bpy
-from bpy.types import Mesh, Object
+from bpy.types import Mesh, Object, SpaceView3D
 import bmesh
 import numpy as np
 from bmesh.types import BMEdge, BMesh, BMFace, BMVert
@@ -85,9 +85,12 @@ def by_index(obj: Object, kind: Literal["verts", "faces"], index: int) -> Elemen
 def chosen_objects() -> list[Object]:
     """The selected objects, and those in Edit Mode even if they are not selected."""
     objects = current.view_layer().objects
+    # As for Blender's own tools, what the viewport hides by type or by Local View does not count.
+    in_viewport = isinstance(bpy.context.space_data, SpaceView3D)
+    chosen = list(bpy.context.selected_objects if in_viewport else objects.selected)
     if bpy.context.mode == "OBJECT":
-        return list(objects.selected)
-    return list(dict.fromkeys([*objects.selected, *(o for o in objects if o.mode == "EDIT")]))
+        return chosen
+    return list(dict.fromkeys([*chosen, *(obj for obj in objects if obj.mode == "EDIT")]))
 
 
 def edited_objects() -> list[Object]:

@@ -6,17 +6,20 @@ import bpy
 from bpy.types import Object
 import numpy as np
 
-from ...core.errors import RotaxisError
+from ...core.errors import RotaxisError, warn
 from ...core.float32 import exact_zeros
 from ...core.geometry import Axis
 from ...core.poses.motion import is_rigid
 from ...core.rotation import inverse
+from ...core.wording import by_reason
+from .. import current
 from ..data_blocks import editable_collections
 from ..evaluation import evaluated, from_blender, update
-from ..objects.parent_link import ParentLink, parents_restored_on_error, spaces_by_parent
+from ..objects.helpers import shape_warnings
+from ..objects.parent_link import Parenting, ParentLink, parents_restored_on_error, spaces_by_parent
 from ..objects.property_table import PropertyTable
 from . import record
-from .checks import check_swing, parts_and_mount
+from .checks import parts_and_mount, refuse, stray_objects
 
 _ARROW_SIZE = 0.6  # Of the parts' size.
 _SOCKET_SIZE = 0.05  # Of the arrow's.
@@ -36,20 +39,58 @@ def build(objects: list[Object], axis: Axis, name: str, mount: Object | None) ->
                 undo_hinge = np.linalg.inv(exact_zeros(from_blender(hinge.matrix_basis)))
                 for part, space in zip(parts, spaces, strict=True):
                     ParentLink(hinge).attach(part, undo_hinge @ space)
-                check_swing(hinge, axis, objects, rest)
+                strays = stray_objects(hinge, axis, objects, rest)
+                refuse({obj: why for obj, why in strays.items() if obj in parts})
     except BaseException:
         bpy.data.batch_remove(made)
         update()
         raise
     for part, former in before.items():
         record.remember_parent(part, hinge, former, is_mount=former.link == link)
+    if strays:  # These ride on a part, as they would if they had not been selected.
+        warn(by_reason({obj.name: f"it rides along, but {why}" for obj, why in strays.items()}))
+    for warning in shape_warnings(parts):
+        warn(warning)
     return hinge
 
 
+def give_socket(hinge: Object, made: list[Object] | None = None) -> None:
+    """Put an Empty between an evaluated hinge and its mount, moving nothing.
+
+    Apply Transform and Set Origin on the mount then rewrite its channels, and not the hinge's. It
+    also cancels an uneven scale, whose shear glTF and FBX could not hold in a parent inverse.
+    """
+    link, own_inverse = Parenting.of(hinge)
+    link.attach(hinge)
+    update()
+    linear = spaces_by_parent([hinge])[0, :3, :3]
+    scale = np.linalg.norm(linear, axis=0)
+    if (volume := np.linalg.det(linear)) == 0 or is_rigid(linear / np.cbrt(volume)):
+        scale = np.ones(3)
+    socket = _add_empty(f"{hinge.name} Socket", hinge, [] if made is None else made)
+    record.mark_socket(socket)
+    socket.scale = (1 / scale).tolist()
+    socket.empty_display_size = _SOCKET_SIZE * hinge.empty_display_size
+    link.attach(socket)
+    ParentLink(socket).attach(hinge, np.diag([*scale, 1]) @ own_inverse)
+    update()
+
+
+def lacks_socket(hinge: Object) -> bool:
+    parent = hinge.parent
+    return parent is not None and not (record.is_socket(parent) or record.is_hinge(parent))
+
+
 def _add_empty(name: str, beside: Object, made: list[Object]) -> Object:
+    """Wherever the other object is, in every scene; and in sight if that is."""
     empty = bpy.data.objects.new(name, None)
     made.append(empty)
-    editable_collections(beside)[0].objects.link(empty)
+    homes, root = editable_collections(beside), current.scene().collection
+    for home in homes:
+        home.objects.link(empty)
+    update()
+    if beside.visible_get() and not empty.visible_get() and root not in homes:
+        root.objects.link(empty)
     return empty
 
 
@@ -59,7 +100,7 @@ def _place(hinge: Object, axis: Axis, size: float) -> None:
     hinge.rotation_mode = record.HINGE_MODE
     hinge.rotation_euler = math.atan2(0.0 - y, z), math.atan2(x, math.hypot(y, z)), 0
     hinge.location = axis.point.tolist()
-    hinge.empty_display_type, hinge.empty_display_size = "SINGLE_ARROW", _ARROW_SIZE * size or 1
+    hinge.empty_display_type, hinge.empty_display_size = record.ARROW, _ARROW_SIZE * size or 1
     record.mark_hinge(hinge)
 
 
@@ -69,20 +110,10 @@ def _mount(hinge: Object, link: ParentLink, made: list[Object]) -> None:
         return
     link.attach(hinge)
     update()
-    (space,) = spaces_by_parent([hinge])
     try:
-        undo_space = inverse(space, "mount")
+        link.attach(hinge, inverse(spaces_by_parent([hinge])[0], "mount"))
     except RotaxisError as error:
         problem = f'The mount "{link.parent.name}" has a zero scale: give it one'
         raise RotaxisError(problem) from error
-    is_evenly_scaled = is_rigid(space[:3, :3] / np.cbrt(np.linalg.det(space)))
-    if not is_evenly_scaled:
-        # A parent inverse alone would do in Blender, but glTF and FBX cannot hold its shear.
-        scale = np.linalg.norm(space[:3, :3], axis=0)
-        socket = _add_empty(f"{hinge.name} Socket", hinge, made)
-        record.mark_socket(socket)
-        socket.scale = (1 / scale).tolist()
-        socket.empty_display_size = _SOCKET_SIZE * hinge.empty_display_size
-        link.attach(socket)
-        link, undo_space = ParentLink(socket), np.diag([*scale, 1]) @ undo_space
-    link.attach(hinge, undo_space)
+    if lacks_socket(hinge):
+        give_socket(hinge, made)

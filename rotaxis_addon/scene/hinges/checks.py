@@ -1,5 +1,7 @@
 """Which objects a new hinge takes, and why it cannot take some."""
 
+from itertools import compress
+
 from bpy.types import Object
 import numpy as np
 
@@ -45,8 +47,10 @@ def parts_and_mount(objects: list[Object], mount: Object | None) -> tuple[list[O
     return parts, link
 
 
-def check_swing(hinge: Object, axis: Axis, objects: list[Object], rest: Array) -> None:
-    """Constraints and drivers can do anything, so swing the hinge and look.
+def stray_objects(
+    hinge: Object, axis: Axis, objects: list[Object], rest: Array
+) -> dict[Object, str]:
+    """Those that do not follow. Constraints and drivers can do anything, so swing it and look.
 
     `rest` is the objects' n×4×4 world matrices from before they were put on it.
     """
@@ -54,12 +58,13 @@ def check_swing(hinge: Object, axis: Axis, objects: list[Object], rest: Array) -
     farthest = max(each.matrix_world.translation.length for each in ancestors(hinge))
     extents = np.abs(rest[:, :3, 3]).max(axis=1) + sizes + max(farthest, *abs(axis.point))
     allowed = _CHAIN_NOISE * np.column_stack([sizes, sizes, sizes, extents])
+    astray = np.zeros(len(objects), dtype=bool)
     for angle in _TRIAL_ANGLES:
         hinge.rotation_euler.z = angle
         update()
         errors = PropertyTable(objects).read("matrix_world") - rotation_matrix(axis, angle) @ rest
-        astray = ~(np.abs(errors).max(axis=1) <= allowed).all(axis=1)
-        refuse({objects[row]: what_overrides(objects[row]) for row in np.flatnonzero(astray)})
+        astray |= ~(np.abs(errors).max(axis=1) <= allowed).all(axis=1)
+    return {obj: what_overrides(obj) for obj in compress(objects, astray)}
 
 
 def refuse(reasons: dict[Object, str], opening: str = "No hinge was made") -> None:

@@ -10,7 +10,7 @@ import bpy
 from bpy.types import Object
 import numpy as np
 
-from ...core.errors import RotaxisError
+from ...core.errors import RotaxisError, warn
 from ...core.float32 import intended_angle
 from ...core.geometry import Axis
 from ...core.inputs import MAX32, Numbers, as_number, as_vector, require_type
@@ -18,6 +18,7 @@ from ..data_blocks import as_object, as_objects, is_library_data
 from ..evaluation import update, world_matrix
 from . import building, keys, removal
 from .record import limits_of, record_of
+from .upkeep import fault_of, upgrade
 
 _LAST_FRAME = 1_048_574
 
@@ -54,7 +55,8 @@ class Hinge:
 
     @angle.setter
     def angle(self, angle: float) -> None:
-        self._editable().rotation_euler.z = within(self.limits, angle)
+        angle = within(self.limits, angle)
+        self._posable().rotation_euler.z = angle
         update()
 
     @property
@@ -64,8 +66,14 @@ class Hinge:
 
     @limits.setter
     def limits(self, limits: Numbers) -> None:
+        checked = _checked_limits(limits)
+        if self.object.override_library and checked != self.limits:
+            raise RotaxisError(
+                f'The hinge "{self.object.name}" is a library override, which would lose its '
+                "limits when the file is saved: set them in the library, or make it local"
+            )
         record = record_of(self._editable())
-        if (checked := _checked_limits(limits)) is not None:
+        if checked is not None:
             record["limits"] = checked
             self.angle = self.angle
         elif "limits" in record:
@@ -82,7 +90,7 @@ class Hinge:
             names = [name for name in names if name not in ("BACK", "ELASTIC")]  # They overshoot.
         if interpolation not in names:
             raise RotaxisError(f"The interpolation must be one of {', '.join(names)}")
-        keys.insert(self._editable(), frame, angle, interpolation)
+        keys.insert(self._posable(), frame, angle, interpolation)
         update()
 
     def remove(self, keep_pose: bool = False) -> None:
@@ -94,7 +102,17 @@ class Hinge:
     def _editable(self) -> Object:
         if is_library_data(self.object):
             raise RotaxisError(f'The hinge "{self.object.name}" is library data: make it local')
+        record_of(self.object)
         return self.object
+
+    def _posable(self) -> Object:
+        obj = self._editable()
+        upgrade(obj)
+        if fault := fault_of(obj):
+            warn(f'The hinge "{obj.name}" is no longer true: {fault}. Press Repair in its panel')
+        if keys.is_driven(obj):
+            warn(f'A driver turns "{obj.name}", so this has no effect: remove or mute the driver')
+        return obj
 
 
 def add_hinge(
@@ -120,13 +138,21 @@ def add_hinge(
     return hinge
 
 
-def animate(hinge: Hinge, frames: list[float], angles: list[float], interpolation: str) -> None:
+def animate(
+    hinge: Hinge,
+    frames: list[float],
+    angles: list[float],
+    interpolation: str,
+    endless: bool = False,
+) -> None:
     """Replace the keys between the first frame and the last."""
+    if endless and hinge.limits:
+        raise RotaxisError("An endless spin would run past the hinge's limits: turn them off")
     if not all(checked_frame(a) < checked_frame(b) for a, b in itertools.pairwise(frames)):
         raise RotaxisError("The last frame must come after the first")
     for frame, angle in zip(frames, angles, strict=True):
         hinge.keyframe(frame, angle, interpolation)
-    keys.keep_only(hinge.object, frames)
+    keys.keep_only(hinge.object, frames, endless)
     update()
 
 

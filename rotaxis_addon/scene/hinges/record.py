@@ -7,17 +7,31 @@ from bpy.types import Object
 import numpy as np
 
 from ...core.errors import RotaxisError
+from ...core.inputs import MAX32, Array
 from ..hierarchy import ancestors
 from ..objects.parent_link import Parenting, ParentLink
 
-VERSION = 1
+VERSION = 2
 HINGE_MODE: Final = "ZYX"  # Z is applied first: X and Y aim the Empty, and Z alone is the angle.
+ARROW: Final = "SINGLE_ARROW"
 HINGE, SOCKET, FORMER = "rotaxis_hinge", "rotaxis_socket", "rotaxis_former"
 Group = dict[str, Any]  # A group of custom properties, whose values may be of any type.
 
 
 def mark_hinge(obj: Object) -> None:
     obj[HINGE] = {"version": VERSION, "id": uuid.uuid4().hex}
+    note_placing(obj)
+
+
+def note_placing(hinge: Object) -> None:
+    """Take where the Empty is now, and how it is aimed, as how it should be."""
+    placing = {"location": hinge.location[:], "aim": hinge.rotation_euler[:2]}
+    hinge[HINGE].update({"version": VERSION, **placing})
+
+
+def placing_of(hinge: Object) -> tuple[Array | None, Array | None]:
+    """Its noted location, and X and Y rotation. Format 1 has neither."""
+    return _numbers(hinge[HINGE].get("location"), 3), _numbers(hinge[HINGE].get("aim"), 2)
 
 
 def mark_socket(obj: Object) -> None:
@@ -25,11 +39,15 @@ def mark_socket(obj: Object) -> None:
 
 
 def is_hinge(obj: Object | None) -> bool:
-    return obj is not None and obj.get(HINGE) is not None
+    """A malformed record makes none, nor does one that came back through glTF on a plain Empty."""
+    if obj is None or not hasattr(stored := obj.get(HINGE), "to_dict"):
+        return False
+    is_whole = isinstance(stored.get("version"), int) and isinstance(stored.get("id"), str)
+    return is_whole and (obj.rotation_mode == HINGE_MODE or obj.empty_display_type == ARROW)
 
 
 def is_socket(obj: Object | None) -> bool:
-    return obj is not None and obj.get(SOCKET) is not None
+    return obj is not None and obj.type == "EMPTY" and obj.get(SOCKET) is not None
 
 
 def socket_of(hinge: Object) -> Object | None:
@@ -39,14 +57,18 @@ def socket_of(hinge: Object) -> Object | None:
 def record_of(obj: Object) -> Group:
     if not is_hinge(obj):
         raise RotaxisError(f'"{obj.name}" is not a hinge: give the Empty that Make Hinge added')
-    if obj[HINGE]["version"] > VERSION:
+    if version_of(obj) > VERSION:
         raise RotaxisError(f'A newer Rotaxis made the hinge "{obj.name}": update the add-on')
     return obj[HINGE]
 
 
 def limits_of(obj: Object) -> tuple[float, float] | None:
-    limits = obj[HINGE].get("limits") if is_hinge(obj) else None
-    return None if limits is None else (limits[0], limits[1])
+    limits = _numbers(obj[HINGE].get("limits"), 2) if is_hinge(obj) else None
+    return None if limits is None or limits[0] > limits[1] else (float(limits[0]), float(limits[1]))
+
+
+def version_of(hinge: Object) -> int:
+    return hinge[HINGE]["version"]
 
 
 def remember_parent(part: Object, hinge: Object, former: Parenting, is_mount: bool) -> None:
@@ -67,8 +89,9 @@ def former_parenting(part: Object, hinge: Object) -> Parenting:
     entry = entries[-1]
     if "kind" not in entry:
         link = mount
-    elif (parent := entry.get("parent")) and parent.users_scene:
+    elif isinstance(parent := entry.get("parent"), Object) and parent.users_scene:
         link = ParentLink(parent, entry["kind"], entry["bone"], tuple(entry["vertices"]))
+        link = link if link.is_possible() else ParentLink(parent)
     else:
         link = ParentLink()  # It had none, or that was deleted.
     if part in ancestors(link.parent):  # Its former parent has become its child since.
@@ -88,7 +111,29 @@ def forget_hinge(part: Object, hinge: Object) -> None:
 
 def _entries(part: Object) -> list[Group]:
     """One for each hinge that the part was put on, the latest last."""
-    return [each.to_dict() for each in part.get(FORMER, ())]
+    stored = part.get(FORMER)
+    groups = stored if isinstance(stored, list) else ()
+    return list(filter(_is_whole, (each.to_dict() for each in groups if hasattr(each, "to_dict"))))
+
+
+def _is_whole(entry: Group) -> bool:
+    if not isinstance(entry.get("hinge"), str) or _numbers(entry.get("inverse"), 16) is None:
+        return False
+    vertices = entry.get("vertices")
+    return "kind" not in entry or (
+        isinstance(entry.get("bone"), str)
+        and _numbers(vertices, 3) is not None
+        and all(isinstance(index, int) for index in vertices or ())
+    )
+
+
+def _numbers(value: Any, count: int) -> Array | None:
+    """None unless the stored value is so many finite numbers."""
+    values = value.to_list() if hasattr(value, "to_list") else value
+    if not isinstance(values, list) or len(values) != count:
+        return None
+    are_finite = all(isinstance(each, int | float) and abs(each) < MAX32 for each in values)
+    return np.array(values, dtype=float) if are_finite else None
 
 
 def _set_entries(part: Object, entries: list[Group]) -> None:

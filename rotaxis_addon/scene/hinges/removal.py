@@ -15,23 +15,33 @@ from ..objects.move import Move
 from ..objects.parent_link import parents_restored_on_error, spaces_by_parent
 from ..objects.property_table import PropertyTable
 from . import record
+from .building import give_socket, lacks_socket
 from .checks import refuse
 
 _OWN_Z = Axis((0, 0, 0), (0, 0, 1))
+_COMES_BACK = "it is library data, or an override that would come back; make it local"
 _NOT_REMOVED = "The hinge was not removed"
 
 
 def take_apart(hinge: Object, keep_pose: bool) -> None:
     children = children_by_parent()
     parts, socket = children.get(hinge, []), record.socket_of(hinge)
-    refuse({o: "it is library data" for o in (hinge, *parts) if is_library_data(o)}, _NOT_REMOVED)
+    from_library = [obj for obj in (hinge, *parts) if _is_from_library(obj, hinge)]
+    refuse(dict.fromkeys(from_library, _COMES_BACK), _NOT_REMOVED)
     with evaluated([hinge, *parts]), parents_restored_on_error(parts):
         spaces = spaces_by_parent(parts) if keep_pose else _spaces_at_rest(hinge, parts)
         _hand_back(hinge, parts, spaces)
+        for part in filter(lacks_socket, filter(record.is_hinge, parts)):
+            give_socket(part)
     for part in _parts_here_and_on_mounted_hinges(hinge, children):
         record.forget_hinge(part, hinge)
     bpy.data.batch_remove([hinge, socket] if socket and children[socket] == [hinge] else [hinge])
     update()
+
+
+def _is_from_library(obj: Object, hinge: Object) -> bool:
+    """An override may be on a hinge of this file. An override of a hinge would come back."""
+    return is_library_data(obj) or (obj == hinge and obj.override_library is not None)
 
 
 def _spaces_at_rest(hinge: Object, parts: list[Object]) -> Array:

@@ -1,12 +1,14 @@
 """Key a move as Blender's Auto Keying settings ask, and say where it is left unkeyed."""
 
+import math
 from collections.abc import Sequence
 
 from bpy.types import Object
 
+from ...core.poses.motion import NOISE
 from ...core.wording import quoted
 from .. import current
-from ..animation import curves_of, transform_keys
+from ..animation import action_frame, animation_data_of, curves_of, key_at, transform_keys
 from .move import Move
 from .writer import channel_paths
 
@@ -25,7 +27,7 @@ def key_move(move: Move) -> list[str]:
     keyable = [obj for obj in move.result.written if obj not in unkeyable]
     if current.tool_settings().use_keyframe_insert_auto:
         unkeyed = {
-            "Auto Keying is set to change only existing curves or keys": [
+            "a curve is locked, or Auto Keying is set to change only existing curves or keys": [
                 obj for obj in keyable if not _auto_key(obj, paths(obj))
             ],
             "no key can hold this move under an unevenly scaled parent; use a hinge": (
@@ -43,7 +45,7 @@ def key_move(move: Move) -> list[str]:
 
 
 def _auto_key(obj: Object, paths: Sequence[str]) -> bool:
-    """False if it got no key."""
+    """False if it got no key, or if a curve will take a channel back."""
     options: set[str] = set()
     if current.tool_settings().auto_keying_mode == "REPLACE_KEYS":
         options.add("INSERTKEY_REPLACE")
@@ -52,5 +54,31 @@ def _auto_key(obj: Object, paths: Sequence[str]) -> bool:
     if options:
         animated = {curve.data_path for curve in curves_of(obj.animation_data)}
         paths = [path for path in paths if path in animated]
-    done = [obj.keyframe_insert(path, group="Object Transforms", options=options) for path in paths]
-    return any(done)
+    locked = {(c.data_path, c.array_index) for c in curves_of(obj.animation_data) if c.lock}
+    done = [
+        obj.keyframe_insert(path, index=index, group="Object Transforms", options=options)
+        for path in paths
+        for index in range(len(getattr(obj, path)))
+        if (path, index) not in locked
+    ]
+    return any(done) and not _is_taken_back(obj)
+
+
+def _is_taken_back(obj: Object) -> bool:
+    data = animation_data_of(obj)
+    frame = action_frame(data, current.scene().frame_current_final)
+    keyed_now = {
+        (curve.data_path, curve.array_index)
+        for curve in curves_of(data)
+        if not curve.lock and key_at(curve, frame)
+    }
+    return any(
+        not math.isclose(
+            curve.evaluate(frame),
+            getattr(obj, curve.data_path)[curve.array_index],
+            rel_tol=NOISE,
+            abs_tol=NOISE,
+        )
+        for curve in transform_keys(obj)
+        if (curve.data_path, curve.array_index) not in keyed_now
+    )

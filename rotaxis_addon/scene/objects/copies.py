@@ -1,23 +1,28 @@
 """Copies of objects around an axis."""
 
 import math
-from collections.abc import Iterable, Iterator
-from typing import Any
+from collections.abc import Iterable
+from typing import TypeVar, cast
 
 import bpy
-from bpy.types import Object
+from bpy.types import ID, Object
 import numpy as np
 
-from ...core.errors import RotaxisError
+from ...core.errors import RotaxisError, warn
 from ...core.geometry import Axis
 from ...core.inputs import as_number, require_type
 from ...core.poses.motion import Motion
-from ...core.wording import by_reason
+from ...core.wording import by_reason, quoted
+from ..animation import transform_keys
 from ..data_blocks import as_objects, editable_collections
 from ..evaluation import update
 from ..hierarchy import with_descendants
+from .helpers import shape_warnings
 from .move import Move
+from .references import references_in
+from .writer import channel_paths
 
+Block = TypeVar("Block", bound=ID)
 MAX_NEW_OBJECTS = 100_000
 _SAME_ANGLE = 1e-6  # Radians: two float32 steps at a whole turn.
 
@@ -33,7 +38,8 @@ def copy_around(
     step = as_number(step, "step")
     if isinstance(count, bool) or not hasattr(count, "__index__") or count < 0:
         raise RotaxisError(f"The count must be a whole number, zero or more, not {count!r:.60}")
-    family = with_descendants(as_objects(objects))
+    given = as_objects(objects)
+    family = _without_deleted(with_descendants(given), given)
     if (total := int(count) * len(family)) > MAX_NEW_OBJECTS:
         raise RotaxisError(
             f"That would make {total:,} objects, and the limit is {MAX_NEW_OBJECTS:,}: "
@@ -44,7 +50,7 @@ def copy_around(
     angles = np.repeat(step * np.arange(1, count + 1), len(family))
     motion = Motion.about(axis, angles)
     update()
-    made: list[Any] = []
+    made: list[ID] = []
     try:
         copies = _duplicate(family, count, linked, made)
         move = Move(copies, motion, keys_block=True, locks_block=False)
@@ -60,6 +66,9 @@ def copy_around(
     except BaseException:
         bpy.data.batch_remove(made)
         raise
+    _warn_of_muted_clips(family)
+    for warning in shape_warnings(family):
+        warn(warning)
     return copies
 
 
@@ -78,58 +87,65 @@ def _is_whole_turns(angle: float) -> bool:
     return abs(angle) > math.pi and abs(math.remainder(angle, math.tau)) < _SAME_ANGLE
 
 
-def _duplicate(family: list[Object], count: int, linked: bool, made: list[Any]) -> list[Object]:
+def _duplicate(family: list[Object], count: int, linked: bool, made: list[ID]) -> list[Object]:
     """Adds each new data-block to `made` as soon as it exists."""
     members = set(family)
+    blocks: set[ID] = {*family} if linked else {*family, *(o.data for o in family if o.data)}
+    inner = [(b, each) for b in blocks for each in references_in(b) if each.target in members]
     homes = {obj: editable_collections(obj) for obj in family}
-    tied = [obj for obj in family if any(getattr(*link) in members for link in _links(obj))]
-    hidden = [obj for obj in family if obj.hide_get()]
-    rounds = []
+    copies = []
     for _ in range(count):
-        twins: dict[Any, Any] = {}
+        twins: dict[ID, ID] = {}
         for obj in family:
-            blocks = (
-                [obj] if linked else [obj, obj.data, getattr(obj.animation_data, "action", None)]
-            )
-            for block in blocks:
-                if block is not None and block not in twins:
-                    twins[block] = block.copy()
-                    made.append(twins[block])
-            if not linked:
-                _give_own_data(twins[obj], twins)
+            if linked:
+                twins[obj] = copy = obj.copy()
+                made.append(copy)
+            else:
+                copy = _copy_with_data(obj, twins, made)
             for collection in homes[obj]:
-                collection.objects.link(twins[obj])
-        for obj in tied:
-            for owner, name in _links(twins[obj]):
-                if getattr(owner, name) in members:
-                    setattr(owner, name, twins[getattr(owner, name)])
-            twins[obj].matrix_parent_inverse = obj.matrix_parent_inverse  # A new parent resets it.
-        rounds.append(twins)
+                collection.objects.link(copy)
+            copies.append(copy)
+        for block, reference in inner:
+            reference.repoint(twins[block], cast(Object, twins[reference.target]))
     # After all the linking, since each of these calls first brings the view layer up to date.
-    for twins in rounds:
-        for obj in family:
-            if twins[obj].select_get():
-                twins[obj].select_set(False)
-        for obj in hidden:
-            twins[obj].hide_set(True)
-    return [twins[obj] for twins in rounds for obj in family]
+    hidden = [obj.hide_get() for obj in family]
+    for copy, is_hidden in zip(copies, hidden * count, strict=True):
+        if copy.select_get():
+            copy.select_set(False)
+        if is_hidden:
+            copy.hide_set(True)
+    return copies
 
 
-def _give_own_data(obj: Object, twins: dict[Any, Any]) -> None:
-    if obj.data is not None:
-        obj.data = twins[obj.data]
-    if obj.animation_data and obj.animation_data.action:
-        obj.animation_data.action = twins[obj.animation_data.action]
+def _without_deleted(family: list[Object], given: list[Object]) -> list[Object]:
+    """A deleted child stays in the file, in no collection, while anything refers to it."""
+    homes = (*bpy.data.collections, *(scene.collection for scene in bpy.data.scenes))
+    present = {obj for home in homes for obj in home.objects}.union(given)
+    return [obj for obj in family if obj in present]
 
 
-def _links(obj: Object) -> Iterator[tuple[Any, str]]:
-    """The properties through which an object refers to other objects."""
-    yield obj, "parent"
-    targets = [target for each in obj.constraints for target in getattr(each, "targets", ())]
-    for owner in (*obj.modifiers, *obj.constraints, *targets):
-        for item in owner.bl_rna.properties:
-            if item.type == "POINTER" and item.fixed_type.identifier == "Object":
-                yield owner, item.identifier
-    for curve in obj.animation_data.drivers if obj.animation_data else ():
-        for variable in curve.driver.variables if curve.driver else ():
-            yield from ((target, "id") for target in variable.targets)
+def _warn_of_muted_clips(family: list[Object]) -> None:
+    def is_moved_back(obj: Object) -> bool:
+        paths = channel_paths(obj, may_scale=False)[:2]
+        return any(curve.data_path in paths for curve in transform_keys(obj, muted_too=True))
+
+    chosen = set(family)
+    if keyed := [obj.name for obj in family if obj.parent not in chosen and is_moved_back(obj)]:
+        warn(f"{quoted(keyed)}: keys may put the copies back; copy a hinge or a parent instead")
+
+
+def _copy_with_data(obj: Object, twins: dict[ID, ID], made: list[ID]) -> Object:
+    """Objects that share a mesh or an action go on sharing its copy."""
+
+    def twin_of(block: Block) -> Block:
+        if block not in twins:
+            twins[block] = block.copy()
+            made.append(twins[block])
+        return cast(Block, twins[block])
+
+    copy = twin_of(obj)
+    if copy.data is not None:
+        copy.data = twin_of(copy.data)
+    if (data := copy.animation_data) and data.action and not data.use_tweak_mode:
+        data.action = twin_of(data.action)
+    return copy

@@ -17,6 +17,14 @@ from .property_table import PropertyTable
 ParentType = Literal["OBJECT", "ARMATURE", "LATTICE", "VERTEX", "VERTEX_3", "BONE"]
 
 
+_BY_VERTICES = ("VERTEX", "VERTEX_3")
+_OFFERED = {
+    "ARMATURE": ("ARMATURE", "BONE"),
+    "LATTICE": ("LATTICE", *_BY_VERTICES),
+    **dict.fromkeys(("MESH", "CURVE", "SURFACE"), _BY_VERTICES),
+}
+
+
 class ParentLink(NamedTuple):
     parent: Object | None = None
     kind: ParentType = "OBJECT"
@@ -28,6 +36,11 @@ class ParentLink(NamedTuple):
         kind = obj.parent_type if obj.parent else "OBJECT"
         vertices = tuple(obj.parent_vertices) if kind.startswith("VERTEX") else (0, 0, 0)
         return cls(obj.parent, kind, obj.parent_bone if kind == "BONE" else "", vertices)
+
+    def is_possible(self) -> bool:
+        """Whether the parent is still of a type that offers this kind of link."""
+        offered = _OFFERED.get(self.parent.type, ()) if self.parent else ()
+        return self.kind == "OBJECT" or self.kind in offered
 
     def attach(self, obj: Object, inverse: Array | None = None) -> None:
         obj.parent_type = "OBJECT"  # The only kind that every parent allows.

@@ -1,18 +1,21 @@
 """Rotate or transform whole objects."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from bpy.types import Object
 import numpy as np
 
-from ...core.errors import RotaxisError
+from ...core.errors import RotaxisError, warn
 from ...core.geometry import Axis
 from ...core.inputs import Numbers, as_matrix, as_number
 from ...core.poses.motion import Motion
-from ...core.wording import by_reason
+from ...core.wording import by_reason, quoted
 from ..data_blocks import as_objects
+from ..hierarchy import ancestors
 from .auto_keying import key_move
+from .dependencies import all_leaders
+from .helpers import shape_warnings
 from .move import Move
 from .writer import MESH_ROUTE
 
@@ -23,6 +26,7 @@ _NO_PERSPECTIVE = 1e-12  # What float64's rounding may leave in the last row of 
 class Outcome:
     moved: list[Object]
     blocked: dict[str, str]  # Name → reason.
+    warnings: list[str] = field(default_factory=list)
 
 
 def rotate_objects(
@@ -59,18 +63,52 @@ def plan_transform(objects: Iterable[Object], matrix: Numbers) -> Move:
 
 def carry_out(move: Move, skip_blocked: bool) -> Outcome:
     move.run(skip_blocked)
-    blocked: dict[str, str] = {}
-    for obj, reason in move.result.blocked.items():
-        blocked[obj.name_full if obj.name in blocked else obj.name] = reason
+    blocked = move.result.blocked
     if blocked and not skip_blocked:
-        raise RotaxisError(f"Nothing moved. {by_reason(blocked)}")
-    return Outcome([obj for obj in move.objects if obj not in move.result.blocked], blocked)
+        raise RotaxisError(f"Nothing moved. {by_reason(_by_name(blocked))}")
+    moved = [obj for obj in move.objects if obj not in blocked] if blocked else list(move.objects)
+    dragged = dragged_along(move)
+    warnings = [by_reason(_by_name(dragged))] if dragged else []
+    return Outcome(moved, _by_name(blocked | dragged), warnings + shape_warnings(moved))
 
 
-def run_by_hand(move: Move) -> str:
-    """Move what can move and honour Auto Keying, as the UI does. Returns any warning."""
-    outcome = carry_out(move, skip_blocked=True)
-    if outcome.blocked and not outcome.moved:
-        raise RotaxisError(f"Nothing moved. {by_reason(outcome.blocked)}")
-    warnings = [f"Left alone: {by_reason(outcome.blocked)}"] if outcome.blocked else []
-    return ". ".join(warnings + key_move(move))
+def dragged_along(move: Move) -> dict[Object, str]:
+    """The blocked objects that have moved all the same, as something that they follow has."""
+    blocked = move.result.blocked
+    moved = set(move.objects).difference(blocked) if blocked else set()
+    dragged = {}
+    for obj, reason in blocked.items():
+        if carriers := [each for each in ancestors(obj) if each in moved]:
+            dragged[obj] = f'it rode along with "{carriers[0].name}", but not exactly: {reason}'
+        elif leaders := sorted(each.name for each in all_leaders(obj) & moved):
+            dragged[obj] = f"it followed {quoted(leaders)}, but not exactly: {reason}"
+    return dragged
+
+
+def describe_blocked(move: Move) -> str:
+    """What became of the objects that could not follow, if any."""
+    dragged = dragged_along(move)
+    left = {obj: why for obj, why in move.result.blocked.items() if obj not in dragged}
+    sentences = (
+        f"Left alone: {by_reason(_by_name(left))}" if left else "",
+        by_reason(_by_name(dragged)),
+    )
+    return ". ".join(filter(None, sentences))
+
+
+def run_by_hand(move: Move) -> None:
+    """Move what can move, honour Auto Keying and warn of the rest, as the UI does."""
+    move.run(skip_blocked=True)
+    blocked = move.result.blocked
+    moved = [obj for obj in move.objects if obj not in blocked]
+    if blocked and not moved:
+        raise RotaxisError(f"Nothing moved. {by_reason(_by_name(blocked))}")
+    for warning in filter(None, [describe_blocked(move), *shape_warnings(moved), *key_move(move)]):
+        warn(warning)
+
+
+def _by_name(reasons: dict[Object, str]) -> dict[str, str]:
+    named: dict[str, str] = {}
+    for obj, reason in reasons.items():  # A linked object can have a local one's name.
+        named[obj.name_full if obj.name in named else obj.name] = reason
+    return named

@@ -8,13 +8,12 @@ from mathutils import Vector
 
 from ...core.geometry import Axis
 from ...core.rotation import rotation_matrix
-from ...core.wording import by_reason
 from ..data_blocks import exists
 from ..evaluation import to_blender, world_matrix
 from ..geometry.meshes import local_matrix, require_editable
 from ..geometry.selection import mesh_of
 from ..objects.move import Move
-from ..objects.turning import plan_rotation
+from ..objects.turning import describe_blocked, plan_rotation
 
 
 class LiveObjectTurn:
@@ -30,7 +29,7 @@ class LiveObjectTurn:
         self.restore()
         self._move = plan_rotation(self.objects, axis, angle)
         self._move.run(skip_blocked=True)
-        return by_reason({obj.name: why for obj, why in self._move.result.blocked.items()})
+        return describe_blocked(self._move)
 
     def restore(self) -> None:
         if self._move:

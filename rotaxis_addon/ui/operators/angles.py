@@ -3,6 +3,7 @@
 from bpy.props import BoolProperty
 from bpy.types import Context
 
+from ...core.errors import warn
 from ...core.wording import degrees, distance
 from ...scene.geometry import axes, measures
 from ...scene.objects.turning import plan_rotation, run_by_hand
@@ -77,11 +78,11 @@ class ROTAXIS_OT_angle_to_flush(Operator):
         solutions = measures.flush(axis)
         chosen = solutions[-1] if self.other_solution else solutions[0]
         if self.turn_object:
-            self.warn(run_by_hand(plan_rotation([measures.moving_object()], axis, chosen.angle)))
+            run_by_hand(plan_rotation([measures.moving_object()], axis, chosen.angle))
         if self.new_axis:
             store_axis(settings, axis)
         if gap := chosen.gap:
-            self.warn(f"About this axis the faces come parallel, but stay {distance(gap)} apart")
+            warn(f"About this axis the faces come parallel, but stay {distance(gap)} apart")
         if self.turn_object:
             return f"Turned it by {degrees(chosen.angle)}"
         return _fill_in(settings, [each.angle for each in solutions], self.other_solution)

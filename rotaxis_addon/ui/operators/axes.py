@@ -5,6 +5,7 @@ from typing import cast
 from bpy.props import BoolProperty, EnumProperty
 from bpy.types import Context, Object
 
+from ...core.errors import warn
 from ...scene.geometry import axes
 from ..settings import settings_of, store_axis, store_turn
 from .base import Operator, an_axis, edited_mesh, object_mode, objects_or_mesh, selected_objects
@@ -24,7 +25,7 @@ class AxisOperator(Operator):
         found = self.find(context)
         store_axis(settings_of(context), found.axis.reversed() if self.flip else found.axis)
         if found.doubt:
-            self.warn(f"Axis {found.source}, but {found.doubt}")
+            warn(f"Axis {found.source}, but {found.doubt}")
             return None
         return f"Axis {found.source}"
 
@@ -96,7 +97,7 @@ class ROTAXIS_OT_axis_from_poses(Operator):
         motion = axes.motion_of_selected()
         store_turn(settings_of(context), motion)
         if motion.kind == "screw":
-            self.warn(f"{motion}. Rotate leaves the slide out")
+            warn(f"{motion}. Rotate leaves the slide out")
             return None
         return str(motion)
 

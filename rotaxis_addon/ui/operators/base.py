@@ -6,7 +6,7 @@ from typing import Literal
 import bpy
 from bpy.types import Context, Event
 
-from ...core.errors import RotaxisError
+from ...core.errors import RotaxisError, collecting_warnings, warn
 from ...core.wording import quoted
 from ...scene.units import scene_units
 from .. import undo
@@ -67,7 +67,7 @@ class Operator(bpy.types.Operator):
 
     def execute(self, context: Context) -> Status:
         try:
-            with scene_units():
+            with scene_units(), collecting_warnings() as warnings:
                 message = self.run(context)
         except RotaxisError as error:
             self.report({"ERROR"}, str(error))
@@ -76,18 +76,16 @@ class Operator(bpy.types.Operator):
             undo.record_whole_scene()
         if message:
             self.report({"INFO"}, message)
+        if warnings:  # Last, as the status bar shows only that.
+            self.report({"WARNING"}, ". ".join(warnings))
         return {"FINISHED"}
 
     def run(self, context: Context) -> str | None:
         raise NotImplementedError
 
-    def warn(self, message: str) -> None:
-        if message:
-            self.report({"WARNING"}, message)
-
     def warn_if_shared(self, names: list[str]) -> None:
         if names:
-            self.warn(f"The mesh is shared with {quoted(names)}, which changed too")
+            warn(f"The mesh is shared with {quoted(names)}, which changed too")
 
     def fill_from_panel(self, context: Context, *names: str) -> None:
         self.fill_in(**{name: getattr(settings_of(context), name) for name in names})

@@ -2,17 +2,19 @@
 
 import math
 
+import bpy
 from bpy.props import BoolProperty, EnumProperty, IntProperty, StringProperty
 from bpy.types import Context, Object
 import numpy as np
 
-from ...core.errors import RotaxisError
+from ...core.errors import RotaxisError, warn
 from ...core.float32 import intended_angle
 from ...scene.geometry.selection import chosen_objects
 from ...scene.hierarchy import with_descendants
 from ...scene.hinges.hinge import Hinge, add_hinge, animate, within
 from ...scene.hinges.record import socket_of
 from ...scene.hinges.survey import carrying
+from ...scene.hinges.upkeep import repair, upgrade_all
 from ..settings import angle_of, angle_property, axis_of, settings_of, store_axis
 from .base import Operator, an_axis, object_mode, selected_objects
 
@@ -104,23 +106,45 @@ class ROTAXIS_OT_animate_hinge(Operator):
     frame_start: IntProperty(name="First Frame", options={"SKIP_SAVE"})
     frame_end: IntProperty(name="Last Frame", options={"SKIP_SAVE"})
     and_back: BoolProperty(name="And Back", description="Return by the last frame")
+    endless: BoolProperty(
+        name="Endless",
+        description="Go on spinning before the first frame and after the last, as a fan does",
+        options={"SKIP_SAVE"},
+    )
 
     def run(self, context: Context) -> None:
-        hinge = _the_hinge(context)
+        hinge, scene = _the_hinge(context), context.scene
+        is_spin = self.kind == "SPIN"
         swing = hinge.angle or settings_of(context).angle or within(hinge.limits, math.pi / 2)
+        # The redo panel hands back the defaults that the first run filled in.
+        has_default_end = not self.properties.is_property_set("frame_end") or (
+            self.options.is_repeat and self.frame_end == scene.frame_end
+        )
         self.fill_in(
-            angle=math.tau if self.kind == "SPIN" else swing,
-            frame_start=context.scene.frame_start,
-            frame_end=context.scene.frame_end,
+            angle=math.tau if is_spin else swing,
+            frame_start=scene.frame_start,
+            frame_end=scene.frame_end,
         )
         frames = [self.frame_start, self.frame_end]
         angles = [intended_angle(self.start_angle), angle_of(self)]
-        if self.and_back:
+        endless = self.endless and is_spin
+        if endless and has_default_end:
+            frames[1] += 1  # In a loop, the first frame's pose comes after the last frame.
+        if self.and_back and not endless:
             frames.insert(1, sum(frames) / 2)
             angles.append(angles[0])
-        animate(hinge, frames, angles, "LINEAR" if self.kind == "SPIN" else "BEZIER")
+        animate(hinge, frames, angles, "LINEAR" if is_spin else "BEZIER", endless)
         if any(np.float32(within(hinge.limits, angle)) != np.float32(angle) for angle in angles):
-            self.warn("The keys stop at the hinge's limits")
+            warn("The keys stop at the hinge's limits")
+
+    def draw(self, context: Context) -> None:
+        self.layout.use_property_split = True
+        for name in ("kind", "start_angle", "angle", "frame_start", "frame_end"):
+            self.layout.prop(self, name)
+        if self.kind == "SPIN":
+            self.layout.prop(self, "endless")
+        if not (self.kind == "SPIN" and self.endless):
+            self.layout.prop(self, "and_back")
 
 
 class ROTAXIS_OT_select_hinge(Operator):
@@ -169,7 +193,44 @@ class ROTAXIS_OT_remove_hinge(Operator):
         _the_hinge(context).remove(keep_pose=self.pose == "CURRENT")
 
 
+class ROTAXIS_OT_repair_hinge(Operator):
+    """Make a hinge true again after its Empty was altered"""
+
+    bl_idname = "rotaxis.repair_hinge"
+    bl_label = "Repair Hinge"
+    needs = (_a_hinge,)
+
+    axis: EnumProperty(
+        name="Axis",
+        items=(
+            ("ORIGINAL", "Put the Axis Back", "As it was made. For after Apply Transform"),
+            ("CURRENT", "Keep the New Axis", "Where the Empty is now. For after turning it"),
+        ),
+    )
+
+    def run(self, context: Context) -> None:
+        obj = _the_hinge(context).object
+        if not obj.is_editable or obj.override_library:
+            raise RotaxisError(f'"{obj.name}" is from a library: repair it there, or make it local')
+        repair(obj, keep_axis=self.axis == "CURRENT")
+
+
+@bpy.app.handlers.persistent
+def _upgrade_loaded_hinges(*_: object) -> None:
+    upgrade_all()
+
+
+def register() -> None:
+    bpy.app.handlers.load_post.append(_upgrade_loaded_hinges)
+
+
+def unregister() -> None:
+    if _upgrade_loaded_hinges in bpy.app.handlers.load_post:
+        bpy.app.handlers.load_post.remove(_upgrade_loaded_hinges)
+
+
 classes = (
+    ROTAXIS_OT_repair_hinge,
     ROTAXIS_OT_add_hinge,
     ROTAXIS_OT_key_hinge,
     ROTAXIS_OT_animate_hinge,

@@ -1,6 +1,5 @@
 """Operators that carry matrices to and from the clipboard."""
 
-import json
 import math
 from functools import lru_cache
 
@@ -8,10 +7,11 @@ import bpy
 from bpy.props import BoolProperty, StringProperty
 from bpy.types import Context
 
-from ...core.identify.classify import identify
-from ...core.identify.matrix_text import MAX_BYTES, read_matrix
+from ...core.identify import matrix_text
+from ...core.identify.classify import identify_printed
+from ...core.identify.digits import transposed
+from ...core.identify.matrix_text import MAX_BYTES, read_cells
 from ...core.identify.meaning import Meaning
-from ...core.inputs import as_matrix
 from ...core.rotation import rotation_matrix
 from ..settings import RotaxisSettings, angle_of, axis_of, settings_of, store_turn
 from .base import Operator, an_axis
@@ -82,8 +82,8 @@ class ROTAXIS_OT_paste_matrix(Operator):
     def run(self, context: Context) -> str:
         if not self.properties.is_property_set("text"):
             self.text = context.window_manager.clipboard[: MAX_BYTES + 1]
-        matrix = as_matrix(read_matrix(self.text))
-        rows = json.dumps((matrix.T if self.transpose else matrix).tolist())
+        cells = read_cells(self.text)
+        rows = matrix_text.as_text(transposed(cells) if self.transpose else cells)
         store_turn(settings_of(context), meaning_of(rows))
         context.window_manager.rotaxis_pasted = rows
         return str(meaning_of(rows))
@@ -91,7 +91,7 @@ class ROTAXIS_OT_paste_matrix(Operator):
 
 @lru_cache(maxsize=1)  # The panel asks at every redraw.
 def meaning_of(rows: str) -> Meaning:
-    return identify(read_matrix(rows))
+    return identify_printed(read_cells(rows))
 
 
 classes = (ROTAXIS_OT_copy_matrix, ROTAXIS_OT_copy_python, ROTAXIS_OT_paste_matrix)

@@ -5,6 +5,7 @@ import math
 from bpy.props import BoolProperty, EnumProperty, IntProperty
 from bpy.types import Context
 
+from ...core.errors import warn
 from ...core.rotation import rotation_matrix
 from ...scene.geometry.folding import fold
 from ...scene.geometry.meshes import transform_meshes
@@ -43,7 +44,7 @@ class ROTAXIS_OT_rotate(TurnOperator):
 
     def run(self, context: Context) -> None:
         move = plan_rotation(chosen_objects(), axis_of(self), angle_of(self))
-        self.warn(run_by_hand(move))
+        run_by_hand(move)
 
 
 class ROTAXIS_OT_rotate_selection(TurnOperator):
@@ -110,7 +111,7 @@ class ROTAXIS_OT_copy_around(Operator):
         if self.spacing == "TOTAL":
             step = step_within(step, count)
         elif (count := count_within_circle(step, count)) < self.count:
-            self.warn(f"The circle is full after {count} copies")
+            warn(f"The circle is full after {count} copies")
         copies = copy_around(chosen_objects(), axis_of(self), step, count, self.linked)
         return f"Made {len(copies):,} objects"
 

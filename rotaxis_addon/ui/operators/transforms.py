@@ -3,8 +3,9 @@
 from bpy.props import EnumProperty, FloatProperty
 from bpy.types import Context
 
-from ...core.errors import RotaxisError
+from ...core.errors import RotaxisError, warn
 from ...core.geometry import Plane
+from ...core.identify.matrix_text import read_matrix
 from ...core.inputs import Array
 from ...core.transforms.by_plane import plane_transform
 from ...core.wording import quoted
@@ -34,14 +35,14 @@ class TransformOperator(Operator):
         if context.mode == "EDIT_MESH":
             self.warn_if_shared(transform_meshes(objects_with_selection(), matrix))
         elif self.apply_to == "OBJECTS":
-            self.warn(run_by_hand(plan_transform(objects, matrix)))
+            run_by_hand(plan_transform(objects, matrix))
         else:
             if not (meshes := [obj for obj in objects if obj.type == "MESH"]):
                 raise RotaxisError("No selected object is a mesh: select one, or convert it")
             meshes.sort(key=lambda obj: obj == context.view_layer.objects.active)
             self.warn_if_shared(transform_meshes(meshes, matrix))
             if others := [obj.name for obj in objects if obj.type != "MESH"]:
-                self.warn(f"Left alone: {quoted(others)}: not a mesh")
+                warn(f"Left alone: {quoted(others)}: not a mesh")
 
     def draw(self, context: Context) -> None:
         layout = self.layout
@@ -61,8 +62,14 @@ class ROTAXIS_OT_apply_matrix(TransformOperator):
     )
 
     def run(self, context: Context) -> None:
-        # Rebuilt from its meaning, so that a rotation printed to four decimals is rigid again.
-        self.transform(context, meaning_of(context.window_manager.rotaxis_pasted).matrix())
+        self.fill_from_panel(context, "apply_to")
+        rows = context.window_manager.rotaxis_pasted
+        meaning = meaning_of(rows)
+        # An object can hold a rounded rotation only once it is rigid again, and a rounded
+        # projection would leave a mesh not quite flat, and maybe inside out.
+        to_objects = context.mode == "OBJECT" and self.apply_to == "OBJECTS"
+        is_cleaned = to_objects or meaning.ratio == 0
+        self.transform(context, meaning.matrix() if is_cleaned else read_matrix(rows))
 
 
 class ROTAXIS_OT_plane_from_face(Operator):

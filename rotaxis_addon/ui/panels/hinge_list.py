@@ -5,15 +5,21 @@ from typing import TYPE_CHECKING
 import bpy
 from bpy.types import Context, Object, Scene, UILayout
 
-from ...scene.hinges.keys import SAME_FRAME, angle_curve
-from ...scene.hinges.record import is_hinge, limits_of
+from ...scene.animation import action_frame, animation_data_of, key_at
+from ...scene.data_blocks import is_library_data
+from ...scene.hinges.keys import angle_curve
+from ...scene.hinges.record import VERSION, is_hinge, limits_of, version_of
 from ...scene.hinges.survey import near_gimbal_lock
+from ...scene.hinges.upkeep import fault_of
 from ..operators.hinges import active_hinge
 from .hinge_fields import RotaxisHingeFields, fields_of
 from .sidebar import SubPanel, paragraph
 
 if TYPE_CHECKING:
     from bpy.stub_internal.rna_enums import IconItems
+
+
+_MOST_NOTES = 3
 
 
 class ROTAXIS_UL_hinges(bpy.types.UIList):
@@ -28,9 +34,10 @@ class ROTAXIS_UL_hinges(bpy.types.UIList):
         name: str,
     ) -> None:
         split = layout.split(factor=0.5)
+        split.alert = bool(fault_of(item))
         split.prop(item, "name", text="", emboss=False)
         row = split.row(align=True)
-        if limits_of(item) is None:
+        if limits_of(item) is None or not _is_ours_to_change(item):
             row.prop(item, "rotation_euler", index=2, text="")
             row.prop_decorator(item, "rotation_euler", index=2)
         else:
@@ -56,29 +63,46 @@ class ROTAXIS_PT_hinges(SubPanel):
         layout.template_list(
             "ROTAXIS_UL_hinges", "", scene, "objects", scene, "rotaxis_hinge_row", rows=rows
         )
-        for inner, middle, outer in near_gimbal_lock(hinges)[:3]:
+        for inner, middle, outer in near_gimbal_lock(hinges)[:_MOST_NOTES]:
             words = (
                 f'Near gimbal lock: "{inner.name}" lines up with "{outer.name}". '
                 f'Turn "{middle.name}" away from this angle, or tilt one axis.'
             )
             paragraph(layout, context, words, "ERROR")
-        if hinge := active_hinge(context):
+        active = active_hinge(context)
+        for hinge in [each for each in hinges if fault_of(each)][:_MOST_NOTES]:
+            words = f'"{hinge.name}" is no longer true: {fault_of(hinge)}.'
+            paragraph(
+                layout,
+                context,
+                words if hinge == active else f"{words} Select it to repair it.",
+                "ERROR",
+            )
+        if (hinge := active) is not None:
+            if fault_of(hinge):
+                layout.operator_menu_enum("rotaxis.repair_hinge", "axis", text="Repair")
             _draw_active(layout, fields_of(hinge))
+
+
+def _is_ours_to_change(hinge: Object) -> bool:
+    """Else a field would raise an error, which Blender shows as a traceback."""
+    return version_of(hinge) <= VERSION and not is_library_data(hinge)
 
 
 def _key_icon(hinge: Object) -> "IconItems":
     """As the button beside any animatable property shows it."""
     if (curve := angle_curve(hinge)) is None:
         return "DECORATE"
-    now = bpy.context.scene.frame_current_final
-    keyed = any(abs(key.co.x - now) < SAME_FRAME for key in curve.keyframe_points)
-    return "DECORATE_KEYFRAME" if keyed else "DECORATE_ANIMATE"
+    now = action_frame(animation_data_of(hinge), bpy.context.scene.frame_current_final)
+    return "DECORATE_KEYFRAME" if key_at(curve, now) else "DECORATE_ANIMATE"
 
 
 def _draw_active(layout: UILayout, fields: RotaxisHingeFields) -> None:
-    layout.prop(fields, "use_limits")
+    limits = layout.column()
+    limits.enabled = _is_ours_to_change(fields.id_data) and not fields.id_data.override_library
+    limits.prop(fields, "use_limits")
     if fields.use_limits:
-        row = layout.row(align=True)
+        row = limits.row(align=True)
         row.prop(fields, "lowest")
         row.prop(fields, "highest")
     grid = layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)

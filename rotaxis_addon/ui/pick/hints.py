@@ -58,7 +58,7 @@ def show(context: Context, gesture: Gesture, blocked: str) -> None:
                 row.separator(factor=1.5 if icon in ("EVENT_ESC", "EVENT_CTRL", "EVENT_TAB") else 0)
             row.label(text=label)
 
-    parts = prompt(gesture), gesture.note, blocked and f"Left alone: {blocked}"
+    parts = prompt(gesture), gesture.note, blocked
     context.area.header_text_set("     ".join(filter(None, parts)))
     context.workspace.status_text_set(draw)
 

@@ -68,7 +68,7 @@ class ROTAXIS_OT_pick_and_rotate(TurnOperator):
     def run(self, context: Context) -> str | None:
         axis, angle = axis_of(self), angle_of(self)
         if (objects := _what_moves(context)) and context.mode == "OBJECT":
-            self.warn(run_by_hand(plan_rotation(objects, axis, angle)))
+            run_by_hand(plan_rotation(objects, axis, angle))
         elif objects:
             self.warn_if_shared(transform_meshes(objects, rotation_matrix(axis, angle)))
         store_axis(settings_of(context), axis)

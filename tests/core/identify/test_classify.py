@@ -6,6 +6,8 @@ from scipy.spatial.transform import Rotation
 
 import rotaxis_addon as rx
 from rotaxis_addon import elementary
+from rotaxis_addon.core.identify.classify import identify_printed
+from rotaxis_addon.core.identify.matrix_text import read_cells
 
 U, W = math.sqrt(3), math.sqrt(35)
 PAPER_ROTATION = np.array([
@@ -251,3 +253,54 @@ def test_motion_between_poses(precision, size):
             close([found.angle or 0, ((found.slide or 0) - slide) / size], [angle, 0], 1e-5)
     with pytest.raises(rx.RotaxisError, match="no inverse"):
         rx.motion_between(np.diag([1, 0, 1, 1]), np.eye(4))
+
+
+@pytest.mark.parametrize("decimals", [3, 4, 5, 7])
+def test_rounded_poses_are_rigid_and_rounded_mirrors_are_reflections(decimals):
+    random = np.random.default_rng(decimals)
+    for point, direction, (angle, slide, offset) in random.normal(size=(40, 3, 3)):
+        pose = screw(point, direction, angle, 0.5 + abs(slide))
+        assert rx.identify(pose.round(decimals)).kind == "screw"
+        assert rx.identify(screw(point, direction, angle).round(decimals)).kind == "rotation"
+        mirror = elementary.involution((*direction, 0), (*direction, offset))
+        found = rx.identify(mirror.round(decimals))
+        assert (found.kind, found.orthographic) == ("reflection", True)
+        close(found.matrix(), mirror.round(decimals), 10.0**-decimals)
+
+
+def test_a_matrix_means_what_its_digits_allow():
+    ros = rx.identify([[0.988, 0.157, 0, 0.963], [-0.157, 0.988, 0, 0.172], [0, 0, 1, 0]])
+    close(math.degrees(ros.angle) * ros.axis.direction, (0, 0, -9.03), 0.01)
+    slight = screw((0, 0, 0), (0, 0, 1), math.radians(0.0085)) @ np.diag([1.00003] * 3 + [1])
+    slight[:3, 3] = -0.01, 0.05, -0.4
+    assert rx.identify(slight.round(12)).reason == "scales by 1.00003 as it turns"
+    for kind, matrix in (
+        ("rotation", ros.matrix().round(3)),
+        ("screw", [[0.988, 0.157, 0, 0.963], [-0.157, 0.988, 0, 0.172], [0, 0, 1, 0.01]]),
+        ("reflection", (np.eye(3) - 2 / 3).round(4)),
+        ("central_projection", np.float32(elementary.projection((4, 1, 2, 1), (1, 2, 2, -3)))),
+        ("elementary_scaling", np.diag([1, 1, 1.001, 1])),
+        ("central_dilation", np.diag([1.001, 1.001, 1.001, 1])),
+        ("other", np.diag([1.001, 1, 0.999, 1])),
+        ("shearing", [[1, 0.001, 0], [0, 1, 0], [0, 0, 1]]),
+        ("translation", [[1, 0, 0, 0.001], [0, 1, 0, 0], [0, 0, 1, 0]]),
+    ):
+        assert rx.identify(matrix).kind == kind
+
+
+@pytest.mark.parametrize("form", ["{:.3f}", "{:g}", "{:.4e}", "{:.6f}"])
+def test_printed_digits_count_with_their_zeros(form):
+    random = np.random.default_rng(8)
+    for point, direction in random.normal(size=(15, 2, 3)):
+        rows = screw(point * 100, direction, 1)
+        text = "\n".join(" ".join(map(form.format, row)) for row in rows)
+        assert identify_printed(read_cells(text)).kind == "rotation"
+    for digits, kind in (("0.707", "rotation"), ("0.707000", "other")):
+        text = "x -x 0\nx x 0\n0 0 1".replace("x", digits)
+        assert identify_printed(read_cells(text)).kind == kind
+
+
+def test_motion_between_rounded_poses():
+    before = screw((1, 2, 3), (3, 1, 2), 1, 2)
+    after = screw((0, 1, 0), (1, 1, 0), 0.5) @ before
+    assert rx.motion_between(before.round(4), after.round(4)).kind == "rotation"

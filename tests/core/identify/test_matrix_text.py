@@ -8,6 +8,7 @@ from mathutils import Matrix
 
 from helpers import SLANT, close, reference
 from rotaxis_addon import RotaxisError
+from rotaxis_addon.core.errors import collecting_warnings
 from rotaxis_addon.core.identify.matrix_text import decode, read_matrix
 
 WHOLE = reference(SLANT, 1)
@@ -45,6 +46,52 @@ SPELLINGS = {
 @pytest.mark.parametrize("matrix", [WHOLE, WHOLE[:3], WHOLE[:3, :3]])
 def test_spellings(name, matrix):
     close(read_matrix(SPELLINGS[name](matrix)), matrix, 1e-4 if name == "Blender's str" else 1e-6)
+
+
+def nested(matrix, cell="{!r}", brackets="[]"):
+    rows = table(matrix, ", ", f"{brackets[1]},\n {brackets[0]}", cell)
+    return f"{brackets[0] * 2}{rows}{brackets[1] * 2}"
+
+
+TOOLS = {
+    "tf2_echo": lambda m: (
+        "[INFO] [1700000000.1] [tf2_echo]: Waiting for transform a ->  b\nAt time 0.0\n"
+        "- Translation: [0.963, 0.172, 0.000]\n- Rotation: in Quaternion [0, 0, -0.079, 0.997]\n"
+        "- Rotation: in RPY (radian) [0.000, 0.000, -0.158]\n- Matrix:\n" + table(m, "  ")
+    ),
+    "CloudCompare": lambda m: (
+        "[12:00:00] [Register] Final RMS: 0.01 (computed on 50000 points)\n"
+        "[12:00:00] [Register] Applied transformation matrix:\n[12:00:00] " + table(m, " ")
+        + "\n[12:00:00] Hint: copy it (CTRL+C) and apply it - or its inverse - on any entity"
+    ),
+    "PyTorch": lambda m: f"tensor({nested(m)}, device='cuda:0',\n   grad_fn=<MmBackward0>)",
+    "OpenSCAD": lambda m: f"multmatrix(m = {nested(m)}) {{\n\tcube(size = [1, 2, 3]);\n}}",
+    "Mathematica": lambda m: "Out[3]= " + nested(m, "{:.15e}", "{}").replace("e", "*^"),
+    "LaTeX": lambda m: (
+        "$$T = \\begin{bmatrix}\n" + table(m, " & ", " \\\\\n") + "\n\\end{bmatrix}$$"
+    ),
+    "C": lambda m: f"static const float m[4][4] = {nested(m, '{!r}f', '{}')}; // The lid",
+    "flat C": lambda m: "float m[16] = {\n" + table(m, ", ", ",\n", "{!r}f") + "\n};",
+    "USD": lambda m: (
+        f"matrix4d xformOp:transform = {nested(m, brackets='()')}\n"
+        'uniform token[] xformOpOrder = ["xformOp:transform"]'
+    ),
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("name", TOOLS)
+def test_a_matrix_inside_what_a_tool_prints(name):
+    with collecting_warnings() as warnings:
+        close(read_matrix(TOOLS[name](WHOLE)), WHOLE, 1e-14)
+    assert ("row vectors" in "".join(warnings)) == (name == "USD")
+    with pytest.raises(RotaxisError, match="several matrices"):
+        read_matrix(f"{TOOLS[name](WHOLE)}\n{TOOLS[name](WHOLE.T)}")
+
+
+@pytest.mark.parametrize("form", ["a = 2 * {}", "np.array({}).T", "x = inv({})", "b = -{} ;"])
+def test_a_matrix_inside_a_formula_is_not_read_as_the_result(form):
+    with pytest.raises(RotaxisError):
+        read_matrix(form.format(WHOLE.tolist()))
 
 
 @pytest.mark.parametrize(

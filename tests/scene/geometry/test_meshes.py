@@ -14,9 +14,12 @@ from helpers import (
     apply,
     channels,
     close,
+    cloud_gap,
     edit,
     pick,
     reference,
+    select,
+    shown_points,
     untidy,
     world,
     world_points,
@@ -89,8 +92,9 @@ def test_shape_keys_turn_and_other_data_stays(vertices):
 @pytest.mark.parametrize("scale", SCALES)
 @pytest.mark.parametrize("vertices", [None, range(8)])
 @pytest.mark.parametrize("matrix", [reference(SLANT, 1), MIRROR])
-@pytest.mark.parametrize("stored", ["relative", "POINT", "CORNER"])
-def test_custom_normals_turn(scale, vertices, matrix, stored):
+@pytest.mark.parametrize("stored", ["relative", "POINT", "CORNER", "FACE"])
+@pytest.mark.parametrize("editing", [False, True])
+def test_custom_normals_turn(scale, vertices, matrix, stored, editing):
     cube = add_mesh(**untidy(scale=scale))
     mesh = cube.data
     mesh.shade_smooth()
@@ -102,12 +106,36 @@ def test_custom_normals_turn(scale, vertices, matrix, stored):
     else:
         values = normals if stored == "POINT" else [normals[c.vertex_index] for c in mesh.loops]
         attribute = mesh.attributes.new("custom_normal", "FLOAT_VECTOR", stored)
-        attribute.data.foreach_set("vector", np.ravel(values))
+        attribute.data.foreach_set("vector", np.ravel(values[: len(attribute.data)]))
         mesh.update()
+    if editing:
+        edit(cube)
+        bpy.ops.mesh.select_all(action="SELECT")
+        bpy.ops.object.mode_set(mode="OBJECT")
     before, names = world_normals(cube), set(mesh.attributes.keys())
+    select(cube)
+    bpy.ops.object.mode_set(mode="EDIT" if editing else "OBJECT")
     rx.transform_mesh(cube, matrix, vertices)
+    bpy.ops.object.mode_set(mode="OBJECT")
     close(world_normals(cube), before @ matrix[:3, :3].T, 2e-3)
-    assert set(mesh.attributes.keys()) == names
+    assert (set(mesh.attributes.keys()), len(bpy.data.meshes)) == (names, 1)
+    with pytest.warns(UserWarning, match="custom normals"):
+        rx.transform_mesh(cube, np.diag([1, 1, 0]))
+
+
+def test_custom_normals_are_mirrored_in_a_shape_key_and_the_others_stay():
+    cube = add_mesh()
+    cube.data.normals_split_custom_set_from_vertices([(0.6, 0, 0.8)] * 8)
+    for height in (0, 3, 5):
+        cube.shape_key_add().data[0].co.z += height
+    cube.active_shape_key_index = 1
+    keys = [[point.co[:] for point in key.data] for key in cube.data.shape_keys.key_blocks]
+    edit(cube)
+    bpy.ops.mesh.select_all(action="SELECT")
+    rx.transform_mesh(cube, MIRROR)
+    bpy.ops.object.mode_set(mode="OBJECT")
+    keys[1] = apply(MIRROR, keys[1])
+    close([[point.co[:] for point in key.data] for key in cube.data.shape_keys.key_blocks], keys)
 
 
 @pytest.mark.parametrize("editing", [False, True])
@@ -200,3 +228,34 @@ def test_objects_refuse_shear_and_perspective_but_stretch_along_their_own_axes()
         assert (channels(square), channels(tilted)) == before
     rx.transform_objects([square], np.diag([1, 3, 0]))
     assert (square.scale[:], square.rotation_euler[:]) == ((1, 3, 0), (0, 0, 0))
+
+
+def bumpy_plane():
+    """Multires detail with a bump at (0.5, 0, 0.5)."""
+    bpy.ops.mesh.primitive_plane_add()
+    plane = bpy.context.object
+    plane.modifiers.new("Multires", "MULTIRES")
+    for _ in range(2):
+        bpy.ops.object.multires_subdivide(modifier="Multires", mode="LINEAR")
+    shown = plane.evaluated_get(bpy.context.evaluated_depsgraph_get())
+    sculpted = add("Sculpted", bpy.data.meshes.new_from_object(shown))
+    min(sculpted.data.vertices, key=lambda v: math.dist(v.co, (0.5, 0, 0))).co = (0.5, 0, 0.5)
+    select(sculpted, plane)
+    bpy.ops.object.multires_reshape(modifier="Multires")
+    close(max(shown_points(plane).tolist(), key=lambda point: point[2]), (0.5, 0, 0.5), 1e-4)
+    return plane
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("editing", [False, True])
+@pytest.mark.parametrize("matrix", [np.diag([-1, 1, 1, 1]), MIRROR, reference(SLANT, 1)])
+def test_multires_detail_follows_or_is_named(editing, matrix):
+    expected = apply(matrix, shown_points(plane := bumpy_plane()))
+    if editing:
+        edit(plane)
+        bpy.ops.mesh.select_all(action="SELECT")
+    rx.transform_mesh(plane, matrix)
+    bpy.ops.object.mode_set(mode="OBJECT")
+    assert cloud_gap(shown_points(plane), expected) < 1e-3
+    with pytest.warns(UserWarning, match="Multires"):
+        rx.transform_mesh(plane, np.diag([2, 2, 2]))

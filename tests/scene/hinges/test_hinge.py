@@ -15,6 +15,7 @@ from helpers import (
     add,
     add_mesh,
     apply,
+    at,
     channels,
     close,
     reference,
@@ -29,10 +30,6 @@ from rotaxis_addon.scene.hinges.survey import near_gimbal_lock
 
 pytestmark = pytest.mark.usefixtures("scene")
 DIAGONAL = rx.Axis((0, 0, 0), (1, 1, 1))
-
-
-def at(frame):
-    bpy.context.scene.frame_set(math.floor(frame), subframe=frame % 1)
 
 
 def snapshot():

@@ -5,7 +5,20 @@ import numpy as np
 import pytest
 
 import rotaxis_addon as rx
-from helpers import SLANT, X, Y, Z, add, add_mesh, channels, close, reference, untidy, world
+from helpers import (
+    SLANT,
+    X,
+    Y,
+    Z,
+    add,
+    add_armature,
+    add_mesh,
+    channels,
+    close,
+    reference,
+    untidy,
+    world,
+)
 
 pytestmark = pytest.mark.usefixtures("scene")
 MODES = ["XYZ", "XZY", "YXZ", "YZX", "ZXY", "ZYX", "QUATERNION", "AXIS_ANGLE"]
@@ -46,16 +59,6 @@ def scramble(obj, random, mode):
         setattr(obj, name, random.normal(size=len(getattr(obj, name))))
     obj.scale, obj.delta_scale = random.choice([-1.2, 0.7, 1, 1], size=(2, 3))
     return obj
-
-
-def add_armature(**properties):
-    rig = add("Rig", bpy.data.armatures.new("Rig"), **properties)
-    bpy.context.view_layer.objects.active = rig
-    bpy.ops.object.mode_set(mode="EDIT")
-    rig.data.edit_bones.new("Bone").tail = (0.3, 1, 0.5)
-    bpy.ops.object.mode_set(mode="OBJECT")
-    rig.pose.bones[0].rotation_quaternion = (0.8, 0.2, 0.5, 0.1)
-    return rig
 
 
 def add_follower(kind, scale):

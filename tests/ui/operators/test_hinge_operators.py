@@ -96,6 +96,6 @@ def test_format_1_as_saved_by_blender_4_2_opens_whole():
 
 
 def test_a_hinge_from_a_newer_format_is_left_alone(hinge):
-    hinge.object["rotaxis_hinge"]["version"] = 2
+    hinge.object["rotaxis_hinge"]["version"] = 3
     with pytest.raises(RuntimeError, match="newer Rotaxis"):
         ops.remove_hinge()

@@ -7,6 +7,7 @@ import pytest
 import rotaxis_addon as rx
 from helpers import (
     SLANT,
+    Z,
     add,
     add_mesh,
     close,
@@ -94,3 +95,12 @@ def test_transforms_by_a_picked_plane(scene, options, image):
     pick(point, "verts", 0)
     ops.transform_by_plane(**options)
     close(world_points(point), [image])
+
+
+def test_a_mesh_gets_the_matrix_as_pasted(addon):
+    select(point := add_mesh([(1000, 0, 0)], []))
+    matrix = reference(Z, math.radians(0.0085)) @ np.diag([1.00003] * 3 + [1])
+    matrix[:3, 3] = -0.01, 0.05, -0.4
+    ops.paste_matrix(text="\n".join(" ".join(f"{x:.12f}" for x in row) for row in matrix))
+    ops.apply_matrix(apply_to="MESHES")
+    close(world_points(point), [(1000.020, 0.198, -0.4)], 1e-3)
