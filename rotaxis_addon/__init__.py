@@ -20,6 +20,7 @@ if _TYPE_CHECKING:
     from .scene.geometry.axes import axis_from_vertices as axis_from_vertices
     from .scene.geometry.meshes import rotate_mesh as rotate_mesh
     from .scene.geometry.meshes import transform_mesh as transform_mesh
+    from .scene.geometry.surfaces import axis_from_surface as axis_from_surface
     from .scene.hinges.hinge import Hinge as Hinge
     from .scene.hinges.hinge import add_hinge as add_hinge
     from .scene.objects.copies import copy_around as copy_around
@@ -50,6 +51,7 @@ __all__ = [
 _WITH_BLENDER = {
     "axis_from_faces": "geometry.axes",
     "axis_from_selection": "geometry.axes",
+    "axis_from_surface": "geometry.surfaces",
     "axis_from_vertices": "geometry.axes",
     "copy_around": "objects.copies",
     "Hinge": "hinges.hinge",

@@ -11,25 +11,11 @@ import numpy as np
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-from benchmarks.accuracy import accuracy
-from benchmarks.command import memory, start_up
+from benchmarks import accuracy, command, speed, viewport
 from benchmarks.common import Row
-from benchmarks.speed import copies, matrices, meshes, objects, picking, points, untidy_objects
 
 CASES = {
-    case.__name__: case
-    for case in (
-        objects,
-        untidy_objects,
-        points,
-        matrices,
-        meshes,
-        copies,
-        picking,
-        start_up,
-        memory,
-        accuracy,
-    )
+    case.__name__: case for module in (speed, viewport, command, accuracy) for case in module.CASES
 }
 UNITS = {
     "s": lambda value: f"{value * 1000:,.1f} ms",

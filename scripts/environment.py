@@ -17,7 +17,7 @@ BLENDERS = {
     "4.2": ("3.11", "bpy==4.2.*"),
     "5": ("3.13", "bpy>=5.1,<6"),
 }
-TESTING = ("hypothesis", "mpmath", "pytest", "scipy", "trimesh")
+TESTING = ("hypothesis", "manifold3d", "mpmath", "plyfile", "pytest", "scipy", "trimesh")
 # What the bpy wheel links on Linux → its Debian package.
 LIBRARIES = {
     "libX11.so.6": "libx11-6",

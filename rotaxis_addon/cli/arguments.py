@@ -64,6 +64,7 @@ def _add_rotate_flags(rotate: ArgumentParser) -> None:
     for flag, count, about in (
         ("--vertices", 2, "the axis runs from one vertex to the other"),
         ("--faces", 2, "the axis is where their planes meet, or else through their centres"),
+        ("--surface", 1, "the axis is that of the hole, pin or flat side that this face is on"),
     ):
         axis.add_argument(flag, nargs=count, type=_element, metavar="OBJECT:INDEX", help=about)
     _add_angle(rotate)

@@ -8,16 +8,18 @@ import numpy as np
 
 from .errors import RotaxisError
 from .inputs import EPS64, Array, Numbers, as_matrix, as_unit, as_vector, require_type
-from .surfaces.fitting import fit_circle
+from .surfaces.circle import fit_circle
 
 _PARALLEL = 1e-13  # Radians. Below this, float64's rounding decides where two planes meet.
 
 
 def perpendiculars(direction: Array) -> tuple[Array, Array]:
     """Unit vectors u and v for which (u, v, direction) is a right-handed frame."""
-    first = np.cross(np.eye(3)[np.argmin(np.abs(direction))], direction)
-    first /= np.linalg.norm(first)
-    return first, np.cross(direction, first)
+    x, y, z = direction.tolist()  # Plain floats, as np.cross takes twenty times as long.
+    a, b, c = ((0, -z, y), (z, 0, -x), (-y, x, 0))[np.abs(direction).argmin()]
+    size = math.hypot(a, b, c)
+    a, b, c = a / size, b / size, c / size
+    return np.array([a, b, c]), np.array([y * c - z * b, z * a - x * c, x * b - y * a])
 
 
 def _frozen(values: Numbers) -> Array:

@@ -15,6 +15,7 @@ T = TypeVar("T")
 
 EPS32 = float(np.finfo(np.float32).eps)
 EPS64 = float(np.finfo(np.float64).eps)
+TINY = 1e-150  # Stands in for 0 as a divisor, and can still be squared.
 MAX32 = float(np.finfo(np.float32).max)
 
 

@@ -73,3 +73,6 @@ def _many_turns(count: int) -> Iterator[Row]:
     builtin = error(lambda _: bpy.ops.transform.rotate(value=step, center_override=(2, 1, 5)))
     yield Row(work, "Blender's Rotate", ours, builtin, unit="error")
     yield Row(work, "`matrix_world` loop", ours, error(assign), unit="error")
+
+
+CASES = (accuracy,)

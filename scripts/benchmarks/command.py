@@ -56,3 +56,6 @@ def memory(scale: int) -> Iterator[Row]:
     yield Row(
         f"Peak memory, {len(paths):,} files", "a tenth as many", peaks[0], peaks[1], 1.2, "bytes"
     )
+
+
+CASES = (start_up, memory)

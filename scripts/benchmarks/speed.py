@@ -1,8 +1,6 @@
 """Time, beside a peer that does the same work."""
 
-import timeit
 from collections.abc import Iterator
-from functools import partial
 from typing import Any, cast
 
 import bpy
@@ -14,10 +12,8 @@ from mathutils import Matrix
 from scipy.spatial.transform import Rotation
 
 import rotaxis_addon as rx
-from rotaxis_addon.core.picking.under_mouse import View
 from rotaxis_addon.scene import current
 from rotaxis_addon.scene.evaluation import update
-from rotaxis_addon.scene.viewport.picker import Picker
 
 from .common import ANGLE, AXIS, MATRIX, Row, clear, race
 
@@ -163,24 +159,4 @@ def copies(scale: int) -> Iterator[Row]:
     yield Row(f"{10_000 * scale:,} copies", "a tenth as many", many, few, 15)
 
 
-def picking(scale: int) -> Iterator[Row]:
-    def first() -> Picker:
-        picker = Picker()
-        picker.pick(view, (500, 400))
-        return picker
-
-    def enter_edit_mode() -> None:
-        bpy.ops.object.mode_set(mode="EDIT")
-        update()
-
-    grid(scale)
-    camera = bpy.data.objects.new("Camera", bpy.data.cameras.new("Camera"))
-    lens = camera.calc_matrix_camera(bpy.context.evaluated_depsgraph_get(), x=1000, y=800)
-    pose = Matrix.Rotation(0.9, 4, (1, 0.2, 0.3)) @ Matrix.Translation((0, 0, 4))
-    view = View(np.array(lens @ pose.inverted(), dtype=float), (1000, 800))
-    (ours,), picker, moves = race(first, rounds=3), first(), []
-    for mouse in np.random.default_rng(0).uniform((200, 200), (800, 600), (200, 2)):
-        moves.append(min(timeit.repeat(partial(picker.pick, view, mouse), number=1, repeat=3)))
-    (theirs,) = race(enter_edit_mode, rounds=1)
-    yield Row(f"First hover, {scale}M faces", "entering Edit Mode", ours, theirs, 1)
-    yield Row(f"Slowest later hover, {scale}M faces", "a 16 ms frame", max(moves), 0.016, 1)
+CASES = (objects, untidy_objects, points, matrices, meshes, copies)

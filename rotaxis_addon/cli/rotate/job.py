@@ -13,6 +13,7 @@ from ...core.geometry import Axis
 from ...core.wording import quoted
 from ...scene.geometry.axes import axis_from_faces, axis_from_vertices
 from ...scene.geometry.selection import chosen_objects
+from ...scene.geometry.surfaces import axis_from_surface
 from ...scene.objects.turning import carry_out, plan_rotation
 from . import blender_io
 from .formats import BLEND, format_of
@@ -51,6 +52,9 @@ def _objects(options: Namespace, is_blend: bool) -> list[Any]:
 def _axis(options: Namespace) -> Axis:
     if options.points:
         return options.axis
+    if options.surface:
+        ((name, face),) = options.surface
+        return axis_from_surface(_named(bpy.data.objects, name, "object"), face)
     (name, first), (other_name, second) = options.vertices or options.faces
     obj, other = (_named(bpy.data.objects, each, "object") for each in (name, other_name))
     return (axis_from_vertices if options.vertices else axis_from_faces)(obj, first, second, other)

@@ -12,6 +12,7 @@ from ..geometry import Axis, nearest_on
 from ..inputs import EPS32, Array
 from ..surfaces.polygon import axis_of_polygons
 from ..vectors import pointing_up
+from .snapping import flat_side, snapped
 from .under_mouse import KINDS, Hit
 
 DEAD_ZONE = 15  # Pixels round the pivot in which the mouse has no bearing.
@@ -34,6 +35,7 @@ class Reply(Enum):
     CARRY_ON = auto()
     NAVIGATE = auto()
     PICK = auto()
+    PICK_NORMAL = auto()  # Of the flat side under the mouse.
     CONFIRM = auto()
     CANCEL = auto()
 
@@ -51,6 +53,8 @@ class Gesture:
     typed: str = ""
     ctrl: bool = False
     shift: bool = False
+    plain: bool = False  # Pick the very vertex, edge or face, and no round feature.
+    hinging: bool = False  # Make a hinge on the axis instead of turning.
     solutions: tuple[float, ...] = ()
     _dragged: float = 0.0
     _bearing: float | None = None
@@ -71,8 +75,17 @@ class Gesture:
     def wanted(self) -> tuple[str, ...]:
         """The kinds of thing that a click may pick now."""
         if self.stage is Stage.AXIS and self.first:
-            return (self.first.kind,)
+            return ("face",) if self.first.kind == "face" else ("vertex", "edge")
         return {Stage.TURN: (), Stage.TARGET: ("vertex", "face")}.get(self.stage, KINDS)
+
+    def meant(self, hit: Hit) -> Hit:
+        """What a click on this vertex, edge or face would pick now."""
+        if self.stage is not Stage.AXIS or self.wanted == ("face",):
+            return hit
+        found = hit if self.plain else snapped(hit)
+        if self.first or self.ctrl:
+            return (hit if found.kind == "round" else found).as_point()
+        return found
 
     def press(self, key: str, text: str = "", alt: bool = False) -> Reply:
         """`key` is Blender's name for it, and `text` what it types on the user's keyboard."""
@@ -85,7 +98,14 @@ class Gesture:
             return Reply.CONFIRM if turning else Reply.CARRY_ON
         if key == "LEFTMOUSE":
             return Reply.CONFIRM if turning else Reply.PICK
-        if key == "T" and self.axis:
+        if key == "N" and self.stage is Stage.AXIS:
+            return Reply.PICK_NORMAL
+        if key == "H" and (turning or self.stage is Stage.AXIS):
+            self.hinging = turning or not self.hinging
+            return Reply.CONFIRM if turning else Reply.CARRY_ON
+        if key == "P" and self.stage is Stage.AXIS:
+            self.plain = not self.plain
+        elif key == "T" and self.axis:
             self.stage = Stage.SOURCE if turning else Stage.TURN
             self.first, self.note = None, ""
             self.let_go()
@@ -130,15 +150,28 @@ class Gesture:
                 self.first, self.stage = hit, Stage.TARGET
             elif self.stage is Stage.TARGET:
                 self._turn_to(hit)
-            elif self.first or hit.kind == "edge":
+            elif self.first or hit.feature or hit.kind == "edge":
                 self._set_axis(hit)
             else:
                 self.first = hit
         except RotaxisError as error:
             self.note = str(error)
 
+    def pick_normal(self, face: Hit | None) -> None:
+        """Of the face that was clicked, or else of the one under the mouse."""
+        face = self.first if self.first and self.first.kind == "face" else face
+        self.note = "Point at a flat side to take its normal"
+        try:
+            if face:
+                self.pick(flat_side(face))
+        except RotaxisError as error:
+            self.note = str(error)
+
     def _set_axis(self, hit: Hit) -> None:
-        if self.first is None:
+        middle = (hit.point + (self.first or hit).point) / 2
+        if hit.feature:
+            axis, middle, self.note = hit.feature.axis, hit.feature.center, str(hit.feature)
+        elif self.first is None:
             start, end = hit.corners
             forward = pointing_up(end - start) @ (end - start) > 0
             axis = Axis.from_points(start, end) if forward else Axis.from_points(end, start)
@@ -148,8 +181,7 @@ class Gesture:
         elif math.dist(self.first.point, hit.point) > self.first.noise + hit.noise:
             axis = Axis.from_points(self.first.point, hit.point)
         else:
-            raise RotaxisError("That is the same point: click another vertex")
-        middle = (hit.point + (self.first or hit).point) / 2
+            raise RotaxisError("That is the same point: click another")
         self.pivot = nearest_on(axis, middle)
         self.axis, self.stage, self.first = axis, Stage.TURN, None
 

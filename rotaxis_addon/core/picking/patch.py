@@ -3,14 +3,18 @@
 All is in clip space, so polygons that run behind the eye need no care. The mouse is at (0, 0).
 """
 
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ..inputs import EPS32, Array
 from ..surfaces.polygon import fan_triangles, following_corners
-from ..vectors import dot, length, transform_points
-from .polygon_index import PolygonIndex
+from ..surfaces.polygon_index import PolygonIndex
+from ..surfaces.recognition import Surfaces
+from ..surfaces.welded import Polygons
+from ..vectors import dot, length, ranges, transform_points
 
 _TRIES = 16  # How many hiding faces to look behind before giving up.
 _PAIR_BUDGET = 100_000  # Of spots and triangles, to test at once.
@@ -18,12 +22,17 @@ _SAME_SURFACE = 32 * EPS32  # Relative. A spot this close behind a face is on it
 _NUDGE = (1.3e-7, 0.7e-7)  # Keeps a pixel off the diagonals of a fan, where it would count twice.
 
 
-class Placed(NamedTuple):
+@dataclass
+class Placed:
     """One use of a mesh."""
 
     polygons: PolygonIndex
     matrix: Array  # To world space.
     solid: bool = True  # False if it is drawn as wire.
+
+    @cached_property
+    def surfaces(self) -> Surfaces:
+        return Surfaces(self.polygons, self.matrix)
 
 
 class Spot(NamedTuple):
@@ -48,10 +57,13 @@ class Patch:
         """`parts` are meshes, each with some of its chunks."""
         self._to_clip, self._see_through = to_clip, see_through
         self._meshes = [mesh for mesh, _ in parts]
-        points, sizes = zip(*(mesh.polygons.in_chunks(some) for mesh, some in parts), strict=True)
+        points, sizes, ids = zip(
+            *(mesh.polygons.in_chunks(some) for mesh, some in parts), strict=True
+        )
         matrices = [mesh.matrix for mesh in self._meshes]
 
         self.sizes = np.concatenate(sizes)  # p: each polygon's number of corners.
+        self.ids = np.concatenate(ids)  # p: its number in its own mesh.
         self._owners = np.repeat(np.arange(len(parts)), list(map(len, sizes)))  # p: its mesh.
         self.local = np.concatenate(points)  # c×3, in the mesh's own space.
         self.world = np.concatenate(list(map(transform_points, matrices, points)))  # c×3.
@@ -65,6 +77,20 @@ class Patch:
 
     def owner_of(self, polygon: int) -> Placed:
         return self._meshes[self._owners[polygon]]
+
+    def polygons_at(self, corners: list[int] | Array) -> Polygons:
+        """Those of the same mesh that have all these corners, the first corner's own first."""
+        own = self.polygon_of[corners[0]]
+        has_all = self._owners == self._owners[own]
+        for corner in corners if len(corners) <= 2 else ():
+            there = self.polygon_of[(self.local == self.local[corner]).all(axis=1)]
+            has_all &= np.bincount(there, minlength=len(has_all)) > 0
+        others = np.flatnonzero(has_all) if len(corners) <= 2 else np.empty(0, dtype=int)
+        rows = np.append(own, others[others != own])
+        starts = np.cumsum(self.sizes) - self.sizes
+        return Polygons(
+            self.local[ranges(starts[rows], self.sizes[rows])], self.sizes[rows], self.ids[rows]
+        )
 
     def corner_distances(self) -> Array:
         return length(_pixels(self._clip))

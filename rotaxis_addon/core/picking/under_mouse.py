@@ -7,9 +7,11 @@ import numpy as np
 
 from ..float32 import rounding_error
 from ..inputs import Array
+from ..surfaces.feature import Feature
 from ..surfaces.polygon import Polygon, measure_polygon
+from ..surfaces.polygon_index import Boxes
+from ..surfaces.welded import Polygons
 from .patch import Patch, Placed
-from .polygon_index import Boxes
 
 KINDS = ("vertex", "edge", "face")
 _CHUNK_BUDGET = 100  # As many as can be searched within a frame.
@@ -52,11 +54,28 @@ class View(NamedTuple):
         )
 
 
+class Source(NamedTuple):
+    """Where in a mesh a hit is. Points are in the mesh's own space."""
+
+    mesh: Placed
+    corners: Array  # n×3.
+    touching: Polygons  # All that share those corners.
+
+
 class Hit(NamedTuple):
-    kind: str
+    kind: str  # One of KINDS; or "round", "rim" or "flat", which have a feature.
     corners: Array  # In world space, n×3.
     point: Array  # The spot on it that is nearest the mouse.
     noise: float  # How far rounding may have moved a corner.
+    source: Source | None = None
+    feature: Feature | None = None
+
+    def as_point(self) -> "Hit":
+        """A rim's centre, or an edge's midpoint."""
+        if self.kind not in ("rim", "edge"):
+            return self
+        point = self.feature.center if self.feature else self.corners.mean(axis=0)
+        return Hit("vertex", point[None], point, self.noise)
 
     def polygon(self) -> Polygon:
         return measure_polygon(self.corners, self.noise)
@@ -71,8 +90,9 @@ def pick(
 ) -> Hit | None:
     """`boxes` bound the meshes in world space, and `placed` gives the mesh in one of them."""
     to_clip, radius = view.around(mouse), view.radius
+    near = boxes.touching(_planes_round(to_clip, radius))
     # Where things are smaller than pixels, a smaller radius finds the same thing sooner.
-    while (parts := _chunks_near(placed, boxes, to_clip, radius)) is None:
+    while (parts := _chunks_near(placed, boxes, near, to_clip, radius)) is None:
         radius /= _SHRINK
     if not parts:
         return None
@@ -80,15 +100,20 @@ def pick(
         return _best_hit(Patch(parts, to_clip, view.see_through), radius, kinds)
 
 
-def _chunks_near(
-    placed: Callable[[int], Placed], boxes: Boxes, to_clip: Array, radius: float
-) -> list[tuple[Placed, Array]] | None:
-    """Each mesh with its chunks that lie within the radius. None if those are too many."""
+def _planes_round(to_clip: Array, radius: float) -> Array:
+    """6×4: the sides of what is seen within the radius of the mouse."""
     x, y, z, w = to_clip
     side = radius * w
-    planes = np.array([side - x, side + x, side - y, side + y, w + z, w - z])
+    return np.array([side - x, side + x, side - y, side + y, w + z, w - z])
+
+
+def _chunks_near(
+    placed: Callable[[int], Placed], boxes: Boxes, among: Array, to_clip: Array, radius: float
+) -> list[tuple[Placed, Array]] | None:
+    """Each mesh with its chunks that lie within the radius. None if those are too many."""
+    planes = _planes_round(to_clip, radius)
     budget = _CHUNK_BUDGET if radius >= _SMALLEST_RADIUS else np.inf
-    if len(near := boxes.touching(planes)) > budget:
+    if len(near := among[boxes.touching(planes, among)]) > budget:
         return None
     meshes = map(placed, near.tolist())
     parts = [(each, each.polygons.chunks_touching(planes @ each.matrix)) for each in meshes]
@@ -117,7 +142,8 @@ def _best_hit(patch: Patch, radius: float, kinds: Collection[str]) -> Hit | None
 
 
 def _hit(patch: Patch, kind: str, corners: list[int] | Array, point: Array) -> Hit:
-    matrix = patch.owner_of(patch.polygon_of[corners[0]]).matrix
+    mesh = patch.owner_of(patch.polygon_of[corners[0]])
+    matrix, source = mesh.matrix, Source(mesh, patch.local[corners], patch.polygons_at(corners))
     if np.linalg.det(matrix) < 0:  # Blender shows the same side of a mirrored face as outside.
         corners = corners[::-1]
-    return Hit(kind, patch.world[corners], point, rounding_error(patch.local[corners], matrix))
+    return Hit(kind, patch.world[corners], point, rounding_error(source.corners, matrix), source)

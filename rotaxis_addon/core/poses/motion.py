@@ -75,6 +75,12 @@ def is_rigid(matrices: Array) -> Array:
     return (error <= NOISE) & (np.linalg.det(linear) > 0)
 
 
+def stretches(matrix: Array) -> bool:
+    """Whether it scales unevenly or shears, short of flattening."""
+    linear = matrix[:3, :3]
+    return not (is_flat(matrix[None])[0] or is_rigid(linear / np.cbrt(np.linalg.det(linear))))
+
+
 def is_flat(spaces: Array) -> Array:
     """Whether each of n×4×4 matrices has a zero scale, so that nothing inside it can undo it."""
     linear = spaces[:, :3, :3]

@@ -11,7 +11,7 @@ from ..vectors import ranges
 
 FACE_MODES = ("AUTO", "INTERSECTION", "CENTERS")
 # Faces this close to parallel, in radians, meet 50,000 times their distance away.
-_PARALLEL = 2e-5
+PARALLEL = 2e-5
 
 
 class Polygon(NamedTuple):
@@ -39,7 +39,7 @@ def measure_polygon(corners: Array, noise: float) -> Polygon:
 
 def are_parallel(first: Polygon, second: Polygon) -> bool:
     sine = np.linalg.norm(np.cross(first.plane.normal, second.plane.normal))
-    return bool(sine <= _PARALLEL + first.wobble + second.wobble)
+    return bool(sine <= PARALLEL + first.wobble + second.wobble)
 
 
 def axis_of_polygons(first: Polygon, second: Polygon, mode: str = "AUTO") -> tuple[Axis, str]:

@@ -1,21 +1,23 @@
 """Take an axis from a model."""
 
 from dataclasses import replace
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import bpy
 from bpy.types import Object
 import numpy as np
-from bmesh.types import BMEdge
 
 from ...core.errors import RotaxisError
 from ...core.geometry import Axis, nearest_on
 from ...core.identify.classify import motion_between
 from ...core.identify.meaning import Meaning
 from ...core.inputs import EPS32, Array
-from ...core.surfaces.fitting import Fit, fit_circle, fit_cylinder, straight_ends
-from ...core.surfaces.polygon import are_parallel, axis_of_polygons
-from ...core.vectors import pointing_up
+from ...core.surfaces.circle import Circle, fit_circle, poor_fit, straight_ends
+from ...core.surfaces.feature import tidy_axis
+from ...core.surfaces.polygon import Polygon, are_parallel, axis_of_polygons
+from ...core.surfaces.selected_faces import fit_faces
+from ...core.surfaces.welded import Polygons, WeldedMesh, components, likely_noises
+from ...core.vectors import length, pointing_up, transform_points
 from ...core.wording import distance
 from .. import current
 from ..evaluation import world_matrices, world_matrix
@@ -28,6 +30,10 @@ from .selection import (
     exactly,
     selected,
 )
+
+_NORMAL_HINT = "; Axis from Surface gives the normal of a flat side"
+_LEVEL = 1e-3  # Radians.
+_ON_A_CIRCLE = 1e-4  # Of the radius, besides rounding.
 
 
 class Found(NamedTuple):
@@ -86,7 +92,10 @@ def from_selected_vertices() -> Found:
 
 def from_selected_faces(mode: str = "AUTO") -> Found:
     first, second = exactly(2, "faces")
-    return Found(*axis_of_polygons(first.polygon(), second.polygon(), mode))
+    one, other = first.polygon(), second.polygon()
+    axis, source = axis_of_polygons(one, other, mode)
+    in_their_plane = are_parallel(one, other) and abs(axis.direction @ one.plane.normal) < _LEVEL
+    return Found(axis, source + _NORMAL_HINT if in_their_plane else source)
 
 
 def from_object(obj: Object, letter: str) -> Found:
@@ -137,8 +146,8 @@ def _from_one_face(face: Element) -> Found:
     by_face = current.tool_settings().mesh_select_mode[2] or clicked
     if len(face.local) > 4 and not by_face:
         fit = fit_circle(face.points)
-        if fit.error <= 1e-4 * fit.radius + 4 * face.noise():
-            return _fitted(fit._replace(normal=plane.normal), "circle")
+        if fit.error <= _ON_A_CIRCLE * fit.radius + 4 * face.noise():
+            return _fitted(fit._replace(normal=plane.normal))
     return Found(Axis(plane.point, plane.normal), "along the face's normal, through its centre")
 
 
@@ -147,36 +156,43 @@ def _from_many_vertices(vertices: list[Element]) -> Found:
     if (ends := straight_ends(points, noise)) is not None:
         return Found(Axis.from_points(*ends), "along the straight run")
     fit = fit_circle(points, noise)
-    return _fitted(fit._replace(normal=pointing_up(fit.normal)), "circle")
+    return _fitted(fit._replace(normal=pointing_up(fit.normal)))
 
 
 def _from_many_faces(faces: list[Element]) -> Found:
-    polygons = [face.polygon() for face in faces]
-    if not all(are_parallel(polygons[0], polygon) for polygon in polygons):
-        normals = np.array([polygon.plane.normal for polygon in polygons])
-        return _fitted(fit_cylinder(_points_of(faces), normals), "cylinder")
-    # A flat patch, such as a cap of triangles: what counts is its outline.
-    edges = selected("edges")
-    rim = [
-        edge
-        for edge in edges
-        if sum(face.select for face in cast(BMEdge, edge.item).link_faces) == 1
-    ]
-    fit = fit_circle(_points_of(rim or edges))
-    return _fitted(fit._replace(normal=polygons[0].plane.normal), "circle")
+    sizes = np.array([len(face.local) for face in faces])
+    is_one_object = len({face.obj for face in faces}) == 1
+    points = np.concatenate([face.local if is_one_object else face.points for face in faces])
+    polygons = Polygons(points, sizes, np.arange(len(faces)))
+    mesh = WeldedMesh(polygons, likely_noises(points, points)[0])
+    largest = faces[mesh.areas.argmax()].polygon()
+    if mesh.is_all_parallel():
+        return _from_outline(mesh, faces[0].matrix if is_one_object else np.eye(4), largest)
+    feature, noun, doubt = fit_faces(polygons, faces[0].matrix if is_one_object else np.eye(4))
+    source = f"through the centre of a {noun} of radius {distance(feature.radii[1])}"
+    return Found(feature.axis, source, doubt)
+
+
+def _from_outline(mesh: WeldedMesh, matrix: Array, face: Polygon) -> Found:
+    """Of a flat patch, such as a cap of triangles or a ring: what counts is its outer edge."""
+    border = mesh.edges[np.bincount(mesh.edge_of) == 1]
+    border = border if len(border) else mesh.edges
+    points = transform_points(matrix, mesh.points)
+    on_border = np.unique(border)
+    whole = fit_circle(points[on_border])
+    farthest = on_border[length(points[on_border] - points[on_border].mean(axis=0)).argmax()]
+    loops = components(len(points), border)
+    outer = on_border[loops[on_border] == loops[farthest]]
+    circle = fit_circle(points[outer]) if len(outer) > 4 and not whole.is_close else whole
+    found = _fitted(circle._replace(normal=face.plane.normal))
+    return found._replace(doubt=found.doubt and f"{found.doubt}{_NORMAL_HINT}")
 
 
 def _points_of(elements: list[Element]) -> Array:
     return np.unique(np.concatenate([element.points for element in elements]), axis=0)
 
 
-def _fitted(fit: Fit, shape: str) -> Found:
-    # What rounding leaves in place of 0 would spoil a quarter turn about a grid-aligned axis.
-    center = fit.center * (np.abs(fit.center) > EPS32 * fit.radius) + 0.0
-    normal = fit.normal * (np.abs(fit.normal) > EPS32)
-    doubt = f"the fit is poor: a vertex lies {distance(fit.error, 3)} off it"
-    return Found(
-        Axis(center, normal),
-        f"through the centre of a {shape} of radius {distance(fit.radius)}",
-        "" if fit.is_close else doubt,
-    )
+def _fitted(circle: Circle) -> Found:
+    axis = tidy_axis(circle.center, circle.normal, circle.radius)
+    source = f"through the centre of a circle of radius {distance(circle.radius)}"
+    return Found(axis, source, "" if circle.is_close else poor_fit(circle.error))

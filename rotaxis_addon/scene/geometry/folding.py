@@ -7,7 +7,7 @@ from bmesh.types import BMEdge, BMesh, BMFace, BMLoop, BMVert
 
 from ...core.errors import RotaxisError
 from ...core.geometry import Axis
-from ...core.surfaces.fitting import straight_ends
+from ...core.surfaces.circle import straight_ends
 from .meshes import rotate_mesh
 from .selection import selected
 

@@ -44,6 +44,8 @@ def edge_vertices(mesh: Mesh) -> Array:
 
 def face_sizes(mesh: Mesh) -> Array:
     """Each face's number of corners."""
+    if len(mesh.loops) == 3 * len(mesh.polygons):  # Reading them is slow.
+        return np.full(len(mesh.polygons), 3)
     return np.diff(read(mesh.polygons, "loop_start", 1, np.int32), append=len(mesh.loops))
 
 
@@ -71,3 +73,22 @@ def faces_within(mesh: Mesh, vertices: Array | slice) -> list[int]:
     inside = vertex_mask(mesh, vertices)[corner_vertices(mesh)]
     starts = read(mesh.polygons, "loop_start", 1, np.int32)
     return np.flatnonzero(np.logical_and.reduceat(inside, starts)).tolist() if len(starts) else []
+
+
+def with_loose_parts(mesh: Mesh, skip_hidden: bool) -> tuple[tuple[Array, Array, Array], Array]:
+    """Positions, corners and sizes of the faces, then loose edges, then loose vertices.
+
+    Also the indices of those edges.
+    """
+    points, edges = positions(mesh), edge_vertices(mesh)
+    corners, sizes = corner_vertices(mesh), face_sizes(mesh)
+    faces, wires, dots = (np.ones(len(each), dtype=bool) for each in (sizes, edges, points))
+    if skip_hidden:
+        for domain, shown in (("poly", faces), ("edge", wires), ("vert", dots)):
+            shown &= ~flags(mesh, f".hide_{domain}", len(shown))
+    drawn = np.repeat(faces, sizes)
+    wires[corner_edges(mesh)[drawn]] = False
+    corners = np.concatenate([corners[drawn], edges[wires].ravel()])
+    dots[corners] = False
+    sizes = np.append(sizes[faces], np.repeat([2, 1], [wires.sum(), dots.sum()]))
+    return (points, np.append(corners, np.flatnonzero(dots)), sizes), np.flatnonzero(wires)

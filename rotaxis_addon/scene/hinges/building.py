@@ -9,7 +9,7 @@ import numpy as np
 from ...core.errors import RotaxisError, warn
 from ...core.float32 import exact_zeros
 from ...core.geometry import Axis
-from ...core.poses.motion import is_rigid
+from ...core.poses.motion import stretches
 from ...core.rotation import inverse
 from ...core.wording import by_reason
 from .. import current
@@ -63,10 +63,8 @@ def give_socket(hinge: Object, made: list[Object] | None = None) -> None:
     link, own_inverse = Parenting.of(hinge)
     link.attach(hinge)
     update()
-    linear = spaces_by_parent([hinge])[0, :3, :3]
-    scale = np.linalg.norm(linear, axis=0)
-    if (volume := np.linalg.det(linear)) == 0 or is_rigid(linear / np.cbrt(volume)):
-        scale = np.ones(3)
+    (space,) = spaces_by_parent([hinge])
+    scale = np.linalg.norm(space[:3, :3], axis=0) if stretches(space) else np.ones(3)
     socket = _add_empty(f"{hinge.name} Socket", hinge, [] if made is None else made)
     record.mark_socket(socket)
     socket.scale = (1 / scale).tolist()

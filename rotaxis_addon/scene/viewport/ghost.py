@@ -11,7 +11,7 @@ from ..evaluation import from_blender
 from ..geometry.mesh_arrays import edge_vertices, positions
 from ..geometry.selection import count_selected, edited_with_selection, selected
 from ..hierarchy import with_descendants
-from .picker import box_of, displayed_mesh, original_of, visible_instances
+from .instances import box_of, displayed_mesh, original_of, shown_by
 
 MAX_EDGES = 50_000  # A selection with more is shown by bounding boxes.
 _MOST_EDITED = 10_000  # The same in Edit Mode, where each is read by itself.
@@ -24,17 +24,14 @@ def outline_of_objects(objects: list[Object], viewport: SpaceView3D | None = Non
     """With their children, which ride along, and what they instance."""
     family = set(with_descendants(objects))
     count = sum(
-        _count_edges(each.obj)
-        for each in visible_instances(viewport)
-        if each.owner in family and each.obj.type == "MESH"
+        _count_edges(each.obj) for each in shown_by(family, viewport) if each.obj.type == "MESH"
     )
     known: dict[int, Array] = {}
     pieces = [np.empty((0, 2, 3))]
-    for _, obj, owner, matrix in visible_instances(viewport):
-        if owner in family:
-            if (key := obj.data.as_pointer() if obj.data else 0) not in known:
-                known[key] = _edges(obj) if obj.type == "MESH" and count <= MAX_EDGES else _box(obj)
-            pieces.append(transform_points(matrix, known[key]))
+    for obj, _, matrix in shown_by(family, viewport):
+        if (key := obj.data.as_pointer() if obj.data else 0) not in known:
+            known[key] = _edges(obj) if obj.type == "MESH" and count <= MAX_EDGES else _box(obj)
+        pieces.append(transform_points(matrix, known[key]))
     return np.concatenate(pieces)
 
 

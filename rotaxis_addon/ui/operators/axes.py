@@ -7,6 +7,7 @@ from bpy.types import Context, Object
 
 from ...core.errors import warn
 from ...scene.geometry import axes
+from ...scene.geometry.surfaces import selected_feature
 from ..settings import settings_of, store_axis, store_turn
 from .base import Operator, an_axis, edited_mesh, object_mode, objects_or_mesh, selected_objects
 
@@ -73,6 +74,18 @@ class ROTAXIS_OT_axis_from_selection(AxisOperator):
         return axes.from_selection()
 
 
+class ROTAXIS_OT_axis_from_surface(AxisOperator):
+    """Take the axis of the hole, pin, rim or flat side that the selected face or edge is part of"""
+
+    bl_idname = "rotaxis.axis_from_surface"
+    bl_label = "Axis from Surface"
+    needs = (edited_mesh,)
+
+    def find(self, context: Context) -> axes.Found:
+        feature = selected_feature()
+        return axes.Found(feature.axis, f"from the surface: {feature}")
+
+
 class ROTAXIS_OT_axis_from_object(AxisOperator):
     """Take a local axis of the active object, through its origin"""
 
@@ -128,6 +141,7 @@ classes = (
     ROTAXIS_OT_axis_from_vertices,
     ROTAXIS_OT_axis_from_faces,
     ROTAXIS_OT_axis_from_selection,
+    ROTAXIS_OT_axis_from_surface,
     ROTAXIS_OT_axis_from_object,
     ROTAXIS_OT_axis_from_poses,
     ROTAXIS_OT_axis_through_cursor,

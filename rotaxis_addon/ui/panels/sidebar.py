@@ -14,7 +14,7 @@ from ..overlay.drawing import ui_scale
 from ..settings import angle_of, axis_of, has_axis, settings_of
 
 _MARGINS, _LETTER_WIDTH = 85, 6  # In pixels. The margins include the icon and the tabs.
-_HOW_TO_START = "Pick an edge as the axis, or select two vertices or two faces in Edit Mode."
+_HOW_TO_START = "Select what should turn, then pick a hole, a pin or an edge as its axis."
 
 
 def paragraph(
@@ -65,8 +65,9 @@ class ROTAXIS_PT_main(Panel):
         column = layout.column(align=True)
         column.operator("rotaxis.axis_from_selection", icon="RESTRICT_SELECT_OFF")
         row = column.row(align=True)
-        row.operator("rotaxis.axis_from_vertices", text="2 Vertices", icon="VERTEXSEL")
-        row.operator("rotaxis.axis_from_faces", text="2 Faces", icon="FACESEL")
+        row.operator("rotaxis.axis_from_vertices", text="2 Vertices")
+        row.operator("rotaxis.axis_from_faces", text="2 Faces")
+        row.operator("rotaxis.axis_from_surface", text="Surface")
 
         row = layout.row()
         row.column().prop(settings, "point")

@@ -17,8 +17,11 @@ Hint = tuple["IconItems", str]
 def prompt(gesture: Gesture) -> str:
     if gesture.stage is Stage.AXIS:
         if gesture.first:
-            return f"Click the second {gesture.first.kind}"
-        return "Click an edge, two vertices or two faces"
+            return f"Click the second {'face' if gesture.first.kind == 'face' else 'point'}"
+        what = "an edge" if gesture.plain else "a hole, a pin, an edge"
+        return (
+            f"{'Hinge on: click' if gesture.hinging else 'Click'} {what}, two vertices or two faces"
+        )
     if gesture.stage is Stage.SOURCE:
         return "Click a point on the moving part"
     if gesture.stage is Stage.TARGET:
@@ -30,11 +33,22 @@ def prompt(gesture: Gesture) -> str:
     return f"Angle: {gesture.angle:.4f} rad"
 
 
+def _switch(label: str, is_on: bool) -> str:
+    return f"{label} ({'On' if is_on else 'Off'})"
+
+
 def keys(gesture: Gesture) -> list[Hint]:
     """Icons and labels."""
     if gesture.stage is not Stage.TURN:
-        back: list[Hint] = [("EVENT_T", "Back to Turning")] if gesture.axis else []
-        return [("MOUSE_LMB", "Pick"), ("EVENT_ESC", "Cancel"), ("MOUSE_MMB", "Orbit"), *back]
+        more: list[Hint] = [("EVENT_T", "Back to Turning")]
+        if gesture.stage is Stage.AXIS:
+            more = [
+                ("EVENT_CTRL", "Centre or Midpoint"),
+                ("EVENT_N", "Normal of Flat Side"),
+                ("EVENT_P", _switch("Plain Picks", gesture.plain)),
+                ("EVENT_H", _switch("Make Hinge", gesture.hinging)),
+            ]
+        return [("MOUSE_LMB", "Pick"), ("EVENT_ESC", "Cancel"), ("MOUSE_MMB", "Orbit"), *more]
     shown: list[Hint] = [
         ("MOUSE_LMB", "Confirm"),
         ("EVENT_ESC", "Cancel"),
@@ -46,10 +60,10 @@ def keys(gesture: Gesture) -> list[Hint]:
         shown += [("NONE", "Backspace  Drag Again")]
     else:
         shown += [("EVENT_CTRL", "Steps"), ("EVENT_SHIFT", "Fine")]
-    return [*shown, ("EVENT_F", "Flip Axis"), ("EVENT_T", "Turn To…")]
+    return [*shown, ("EVENT_F", "Flip Axis"), ("EVENT_T", "Turn To…"), ("EVENT_H", "Make Hinge")]
 
 
-def show(context: Context, gesture: Gesture, blocked: str) -> None:
+def show(context: Context, gesture: Gesture, remark: str) -> None:
     def draw(bar: bpy.types.Header, _: Context) -> None:
         for icon, label in keys(gesture):
             row = bar.layout.row(align=True)
@@ -58,7 +72,7 @@ def show(context: Context, gesture: Gesture, blocked: str) -> None:
                 row.separator(factor=1.5 if icon in ("EVENT_ESC", "EVENT_CTRL", "EVENT_TAB") else 0)
             row.label(text=label)
 
-    parts = prompt(gesture), gesture.note, blocked
+    parts = prompt(gesture), gesture.note, remark
     context.area.header_text_set("     ".join(filter(None, parts)))
     context.workspace.status_text_set(draw)
 

@@ -8,6 +8,8 @@ import numpy as np
 from mathutils.geometry import tessellate_polygon
 
 from ...core.picking.under_mouse import KINDS, Hit, View
+from ...core.surfaces.feature import Feature
+from ...core.surfaces.polygon import fan_triangles
 from ...scene.evaluation import from_blender
 from ...scene.viewport.picker import Picker
 from ..caches import cached
@@ -15,6 +17,7 @@ from ..overlay import drawing
 from ..settings import viewport_of
 
 _PICK_RADIUS = 10  # Pixels.
+_CENTER_LINE = 50  # Pixels by which it runs on past either end of a feature.
 
 
 def region_under(context: Context, x: int, y: int) -> Region | None:
@@ -49,7 +52,9 @@ def hit_at(context: Context, x: int, y: int, kinds: Collection[str] = KINDS) -> 
 
 def draw_hit(context: Context, hit: Hit, color_name: str = "gizmo_hi") -> None:
     color = drawing.theme_color(color_name)
-    if hit.kind == "vertex":
+    if hit.feature:
+        _draw_feature(context, hit.feature, color)
+    elif hit.kind == "vertex":
         drawing.dot(context, hit.point, color, 6)
     elif hit.kind == "edge":
         drawing.lines(hit.corners, color, 5)
@@ -57,3 +62,15 @@ def draw_hit(context: Context, hit: Hit, color_name: str = "gizmo_hi") -> None:
         fan = tessellate_polygon([hit.corners.tolist()])
         drawing.triangles(hit.corners[np.array(fan, dtype=int)], (*color[:3], 0.35))
         drawing.lines(np.vstack([hit.corners, hit.corners[:1]]), color, 2, "LINE_STRIP")
+
+
+def _draw_feature(context: Context, feature: Feature, color: tuple[float, ...]) -> None:
+    points, sizes, _ = feature.polygons
+    if feature.half_length:
+        drawing.triangles(points[fan_triangles(sizes).T], drawing.theme_color("gizmo_primary", 0.3))
+    else:
+        drawing.lines(points, color, 4)
+    beyond = _CENTER_LINE * drawing.pixel_size(context, feature.center)
+    half = feature.direction * (feature.half_length + beyond)
+    drawing.lines(np.array([feature.center - half, feature.center + half]), color, 3)
+    drawing.dot(context, feature.center, color, 4)

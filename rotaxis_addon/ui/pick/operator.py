@@ -4,10 +4,12 @@ from bpy.props import BoolProperty
 from bpy.types import Context, Event, Object
 
 from ...core.errors import RotaxisError
+from ...core.geometry import Axis
 from ...core.picking.gesture import Reply
 from ...core.rotation import rotation_matrix
 from ...scene.geometry.meshes import transform_meshes
 from ...scene.geometry.selection import chosen_objects, edited_with_selection
+from ...scene.hinges.hinge import add_hinge
 from ...scene.objects.turning import plan_rotation, run_by_hand
 from ...scene.viewport.live_turn import LiveMeshTurn, LiveObjectTurn
 from .. import undo
@@ -24,14 +26,28 @@ def _what_moves(context: Context) -> list[Object]:
     return edited_with_selection()
 
 
+def _make_hinge(context: Context, axis: Axis, angle: float) -> str:
+    if not (parts := chosen_objects()):
+        raise RotaxisError("A hinge needs something to carry: select it first")
+    hinge = add_hinge(parts, axis, f"{parts[0].name} Hinge")
+    hinge.angle = angle
+    store_axis(settings_of(context), axis)
+    return f'Made "{hinge.object.name}"'
+
+
 class ROTAXIS_OT_pick_and_rotate(TurnOperator):
-    """Click an edge, two vertices or two faces as the axis, then drag or type the angle"""
+    """Click a hole, a pin or an edge as the axis, then drag or type the angle"""
 
     bl_idname = "rotaxis.pick_and_rotate"
     bl_label = "Pick and Rotate"
     needs = (lambda context: "" if context.mode == "OBJECT" else edited_mesh(context),)
 
     session: Session  # From `invoke`: Blender versions disagree on an operator's `__init__`.
+    hinge: BoolProperty(
+        name="Make Hinge",
+        description="Put the selected objects on a hinge along the axis, set to the angle",
+        options={"SKIP_SAVE"},
+    )
     pick_at_once: BoolProperty(
         description="The click that starts it is the first pick", options={"HIDDEN", "SKIP_SAVE"}
     )
@@ -67,6 +83,8 @@ class ROTAXIS_OT_pick_and_rotate(TurnOperator):
 
     def run(self, context: Context) -> str | None:
         axis, angle = axis_of(self), angle_of(self)
+        if self.hinge:
+            return _make_hinge(context, axis, angle)
         if (objects := _what_moves(context)) and context.mode == "OBJECT":
             run_by_hand(plan_rotation(objects, axis, angle))
         elif objects:
@@ -82,14 +100,14 @@ class ROTAXIS_OT_pick_and_rotate(TurnOperator):
             session.end()
             return {"CANCELLED"}
         try:
-            session.follow_mouse(context, event, picks=reply is Reply.PICK)
+            session.follow_mouse(context, event, reply)
         except BaseException:
             session.end()
             raise
-        if gesture.axis and (reply is Reply.CONFIRM or not session.turn.objects):
+        if gesture.axis and (reply is Reply.CONFIRM or gesture.hinging or not session.turn.objects):
             session.end()
             store_axis(self, gesture.axis)
-            self.angle = gesture.angle
+            self.angle, self.hinge = 0 if gesture.hinging else gesture.angle, gesture.hinging
             return self.execute(context)
         return {"RUNNING_MODAL"}
 

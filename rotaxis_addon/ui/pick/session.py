@@ -62,16 +62,24 @@ class Session:
             return self.gesture.press(event.type, event.unicode, event.alt)
         return Reply.CARRY_ON
 
-    def follow_mouse(self, context: Context, event: Event, picks: bool) -> None:
+    def follow_mouse(self, context: Context, event: Event, reply: Reply) -> None:
         gesture, x, y = self.gesture, event.mouse_x, event.mouse_y
+
+        def under_mouse() -> Hit | None:
+            hit = hit_at(context, x, y, gesture.wanted) if gesture.wanted else None
+            return hit and gesture.meant(hit)
+
         with scene_units():
-            if picks and (hit := hit_at(context, x, y, gesture.wanted)):
+            if reply is Reply.PICK and (hit := under_mouse()):
                 gesture.pick(hit)
+            elif reply is Reply.PICK_NORMAL:
+                gesture.pick_normal(hit_at(context, x, y, ("face",)))
             if gesture.stage is Stage.TURN:
                 self._drag(context, x, y)
             self._show_turn()
-            self._hovered = hit_at(context, x, y, gesture.wanted) if gesture.wanted else None
-            hints.show(context, gesture, self._blocked)
+            self._hovered = under_mouse()
+            feature = self._hovered and self._hovered.feature
+            hints.show(context, gesture, str(feature) if feature else self._blocked)
         context.area.tag_redraw()
 
     def end(self) -> None:

@@ -3,6 +3,7 @@
 import bpy
 from bpy.types import Context, WorkSpaceTool
 
+from ...core.picking.snapping import snapped
 from ..overlay import drawing
 from .hover import draw_hit, hit_at
 from .operator import ROTAXIS_OT_pick_and_rotate
@@ -16,7 +17,7 @@ _tools: list[type[WorkSpaceTool]] = []
 def _light_up(context: Context, tool: WorkSpaceTool, mouse: tuple[int, int]) -> None:
     if not running and context.region and (hit := hit_at(context, *mouse)):
         with drawing.as_seen_in(context.region), drawing.blended():
-            draw_hit(context, hit)
+            draw_hit(context, snapped(hit))
 
 
 def _tool_for(mode: str) -> type[WorkSpaceTool]:

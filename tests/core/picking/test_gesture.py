@@ -43,7 +43,7 @@ def test_the_three_ways_to_pick(turning):
         assert gesture.press("LEFTMOUSE") is Reply.PICK
         gesture.pick(first)
         gesture.pick(first)
-        assert (gesture.wanted, gesture.axis, bool(gesture.note)) == ((first.kind,), None, True)
+        assert (gesture.wanted[0], gesture.axis, bool(gesture.note)) == (first.kind, None, True)
         gesture.pick(second)
         same_line(gesture.axis, point, direction)
         assert gesture.press("LEFTMOUSE") is gesture.press("NUMPAD_ENTER") is Reply.CONFIRM

@@ -3,9 +3,12 @@ import itertools
 import bpy
 import numpy as np
 import pytest
+from manifold3d import Manifold
 from mathutils import Matrix, Vector
 
-from helpers import add, add_mesh, apply, close, edit, pick, untidy, world, world_points
+from helpers import add, add_mesh, apply, close, edit, pick, same_line, untidy, world, world_points
+from parts import rod, solid
+from rotaxis_addon.core.picking.gesture import Gesture
 from rotaxis_addon.core.picking.under_mouse import View
 from rotaxis_addon.scene.viewport.ghost import outline_of_geometry, outline_of_objects
 from rotaxis_addon.scene.viewport.picker import Picker
@@ -161,3 +164,35 @@ def test_outlines_are_edges_or_else_boxes(scene):
     bpy.ops.object.mode_set(mode="OBJECT")
     bpy.ops.mesh.primitive_grid_add(x_subdivisions=200, y_subdivisions=200)
     assert outline_of_objects([bpy.context.object]).shape == (12, 2, 3)
+
+
+def test_round_features_take_the_place_of_their_faces_edges_and_vertices(view):
+    corners = [rod(0.5, 0.6, 32).translate((x, y, 0)) for x in (1, -1) for y in (1, -1)]
+    add_mesh(*solid(Manifold.batch_hull(corners) - rod(0.6, 9, 24)))
+    gesture = Gesture()
+
+    def meant(point, **more):
+        return gesture.meant(over(view, point, **more))
+
+    for point, name, center in (
+        ((-0.59, 0.1, 0.1), "Hole, Ø 1.2", (0, 0, 0)),
+        ((-0.6, 0, 0.1), "Hole, Ø 1.2", (0, 0, 0)),
+        ((0.6, 0, 0.3), "Rim, Ø 1.2", (0, 0, 0.3)),
+        ((0.59, 0.078, 0.3), "Rim, Ø 1.2", (0, 0, 0.3)),
+        ((1.35, -1.35, 0), "Fillet, Ø 1", (1, -1, 0)),
+        ((1.35, -1.35, 0.3), "Arc, Ø 1", (1, -1, 0.3)),
+    ):
+        feature = meant(point).feature
+        assert str(feature) == name
+        close([feature.center, feature.direction], [center, (0, 0, 1)])
+    assert [meant(each).kind for each in ((1.5, 0, 0.3), (1.5, -1, 0.3))] == ["edge", "vertex"]
+
+    gesture.press("P")
+    assert meant((0.6, 0, 0.3)).kind == "vertex"
+    gesture.press("P")
+    gesture.ctrl = True
+    gesture.pick(meant((0.6, 0, 0.3)))
+    gesture.pick(meant((1.5, 0.4, 0.3), kinds=gesture.wanted))
+    same_line(gesture.axis, (0, 0, 0.3), (1, 0, 0))
+    (gesture := Gesture()).pick_normal(over(view, (1.5, 0.3, 0), kinds=["face"]))
+    same_line(gesture.axis, (1.5, 0, 0), (1, 0, 0))

@@ -1,4 +1,4 @@
-"""Circles and cylinders that best fit measured points."""
+"""The circle and the line that best fit measured points."""
 
 from typing import NamedTuple
 
@@ -6,10 +6,13 @@ import numpy as np
 
 from ..errors import RotaxisError
 from ..inputs import EPS64, Array, Numbers, as_floats, require_finite
-from ..vectors import pointing_up
+from ..wording import distance
+
+POOR_FIT = 0.01  # Of the radius.
+_STRAIGHT = 1e-5  # Of the length.
 
 
-class Fit(NamedTuple):
+class Circle(NamedTuple):
     center: Array
     normal: Array
     radius: float
@@ -17,10 +20,10 @@ class Fit(NamedTuple):
 
     @property
     def is_close(self) -> bool:
-        return bool(self.error <= 0.01 * self.radius)
+        return bool(self.error <= POOR_FIT * self.radius)
 
 
-def fit_circle(points: Numbers, noise: float = 0.0) -> Fit:
+def fit_circle(points: Numbers, noise: float = 0.0) -> Circle:
     """The least-squares circle. `noise` is how far rounding may have moved a point."""
     points = require_finite(as_floats(points, "points"), "points")
     if points.ndim != 2 or points.shape[1] != 3 or len(points) < 3:
@@ -35,21 +38,7 @@ def fit_circle(points: Numbers, noise: float = 0.0) -> Fit:
     spokes = local[:, :2] - center
     winding = np.sum(spokes[:-1, 0] * spokes[1:, 1] - spokes[:-1, 1] * spokes[1:, 0])
     error = np.hypot(np.hypot(*spokes.T) - radius, local[:, 2]).max()
-    return Fit(mean + center @ frame[:2], frame[2] * (-1 if winding < 0 else 1), radius, error)
-
-
-def fit_cylinder(points: Array, normals: Array) -> Fit:
-    """The cylinder through the corners of side faces with the given unit normals."""
-    fits = []
-    # The sides alone give the first direction. With the caps too, it is one of the others.
-    for direction in map(pointing_up, np.linalg.eigh(normals.T @ normals)[1].T):
-        heights = points @ direction
-        flattened = points - np.outer(heights - (heights.min() + heights.max()) / 2, direction)
-        if straight_ends(flattened, 0) is None:
-            fits.append(fit_circle(flattened)._replace(normal=direction))
-    if not fits:
-        raise RotaxisError("The faces do not curve round anything: select the sides of a cylinder")
-    return next((fit for fit in fits if fit.is_close), fits[0])
+    return Circle(mean + center @ frame[:2], frame[2] * (-1 if winding < 0 else 1), radius, error)
 
 
 def straight_ends(points: Array, noise: float) -> Array | None:
@@ -58,7 +47,7 @@ def straight_ends(points: Array, noise: float) -> Array | None:
     along = np.linalg.svd(offsets, full_matrices=False)[2][0]
     heights = offsets @ along
     stray = np.linalg.norm(offsets - np.outer(heights, along), axis=1).max()
-    if stray > 2 * noise + 1e-5 * np.ptp(heights):
+    if stray > 2 * noise + _STRAIGHT * np.ptp(heights):
         return None
     return points[sorted((heights.argmin(), heights.argmax()))]
 
@@ -81,3 +70,7 @@ def _fit_flat_circle(points: Array) -> tuple[Array, float]:
             break
         center, distances = trial, trial_distances
     return center * size, float(distances.mean() * size)
+
+
+def poor_fit(miss: float) -> str:
+    return f"the fit is poor: a vertex lies {distance(miss, 3)} off it"

@@ -1,0 +1,49 @@
+"""Tell a flat side from a facet of something curved, and measure it."""
+
+import math
+
+import numpy as np
+
+from .feature import Feature
+from .polygon import fan_triangles
+from .rims import ON_SURFACE
+from .welded import MAX_STEP, WeldedMesh
+
+_CURVED_FACETS = 4  # So many in a gentle row are a curve, and no longer a few flat sides.
+_MUCH_SMALLER = 1 / 3
+_SLENDER = 0.04  # A triangle's area over the square of its longest side.
+
+
+def is_among_facets(mesh: WeldedMesh, seed: int) -> bool:
+    """Whether its flat stretch is one of several alike. A side is much larger than its fillets."""
+    areas = np.bincount(mesh.facets, mesh.areas)
+    pairs = mesh.facets[mesh.joints[~mesh.is_flat & (mesh.bends <= MAX_STEP)]]
+    pairs = np.vstack([pairs, pairs[:, ::-1]])
+    if mesh.sizes[mesh.facets == mesh.facets[seed]].sum() > 3:
+        pairs = pairs[areas[pairs[:, 1]] >= _MUCH_SMALLER * areas[pairs[:, 0]]]
+    elif mesh.areas[seed] < _SLENDER * mesh.lengths[mesh.edge_of[mesh.face_of == seed]].max() ** 2:
+        return True  # Lone triangles come in all sizes on a curve, and slivers face any way.
+    found = mesh.facets[[seed]]
+    for _ in range(_CURVED_FACETS - 1):
+        found = np.union1d(found, pairs[np.isin(pairs[:, 0], found), 1])
+    return len(found) >= _CURVED_FACETS
+
+
+def measure_side(mesh: WeldedMesh, seed: int) -> Feature | None:
+    """The seed's flat stretch, with its centre of area. None if it has no area, or is not flat."""
+    own = mesh.facets == mesh.facets[seed]
+    polygons = mesh.polygons(own)
+    first, second, third = polygons.points[fan_triangles(polygons.sizes)]
+    faces = np.repeat(np.flatnonzero(own), np.maximum(polygons.sizes - 2, 0))
+    windings = np.where(mesh.normals[faces] @ mesh.normals[seed] < 0, -1, 1)
+    doubled = np.cross(second - first, third - first) * windings[:, None]  # Twice each area.
+    if not (size := math.hypot(*doubled.sum(axis=0))) > mesh.noise**2:
+        return None
+    normal = doubled.sum(axis=0) / size
+    center = (doubled @ normal) @ (first + second + third) / (3 * size)
+    # Many faces, each flat with the next to within rounding, can still add up to a curve.
+    bulge = np.abs((polygons.points - center) @ normal).max()
+    if own.sum() > 1 and bulge > ON_SURFACE * mesh.noise:
+        return None
+    center[np.abs(center) < mesh.noise / 4] = 0
+    return Feature("Flat side", center, normal, (0.0, 0.0), 0.0, polygons, mesh.noise)

@@ -1,0 +1,153 @@
+"""The meshes that a viewport displays: with modifiers, and every instance."""
+
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import NamedTuple, cast
+
+import bpy
+from bpy.types import Depsgraph, DepsgraphObjectInstance, Mesh, Object, SpaceView3D
+import numpy as np
+
+from ...core.inputs import Array
+from .. import current
+from ..evaluation import from_blender
+
+_NOT_SHOWN = -1
+_MANY = 5000
+_SHOWN_AS_MESHES = ("CURVE", "FONT", "SURFACE", "META")  # Blender lists those as their instances.
+
+
+class Shown(NamedTuple):
+    """An object or an instance."""
+
+    obj: Object  # Evaluated, and valid only until the next one is asked for.
+    owner: Object  # The original that shows it.
+    matrix: Array
+
+
+class ShownMesh(NamedTuple):
+    """Valid until the scene changes."""
+
+    data: Mesh  # Evaluated.
+    edited: Object | None  # Its original, if that is in Edit Mode: `data` is then only a shell.
+    is_solid: bool
+    box: Array  # 2×3.
+
+    @classmethod
+    def of(cls, obj: Object, is_solid: bool = True) -> "ShownMesh":
+        original = original_of(obj)
+        is_edited = original.type == "MESH" and original.mode == "EDIT"
+        is_own = is_edited and evaluated_of(original).data == obj.data
+        return cls(cast(Mesh, obj.data), original if is_own else None, is_solid, box_of(obj))
+
+    @contextmanager
+    def opened(self) -> Iterator[Mesh]:
+        if self.edited is None:
+            yield self.data
+            return
+        with displayed_mesh(evaluated_of(self.edited)) as mesh:
+            yield mesh
+
+
+def all_shown_meshes(viewport: SpaceView3D | None) -> tuple[list[ShownMesh], Array, Array]:
+    """The different meshes; and for each of their n uses, which it is, and its 4×4 matrix."""
+    depsgraph = bpy.context.evaluated_depsgraph_get()
+    is_visible = cache(lambda obj: obj.visible_get(viewport=viewport))
+    originals = (
+        obj for obj in current.view_layer().objects if obj.type == "MESH" or may_instance(obj)
+    )
+    odd = [obj for obj in originals if not (is_visible(obj) and _is_drawn_plainly(obj))]
+    odd = [obj for obj in map(evaluated_of, odd) if obj.is_evaluated]
+    odd_data, has_odd_instancer = {obj.data for obj in odd}, any(map(may_instance, odd))
+    numbers: dict[tuple[object, bool], int] = {}
+    meshes: list[ShownMesh] = []
+
+    def number_of(instance: DepsgraphObjectInstance) -> int:
+        obj, owner = cast(Object, instance.object), _owner_of(instance)
+        displays = obj.display_type, owner.display_type
+        if (
+            not (obj.type == "MESH" and instance.show_self and is_visible(owner))
+            or "BOUNDS" in displays
+        ):
+            return _NOT_SHOWN
+        key = obj.data, "WIRE" not in displays
+        if key not in numbers:
+            numbers[key] = len(meshes)
+            meshes.append(ShownMesh.of(obj, is_solid=key[1]))
+        return numbers[key]
+
+    # With 100,000 instances each attribute counts, so a mesh that is always alike is asked once.
+    known: dict[object, int] = {}
+    uses = []
+    for instance in depsgraph.object_instances:
+        data = instance.object.data  # type: ignore[union-attr]
+        if (number := known.get(data)) is None:
+            number = number_of(instance)
+            if not (has_odd_instancer or data in odd_data) and (
+                number != _NOT_SHOWN or data is None
+            ):
+                known[data] = number
+        uses.append(number)
+    which, matrices = np.array(uses, dtype=int), _all_matrices(depsgraph, len(uses))
+    return meshes, which[which != _NOT_SHOWN], matrices[which != _NOT_SHOWN]
+
+
+def _all_matrices(depsgraph: Depsgraph, count: int) -> Array:
+    """In Blender 4, foreach_get leaks the first object's instances, so it must be worth it."""
+    first = next(iter(depsgraph.objects), None)
+    if bpy.app.version < (5, 0) and (count < _MANY or (first and may_instance(first))):
+        numbers: list[float] = []
+        for instance in depsgraph.object_instances:
+            x, y, z, w = instance.matrix_world[:]
+            numbers += x[:] + y[:] + z[:] + w[:]
+        return np.array(numbers, dtype=np.float32).reshape(-1, 4, 4)
+    by_columns = np.empty((count, 4, 4), dtype=np.float32)
+    depsgraph.object_instances.foreach_get("matrix_world", by_columns.ravel())
+    return by_columns.swapaxes(1, 2)
+
+
+def shown_by(owners: Collection[Object], viewport: SpaceView3D | None = None) -> Iterator[Shown]:
+    """What these objects show. The scene's instances are gone through only if they have any."""
+    visible = {obj for obj in owners if obj.visible_get(viewport=viewport)}
+    if not any(map(may_instance, visible)):
+        for obj in visible:
+            yield Shown(shown := evaluated_of(obj), obj, from_blender(shown.matrix_world))
+        return
+    for instance in bpy.context.evaluated_depsgraph_get().object_instances:
+        if (owner := _owner_of(instance)) in visible and instance.show_self:
+            yield Shown(cast(Object, instance.object), owner, from_blender(instance.matrix_world))
+
+
+def may_instance(obj: Object) -> bool:
+    has_generator = any(each.type in ("NODES", "PARTICLE_SYSTEM") for each in obj.modifiers[:])
+    return has_generator or obj.instance_type != "NONE" or obj.type in _SHOWN_AS_MESHES
+
+
+def original_of(obj: Object) -> Object:
+    return cast(Object, obj.original)
+
+
+def evaluated_of(obj: Object) -> Object:
+    return obj.evaluated_get(bpy.context.evaluated_depsgraph_get())
+
+
+def box_of(obj: Object) -> Array:
+    """The lowest and the highest corner."""
+    return np.array([obj.bound_box[0][:], obj.bound_box[6][:]])
+
+
+@contextmanager
+def displayed_mesh(obj: Object) -> Iterator[Mesh]:
+    try:
+        yield obj.to_mesh()
+    finally:
+        obj.to_mesh_clear()
+
+
+def _owner_of(instance: DepsgraphObjectInstance) -> Object:
+    return original_of(cast(Object, instance.parent if instance.is_instance else instance.object))
+
+
+def _is_drawn_plainly(obj: Object) -> bool:
+    return obj.display_type not in ("WIRE", "BOUNDS") and obj.show_instancer_for_viewport
