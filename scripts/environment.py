@@ -64,6 +64,16 @@ def environment(name: str, python: str, requirements: tuple[str, ...]) -> str:
     return interpreter
 
 
+def gltf_validator() -> Path | None:
+    """The folder in which Node.js finds Khronos's validator. None if there is no npm."""
+    folder = CACHE / "gltf-validator"
+    if not (folder / "node_modules/gltf-validator").exists():
+        if not (npm := shutil.which("npm")):
+            return None
+        _run([npm, "install", "--silent", "--prefix", str(folder), "gltf-validator"])
+    return folder
+
+
 def find_python(version: str) -> str | None:
     pyenv = Path(os.environ.get("PYENV_ROOT") or Path.home() / ".pyenv")
     candidates = [

@@ -9,7 +9,7 @@ from typing import Any
 
 from ..core.errors import RotaxisError
 from .arguments import parse
-from .output import describe
+from .output import NEEDS_BLENDER, describe
 
 _MODULES = {
     "demo": ".demo.command",
@@ -33,7 +33,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except ModuleNotFoundError as error:
         if error.name != "bpy":
             raise
-        problem = "This needs Blender's bpy module, which exists for Python 3.11 and 3.13: use one"
+        problem = NEEDS_BLENDER
     except (RotaxisError, OSError) as error:
         problem = describe(error)
     except KeyboardInterrupt:

@@ -27,6 +27,10 @@ def parse(arguments: Sequence[str]) -> Namespace:
         if points := getattr(options, "points", None):
             options.axis = Axis.from_points(points[:3], points[3:])
         if options.command == "rotate":
+            if options.all and (options.objects or options.collection is not None):
+                raise RotaxisError(
+                    "--all leaves nothing to choose: drop --objects and --collection"
+                )
             options.jobs = plan_targets(options.files, options.output, options.output_dir)
     except RotaxisError as error:
         parser.exit(2, f"rotaxis {options.command}: error: {error}\n")
@@ -72,10 +76,11 @@ def _add_rotate_flags(rotate: ArgumentParser) -> None:
     rotate.add_argument(
         "--collection", metavar="NAME", help="rotate all that is in this collection"
     )
+    rotate.add_argument("--all", action="store_true", help="rotate everything, also in a .blend")
     output = rotate.add_mutually_exclusive_group(required=True)
     output.add_argument("--output", type=Path, metavar="FILE", help="its extension sets the format")
     output.add_argument("--output-dir", type=Path, metavar="DIR", help="keep each name and format")
-    output.add_argument("--in-place", action="store_true", help="overwrite the input (.blend only)")
+    output.add_argument("--in-place", action="store_true", help="overwrite the input (not FBX)")
     rotate.add_argument("--dry-run", action="store_true", help="say what would move; write nothing")
     rotate.add_argument(
         "--allow-newer",

@@ -8,7 +8,9 @@ from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from pathlib import Path
 
 from ..core.inputs import Array
-from .rotate.targets import SCRATCH_PREFIX
+from ..files.atomic import SCRATCH_PREFIX
+
+NEEDS_BLENDER = "This needs Blender's bpy module, which exists for Python 3.11 and 3.13: use one"
 
 
 def format_matrix(matrix: Array) -> str:

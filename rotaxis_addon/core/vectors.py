@@ -34,6 +34,12 @@ def ranges(starts: Array, sizes: Array) -> Array:
     return np.arange(sizes.sum()) + np.repeat(starts - (np.cumsum(sizes) - sizes), sizes)
 
 
+def cell_keys(cells: Array) -> Array:
+    """From n×3 whole numbers, n that are as good as certain to differ wherever those do."""
+    scatter = np.array([0x9E3779B97F4A7C1, 0xC2B2AE3D27D4EB5, 0x165667B19E3779F])
+    return np.clip(np.nan_to_num(cells), -1e18, 1e18).astype(np.int64) @ scatter
+
+
 def pointing_up(direction: Array) -> Array:
     """Of a direction and its opposite, the one whose largest component is positive."""
     return direction * np.sign(direction[np.argmax(np.abs(direction))])

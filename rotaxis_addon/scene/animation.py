@@ -44,6 +44,12 @@ def curves_of(player: Player | None) -> list[FCurve]:
     return list(curve_collection(player) or ())
 
 
+def all_curves(action: Action) -> list[FCurve]:
+    if not hasattr(action, "slots"):
+        return list(action.fcurves)
+    return [curve for slot in action.slots for curve in _curves_in_slot(action, slot) or ()]
+
+
 def players_of(obj: Object, muted_too: bool = True) -> list[Player]:
     """Its AnimData and its NLA strips, also those inside meta strips."""
     if (data := obj.animation_data) is None:

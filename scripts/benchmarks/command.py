@@ -5,12 +5,15 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import bpy
+import numpy as np
+import trimesh
 
 from rotaxis_addon.cli.output import silenced
-from rotaxis_addon.cli.rotate import blender_io
+from rotaxis_addon.cli.rotate.exporting import save
 
 from .common import Row, clear, race
 
@@ -21,6 +24,13 @@ SUFFIXES = (".blend", ".glb", ".obj", ".stl", ".ply", ".fbx", ".usdc")
 WITH_PEAK = (
     "from rotaxis_addon.cli import main; assert main() == 0;"
     "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
+)
+
+
+WITH_TRIMESH = (
+    "import sys, trimesh; model = trimesh.load(sys.argv[1], process=False);"
+    "model.apply_transform(trimesh.transformations.rotation_matrix(0.5, (1, 1, 1)));"
+    "model.export(sys.argv[2])"
 )
 
 
@@ -40,13 +50,13 @@ def start_up(scale: int) -> Iterator[Row]:
 
 
 def memory(scale: int) -> Iterator[Row]:
-    clear()
-    bpy.ops.mesh.primitive_uv_sphere_add()
     with tempfile.TemporaryDirectory() as folder:
         paths = [Path(folder, f"{n}{SUFFIXES[n % len(SUFFIXES)]}") for n in range(200 * scale)]
         with silenced():
             for path in paths[: len(SUFFIXES)]:
-                blender_io.save(path)
+                clear()
+                bpy.ops.mesh.primitive_uv_sphere_add()
+                save(path)
         for path, like in zip(paths[len(SUFFIXES) :], paths, strict=False):
             shutil.copy(like, path)
         peaks = []
@@ -58,4 +68,49 @@ def memory(scale: int) -> Iterator[Row]:
     )
 
 
-CASES = (start_up, memory)
+def files(scale: int) -> Iterator[Row]:
+    """As whole processes. The tenfold size is timed against the usual one."""
+    for suffix, target in ((".stl", 0.4), (".glb", 0.3), (".obj", 1.0)):
+        with tempfile.TemporaryDirectory() as folder:
+            small, large, result = (Path(folder, name + suffix) for name in "abc")
+            _write_terrain(small, 1)
+            work = f"{suffix} of {scale}M triangles"
+            if scale == 1:
+                by_trimesh = partial(_python, "-c", WITH_TRIMESH, str(small), str(result))
+                ours, theirs = race(partial(_turn, small, result), by_trimesh, rounds=3)
+                yield Row(work, "trimesh", ours, theirs, target)
+                allowed = 100e6 + 2 * small.stat().st_size
+                yield Row(
+                    f"Peak memory, {work}",
+                    "100 MB + 2 files",
+                    _turn(small, result),
+                    allowed,
+                    1,
+                    "bytes",
+                )
+            else:
+                _write_terrain(large, scale)
+                many, few = race(
+                    partial(_turn, large, result), partial(_turn, small, result), rounds=2
+                )
+                yield Row(work, "a tenth as many", many, few, 12)
+
+
+def _turn(source: Path, target: Path) -> int:
+    """Returns the peak memory."""
+    arguments = "rotate", str(source), *TURN, "--output", str(target)
+    return 1024 * int(_python("-c", WITH_PEAK, *arguments).split()[-1])
+
+
+def _write_terrain(path: Path, millions: int) -> None:
+    side = round((500_000 * millions) ** 0.5) + 1
+    at = np.arange(side * side).reshape(side, side)
+    a, b, c, d = (each.ravel() for each in (at[:-1, :-1], at[1:, :-1], at[1:, 1:], at[:-1, 1:]))
+    x, y = np.divmod(at.ravel(), side)
+    points = np.column_stack([x, y, np.sin(x / 9) * np.cos(y / 7)]) / 7
+    trimesh.Trimesh(
+        points, np.column_stack([a, b, c, a, c, d]).reshape(-1, 3), process=False
+    ).export(path)
+
+
+CASES = (start_up, memory, files)

@@ -1,7 +1,7 @@
-"""The file formats, by Blender's own importers and exporters."""
+"""The file formats, and how each is read and written."""
 
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ...core.errors import RotaxisError
 
@@ -11,8 +11,9 @@ class Format(NamedTuple):
 
     importer: str
     exporter: str
-    import_options: dict[str, Any] = {}
-    export_options: dict[str, Any] = {}
+    import_options: dict[str, object] = {}
+    export_options: dict[str, object] = {}
+    editor: str | None = None  # The module in `files` that turns it as it is.
     holds_shear: bool = False  # Between a parent and its child.
 
 
@@ -24,6 +25,13 @@ _GLTF = Format(
     "export_scene.gltf",
     {"disable_bone_shape": True},
     dict.fromkeys(_GLTF_KEEPS, True),
+    editor="gltf",
+)
+_USD = Format(
+    "wm.usd_import",
+    "wm.usd_export",
+    export_options={"root_prim_path": "", "convert_world_material": False},
+    editor="usd",
 )
 BLEND = Format(
     "wm.open_mainfile",
@@ -40,23 +48,18 @@ FORMATS = {
         "wm.obj_import",
         "wm.obj_export",
         export_options={"path_mode": "RELATIVE", "export_colors": True},
+        editor="obj",
         holds_shear=True,
     ),
-    ".stl": Format("wm.stl_import", "wm.stl_export", holds_shear=True),
-    ".ply": Format("wm.ply_import", "wm.ply_export", holds_shear=True),
+    ".stl": Format("wm.stl_import", "wm.stl_export", editor="stl", holds_shear=True),
+    ".ply": Format("wm.ply_import", "wm.ply_export", editor="ply", holds_shear=True),
     ".fbx": Format(
         "import_scene.fbx",
         "export_scene.fbx",
         export_options={"path_mode": "RELATIVE", "add_leaf_bones": False, "use_custom_props": True},
     ),
-    **dict.fromkeys(
-        (".usd", ".usda", ".usdc", ".usdz"),
-        Format(
-            "wm.usd_import",
-            "wm.usd_export",
-            export_options={"root_prim_path": "", "convert_world_material": False},
-        ),
-    ),
+    **dict.fromkeys((".usd", ".usda", ".usdc"), _USD),
+    ".usdz": _USD._replace(editor="usdz"),
 }
 
 

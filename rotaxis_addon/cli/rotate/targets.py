@@ -1,17 +1,17 @@
-"""Decide where each result goes, and put it there without ever leaving half a file."""
+"""Decide where each result goes."""
 
 import os
-import shutil
 import sys
-import uuid
-from collections.abc import Hashable, Iterator
-from contextlib import contextmanager
+from collections.abc import Hashable
 from pathlib import Path
 
 from ...core.errors import RotaxisError
 from .formats import format_of
 
-SCRATCH_PREFIX = ".rotaxis-"
+NOT_IN_PLACE = (
+    "--in-place is for edits that lose nothing, and this one must go through Blender's importer "
+    "and exporter: use --output or --output-dir"
+)
 
 
 def plan_targets(
@@ -25,15 +25,12 @@ def plan_targets(
     taken: dict[Hashable, Path] = {}
     for source, target in jobs:
         place = _identity(target)
-        if not (output or folder) and source.suffix.lower() != ".blend":
-            raise RotaxisError(
-                f"--in-place is for .blend alone, as {source} could lose things on the way through "
-                "Blender: use --output or --output-dir"
-            )
+        if not (output or folder) and source.suffix.lower() == ".fbx":
+            raise RotaxisError(f"{source}: {NOT_IN_PLACE}")
         if (output or folder) and place in inputs:
             raise RotaxisError(
                 f"The output would overwrite the input {target}: "
-                "choose another place, or --in-place for a .blend"
+                "choose another place, or --in-place"
             )
         if place in taken:
             raise RotaxisError(
@@ -44,34 +41,10 @@ def plan_targets(
     return jobs
 
 
-@contextmanager
-def scratch_beside(target: Path, suffix: str) -> Iterator[Path]:
-    """A free name in the same folder, where relative paths mean what they will in the target."""
-    stem = SCRATCH_PREFIX + uuid.uuid4().hex[:12]
-    try:
-        yield target.with_name(stem + suffix)
-    finally:
-        for leftover in target.parent.glob(f"{stem}*"):
-            (shutil.rmtree if leftover.is_dir() else os.unlink)(leftover)
-
-
-def commit(scratch: Path, target: Path) -> None:
-    with scratch.open("ab", buffering=0) as file:
-        # Some exporters ignore a full disk. Then one more byte does not fit either.
-        size = file.tell()
-        file.write(b"\0")
-        file.truncate(size)
-        os.fsync(file.fileno())
-    if target.exists():
-        shutil.copymode(target, scratch)
-    scratch.replace(target)
-
-
 def _identity(path: Path) -> Hashable:
     """The same for all names of one file. Case is ignored where file systems usually do."""
-    try:
-        status = path.stat()
-    except OSError:
-        name = os.path.realpath(path)
-        return name if sys.platform == "linux" else name.casefold()
-    return status.st_dev, status.st_ino
+    status = path.stat() if os.path.exists(path) else None  # noqa: PTH110  # Path's can raise.
+    if status and status.st_ino:  # Some network drives give 0 for every file.
+        return status.st_dev, status.st_ino
+    name = os.path.realpath(path)
+    return name if sys.platform == "linux" else name.casefold()

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..inputs import EPS32, Array
-from ..vectors import length, unit
+from ..vectors import cell_keys, length, unit
 from .polygon import PARALLEL, following_corners
 
 # The most that one facet of a round surface turns from the next: an octagon's 45°, and a little.
@@ -17,7 +17,6 @@ MAX_STEP = math.radians(46)
 _SLIVER = 0.02  # Radians. A face whose normal is less sure than this takes its neighbour's.
 _SIX_DIGITS, _SIX_DECIMALS, _FEWER_DECIMALS = 5e-6, 5e-7, (1e-5, 1e-4, 1e-3)
 _TOO_MANY_TO_BE_TYPED = 30  # Different coordinates.
-_SCATTER = np.array([0x9E3779B97F4A7C1, 0xC2B2AE3D27D4EB5, 0x165667B19E3779F])  # For a hash.
 
 
 class Polygons(NamedTuple):
@@ -39,12 +38,8 @@ class WeldedMesh:
     def __init__(self, polygons: Polygons, noise: float) -> None:
         """`noise` is how far rounding may have moved a vertex."""
         self.noise, self.sizes, self.ids = noise, polygons.sizes, polygons.ids
-        cells = np.rint(np.clip(np.nan_to_num(polygons.points / noise), -1e18, 1e18)).astype(
-            np.int64
-        )
-        _, firsts, self.corners = np.unique(
-            cells @ _SCATTER, return_index=True, return_inverse=True
-        )
+        cells = cell_keys(np.rint(polygons.points / noise))
+        _, firsts, self.corners = np.unique(cells, return_index=True, return_inverse=True)
         self.points = polygons.points[firsts]  # v×3. `corners` is the vertex at each corner.
         self.starts = np.cumsum(self.sizes) - self.sizes  # p: each face's first corner.
         self.face_of = np.repeat(np.arange(len(self.sizes)), self.sizes)  # c.

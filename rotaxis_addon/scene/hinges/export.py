@@ -16,7 +16,7 @@ from ..animation import animation_data_of, curve_collection, curves_of, has_slot
 from .record import is_hinge
 
 _NAME = "(Hinges)"
-_TAKE = "rotaxis_take_"
+TAKE = "rotaxis_take_"
 
 
 def give_action(hinge: Object, action: Action | None = None) -> None:
@@ -55,23 +55,23 @@ def name_tracks(hinge: Object) -> list[bpy.types.NlaTrack]:
 def mark_takes() -> None:
     hinges = _keyed_hinges()
     curves = (curve for hinge in hinges for curve in curves_of(hinge.animation_data))
-    first = min((c.range()[0] for c in curves if _TAKE not in c.data_path), default=1)
+    first = min((c.range()[0] for c in curves if TAKE not in c.data_path), default=1)
     is_needed = first > 1 or len(bpy.data.actions) > 1
     for number, hinge in enumerate(hinges):
-        _mark(hinge, f"{_TAKE}{number}", min(first, 1) if is_needed else None)
+        _mark(hinge, f"{TAKE}{number}", min(first, 1) if is_needed else None)
 
 
 def _mark(hinge: Object, name: str, frame: float | None) -> None:
     if (curves := curve_collection(hinge.animation_data)) is None:
         return
-    marks = {(c.data_path, c.range()[0]): c for c in curves if _TAKE in c.data_path}
+    marks = {(c.data_path, c.range()[0]): c for c in curves if TAKE in c.data_path}
     if list(marks) == ([] if frame is None else [(f'["{name}"]', frame)]):
         return
     if hinge.override_library:  # It would lose the property when the file is saved.
         return
     for curve in marks.values():
         curves.remove(curve)
-    for key in [key for key in hinge.keys() if key.startswith(_TAKE)]:  # noqa: SIM118
+    for key in [key for key in hinge.keys() if key.startswith(TAKE)]:  # noqa: SIM118
         del hinge[key]
     if frame is not None:
         hinge[name] = 0.0

@@ -1,7 +1,7 @@
 """Say where a part's shape depends on something that does not move with it."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from functools import cache
 
 import bpy
@@ -21,7 +21,7 @@ _ONLY_THEIR_SHAPE_MATTERS = ("start_cap", "end_cap", "curve")
 _CARRYING = ("CHILD_OF", "COPY_TRANSFORMS")
 
 
-def shape_warnings(moving: list[Object]) -> list[str]:
+def shape_warnings(moving: list[Object], exact_instancers: Container[Object] = ()) -> list[str]:
     """For objects that move as one, with all that they carry."""
     chosen = set(moving)
 
@@ -31,13 +31,14 @@ def shape_warnings(moving: list[Object]) -> list[str]:
 
     reasons = {}
     for obj in filter(moves, _shaped_objects()):
-        if left := [each.name for each in dict.fromkeys(_helpers(obj)) if not moves(each)]:
+        if left := [each.name for each in dict.fromkeys(helpers_of(obj)) if not moves(each)]:
             them = "it" if len(left) == 1 else "them"
             reasons[obj.name] = f"its shape depends on {quoted(left)}; select {them} too"
         elif names := [each.name for each in _enabled(obj) if _works_in_world_space(each)]:
             reasons[obj.name] = f"its shape changes, as {quoted(names)} works in global space"
     for obj in filter(moves, _instancers()):
-        if twice := [each.name for each in _prototypes(obj) if each in chosen]:
+        twice = [each.name for each in _prototypes(obj) if each in chosen]
+        if twice and obj not in exact_instancers:
             reasons[obj.name] = f"it instances {quoted(twice)}, and so shows that moved twice"
     return [by_reason(reasons)] if reasons else []
 
@@ -79,7 +80,7 @@ def _enabled(obj: Object) -> list[Modifier]:
     return [each for each in obj.modifiers[:] if each.show_viewport or each.show_render]
 
 
-def _helpers(obj: Object) -> Iterator[Object]:
+def helpers_of(obj: Object) -> Iterator[Object]:
     for modifier in _enabled(obj):
         for _, target in _placed_references(modifier):
             yield from [target] if isinstance(target, Object) else target.all_objects

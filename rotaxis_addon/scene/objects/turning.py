@@ -64,12 +64,17 @@ def plan_transform(objects: Iterable[Object], matrix: Numbers) -> Move:
 def carry_out(move: Move, skip_blocked: bool) -> Outcome:
     move.run(skip_blocked)
     blocked = move.result.blocked
-    if blocked and not skip_blocked:
-        raise RotaxisError(f"Nothing moved. {by_reason(_by_name(blocked))}")
+    if not skip_blocked:
+        raise_if_blocked(move)
     moved = [obj for obj in move.objects if obj not in blocked] if blocked else list(move.objects)
     dragged = dragged_along(move)
     warnings = [by_reason(_by_name(dragged))] if dragged else []
     return Outcome(moved, _by_name(blocked | dragged), warnings + shape_warnings(moved))
+
+
+def raise_if_blocked(move: Move) -> None:
+    if blocked := move.result.blocked:
+        raise RotaxisError(f"Nothing moved. {by_reason(_by_name(blocked))}")
 
 
 def dragged_along(move: Move) -> dict[Object, str]:
@@ -101,8 +106,8 @@ def run_by_hand(move: Move) -> None:
     move.run(skip_blocked=True)
     blocked = move.result.blocked
     moved = [obj for obj in move.objects if obj not in blocked]
-    if blocked and not moved:
-        raise RotaxisError(f"Nothing moved. {by_reason(_by_name(blocked))}")
+    if not moved:
+        raise_if_blocked(move)
     for warning in filter(None, [describe_blocked(move), *shape_warnings(moved), *key_move(move)]):
         warn(warning)
 

@@ -3,6 +3,7 @@ import json
 import math
 import os
 import pty
+import re
 import shutil
 import signal
 import subprocess
@@ -13,6 +14,7 @@ from pathlib import Path
 import bpy
 import numpy as np
 import pytest
+import trimesh
 from scipy.spatial import KDTree
 
 import rotaxis_addon as rx
@@ -22,14 +24,20 @@ from helpers import (
     add,
     add_mesh,
     apply,
+    at,
     close,
+    cloud_gap,
     edit,
+    push_down,
     reference,
     select,
+    shown_points,
     untidy,
     world,
     world_points,
 )
+from parts import lathe
+from rotaxis_addon.cli.rotate.targets import plan_targets
 
 pytestmark = pytest.mark.usefixtures("scene")
 TURN = "--points", 2, 1, 5, 4, 7, 2, "--angle", 30
@@ -80,7 +88,7 @@ def cloud():
 
 
 def same_cloud(one, other):
-    assert max(KDTree(one).query(other)[0].max(), KDTree(other).query(one)[0].max()) < 1e-4
+    assert cloud_gap(one, other) < 1e-4
 
 
 def model():
@@ -241,7 +249,7 @@ def test_overwriting_is_refused_before_any_work(rotaxis):
         ((first, second, "--output", "out.stl"), "both be written"),
         ((first, "--output-dir", "a"), "overwrite the input"),
         ((first, "--output", "link.stl"), "overwrite the input"),
-        ((first, "--in-place"), ".blend alone"),
+        (("x.fbx", "--in-place"), "edits that lose nothing"),
         ((first, "--output", "out.dae"), "Unknown format"),
     ):
         status, _, errors = rotaxis("rotate", *TURN, *arguments)
@@ -269,8 +277,8 @@ def test_bad_files_are_named_and_the_rest_go_on(spawn):
         for name, content in damage.items():
             bad.append(f"{name}-{whole.name}")
             Path(bad[-1]).write_bytes(content)
-    bpy.data.objects["Base: 1"].keyframe_insert("location")
-    bad.append(write("keyed.blend").name)
+    bpy.data.objects["Base: 1"].lock_location = (True,) * 3
+    bad.append(write("locked.blend").name)
     result = spawn("rotate", *bad, "whole.glb", *TURN, "--output-dir", "out", "--json")
     assert result.returncode == 1, result.stderr
     assert [each["input"] for each in json.loads(result.stdout)["files"] if each["error"]] == bad
@@ -278,19 +286,25 @@ def test_bad_files_are_named_and_the_rest_go_on(spawn):
     assert [path.name for path in Path("out").iterdir()] == ["whole.glb"]
 
 
+@pytest.mark.parametrize("target", ["b.obj", "b.stl"])
 @pytest.mark.parametrize(
-    ("content", "words"),
+    "content",
     [
-        (TRIANGLE.encode("utf-16"), "UTF-16"),
-        (TRIANGLE.encode("utf-8-sig"), "byte order mark"),
-        (TRIANGLE.replace("\n", "\r").encode(), "carriage return"),
-        (TRIANGLE.replace(".", ",").encode(), "decimal commas"),
-        (f"# Made by hand\r\n{TRIANGLE.strip()}".encode("utf-8-sig"), "rotated"),
+        TRIANGLE.encode("utf-16"),
+        TRIANGLE.encode("utf-8-sig"),
+        TRIANGLE.replace("\n", "\r").encode(),
+        TRIANGLE.upper().strip().encode(),
+        TRIANGLE.replace(" 0 ", " \\\r\n 0 ").encode(),
     ],
+    ids=["UTF-16", "BOM", "CR", "upper", "continued"],
 )
-def test_text_that_blender_would_misread_is_named(rotaxis, content, words):
+def test_text_as_people_save_it_on_either_route(rotaxis, content, target):
     Path("a.obj").write_bytes(content)
-    assert words in "".join(rotaxis("rotate", "a.obj", *TURN, "--output", "b.obj")[1:])
+    flags = "--vertices", "a:0", "a:1", "--angle", 90
+    assert rotaxis("rotate", "a.obj", *flags, "--output", target)[::2] == (0, "")
+    assert rotaxis("rotate", target, *TURN, "--output", "c.ply")[::2] == (0, "")
+    turn = MATRIX @ reference(rx.Axis.from_points((0.5, 0, 0), (0, 0, 1)), math.pi / 2)
+    same_cloud(trimesh.load("c.ply").vertices, apply(turn, [(0.5, 0, 0), (0, 0, 1), (0, -1, 0)]))
 
 
 def test_a_blend_with_a_missing_library_keeps_the_link(rotaxis):
@@ -381,3 +395,173 @@ def test_progress_shows_on_a_terminal(spawn):
         stderr=theirs,
     )
     assert b"[2/2]" in os.read(ours, 4096)
+
+
+def all_shown(frame=1):
+    at(frame)
+    return np.vstack([shown_points(obj) for obj in bpy.data.objects])
+
+
+def warnings_of(rotaxis, *arguments):
+    status, out, errors = rotaxis("rotate", *arguments, *TURN, "--json")
+    (report,) = json.loads(out)["files"]
+    assert status == 0 and all(each in errors for each in report["warnings"]), errors
+    return " ".join(report["warnings"])
+
+
+@pytest.mark.parametrize("suffix", [".glb", ".usdc", ".usdz"])
+def test_some_objects_go_by_blenders_names(rotaxis, suffix):
+    model()
+    read(source := write(f"a{suffix}"))
+    base, lid = sorted((obj for obj in bpy.data.objects if obj.data), key=lambda obj: obj.name)
+    expected = np.vstack([world_points(base), apply(MATRIX, world_points(lid))])
+    warnings_of(rotaxis, source, "--objects", lid.name, "--output", f"b{suffix}")
+    read(f"b{suffix}")
+    same_cloud(cloud(), expected)
+
+
+def test_some_objects_of_an_obj_go_through_blender_and_never_in_place(rotaxis):
+    points = model()
+    before = write("a.obj").read_bytes()
+    assert rotaxis("rotate", "a.obj", *TURN, "--objects", "Lid", "--in-place")[0] == 1
+    assert Path("a.obj").read_bytes() == before
+    warnings_of(rotaxis, "a.obj", "--objects", "Lid", "--output", "b.obj")
+    read("b.obj")
+    same_cloud(cloud(), np.vstack([points[:8], apply(MATRIX, points[8:])]))
+
+
+def test_the_axis_of_a_surface(rotaxis):
+    points, faces = lathe([(2, 0), (2, 1)], arc=180, triangles=True)
+    trimesh.Trimesh(points + np.array([5, 0, 0]), faces).export("pin.stl")
+    assert rotaxis("rotate", "pin.stl", "--surface", "pin:3", "--angle", 90, "--in-place")[0] == 0
+    close(trimesh.load("pin.stl").bounds, [(3, -2, 0), (5, 2, 1)])
+
+
+@pytest.mark.parametrize(
+    ("suffix", "clip"), [(".blend", "action"), (".blend", "muted"), (".fbx", "action")]
+)
+def test_a_keyed_object_goes_under_an_empty(rotaxis, scene, suffix, clip):
+    cube = add_mesh(parent=add(**untidy()))
+    for frame in (1, 11):
+        cube.location.x = frame
+        cube.keyframe_insert("location", frame=frame)
+    expected = apply(MATRIX, all_shown(11))
+    if clip == "muted":
+        push_down(cube)
+        cube.animation_data.nla_tracks[0].mute = True
+    select(cube)
+    assert "under a new Empty" in warnings_of(rotaxis, write("a.blend"), "--output", f"b{suffix}")
+    for track in read(f"b{suffix}")["Cube"].animation_data.nla_tracks:
+        track.mute = False
+    same_cloud(all_shown(12), expected)
+
+
+@pytest.mark.parametrize("is_shown", [False, True])
+@pytest.mark.parametrize("suffix", [".blend", ".glb", ".stl"])
+def test_all_turns_no_prototype_twice(rotaxis, scene, suffix, is_shown):
+    scene.collection.children.link(kit := bpy.data.collections.new("Kit"))
+    kit.objects.link(prototype := add_mesh(location=(1, 0, 1)))
+    scene.collection.objects.unlink(prototype)
+    bpy.context.view_layer.layer_collection.children[0].exclude = not is_shown
+    kit.instance_offset = (0, 2, 0)
+    add(instance_type="COLLECTION", instance_collection=kit, **untidy())
+    expected = apply(MATRIX, all_shown())
+    assert "--all" in rotaxis("rotate", write("a.blend"), *TURN, "--output", f"b{suffix}")[2]
+    assert warnings_of(rotaxis, "a.blend", "--all", "--output", f"b{suffix}") == ""
+    read(f"b{suffix}")
+    assert KDTree(all_shown()).query(expected)[0].max() < 1e-4
+
+
+def test_an_object_of_another_scene_is_an_error(rotaxis):
+    add_mesh()
+    bpy.data.scenes.new("Other").collection.objects.link(
+        bpy.data.objects.new("B", bpy.data.meshes[0])
+    )
+    status, _, errors = rotaxis(
+        "rotate", write("a.blend"), *TURN, "--objects", "B", "--output", "b.obj"
+    )
+    assert (status, '"B": not in the current scene' in errors, Path("b.obj").exists()) == (
+        1,
+        True,
+        False,
+    )
+
+
+@pytest.mark.parametrize(
+    ("up", "forward", "unit"), [("Y", "-Z", 1), ("Z", "Y", 100), ("Z", "-Y", 2.54)]
+)
+@pytest.mark.parametrize("is_default_rate", [False, True])
+def test_an_fbx_keeps_its_rate_axes_and_unit(rotaxis, scene, up, forward, unit, is_default_rate):
+    from io_scene_fbx import parse_fbx
+
+    def settings(name):
+        (found,) = (e for e in parse_fbx.parse(name)[0].elems if e.id == b"GlobalSettings")
+        return {each.props[0]: each.props[-1] for each in found.elems[1].elems}
+
+    cube, scene.render.fps, scene.unit_settings.scale_length = add_mesh(), 30, unit / 100
+    for frame in (1, 31):
+        cube.location.x = frame
+        cube.keyframe_insert("location", frame=frame)
+    path = Path("a.fbx").absolute()
+    bpy.ops.export_scene.fbx(
+        filepath=str(path), axis_up=up, axis_forward=forward, apply_scale_options="FBX_SCALE_UNITS"
+    )
+    before = settings("a.fbx")
+    read(path)
+    expected = apply(MATRIX, all_shown(16))
+    if is_default_rate:
+        data = re.sub(rb"(?s)(TimeMode.{19}I)\x06", lambda m: m[1] + b"\0", path.read_bytes())
+        path.write_bytes(
+            re.sub(rb"(?s)(CustomFrameRate.{27}D).{8}", lambda m: m[1] + bytes(8), data)
+        )
+        assert settings("a.fbx")[b"TimeMode"] == 0
+    warnings_of(rotaxis, path, "--output", "b.fbx")
+    for name in (b"UpAxis", b"FrontAxis", b"FrontAxisSign", b"TimeMode", b"UnitScaleFactor"):
+        close(settings("b.fbx")[name], before[name], 1e-4)
+    read("b.fbx")
+    same_cloud(all_shown(16), expected)
+
+
+def test_a_text_fbx_is_named(rotaxis):
+    Path("a.fbx").write_text("; FBX 7.4.0 project file\nFBXHeaderExtension:  {\n}\n")
+    assert "only binary FBX" in rotaxis("rotate", "a.fbx", *TURN, "--output", "b.glb")[2]
+
+
+@pytest.mark.parametrize("suffix", [".glb", ".usda", ".fbx"])
+def test_private_properties_are_not_exported(rotaxis, suffix):
+    hinge = rx.add_hinge([cube := add_mesh(parent=add())], SLANT)
+    hinge.keyframe(5, 1)
+    cube["mine"] = 3
+    warnings_of(rotaxis, write("a.blend"), "--all", "--output", f"b{suffix}")
+    data = Path(f"b{suffix}").read_bytes()
+    assert (b"mine" in data, re.findall(rb"rotaxis_\w+", data)) == (True, [])
+
+
+def test_losses_are_warnings_and_lost_geometry_is_an_error(rotaxis):
+    cube, cutter = add_mesh(), add_mesh(name="Cutter", location=(1, 1, 1))
+    cube.modifiers.new("Cut", "BOOLEAN").object = cutter
+    cube.data.uv_layers.new()
+    add_mesh([(7, 7, 7)], [], name="Dot")
+    select(cube)
+    said = warnings_of(rotaxis, write("a.blend"), "--output", "b.stl")
+    assert all(words in said for words in ('depends on "Cutter"', "UVs", 'edges of "Dot"'))
+
+
+def test_what_reads_back_wrong_is_not_written(rotaxis):
+    select(add_mesh())
+    add_mesh(name="Sheared").parent = add()
+    bpy.data.objects["Sheared"].matrix_parent_inverse[0][1] = 1
+    status, _, errors = rotaxis("rotate", write("a.blend"), *TURN, "--output", "b.fbx")
+    assert (status, '"Sheared" came out missing or misplaced' in errors) == (1, True)
+    trimesh.PointCloud([(1, 2, 3)]).export("dot.ply")
+    assert rotaxis("rotate", "dot.ply", *TURN, "--output", "b.stl")[0] == 1
+    assert not list(Path().glob("b.*"))
+
+
+def test_files_that_all_have_inode_0_are_told_apart(monkeypatch):
+    stat = Path.stat
+    monkeypatch.setattr(
+        Path, "stat", lambda p, **k: os.stat_result((*stat(p)[:1], 0, *stat(p)[2:]))
+    )
+    here = Path(__file__)
+    assert plan_targets([here], here.parents[2] / "ui/operators/format-1.blend", None)
