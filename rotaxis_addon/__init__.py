@@ -15,17 +15,20 @@ from .core.transforms import constructions, elementary
 from .core.transforms.gimbal import gimbal_margin
 
 if _TYPE_CHECKING:
+    from .scene.bones.hinge_bone import add_hinge_bone as add_hinge_bone
+    from .scene.bones.turning import rotate_bones as rotate_bones
     from .scene.geometry.axes import axis_from_faces as axis_from_faces
     from .scene.geometry.axes import axis_from_selection as axis_from_selection
     from .scene.geometry.axes import axis_from_vertices as axis_from_vertices
-    from .scene.geometry.meshes import rotate_mesh as rotate_mesh
-    from .scene.geometry.meshes import transform_mesh as transform_mesh
     from .scene.geometry.surfaces import axis_from_surface as axis_from_surface
     from .scene.hinges.hinge import Hinge as Hinge
     from .scene.hinges.hinge import add_hinge as add_hinge
     from .scene.objects.copies import copy_around as copy_around
     from .scene.objects.turning import rotate_objects as rotate_objects
     from .scene.objects.turning import transform_objects as transform_objects
+    from .scene.points.turning import rotate_geometry as rotate_geometry
+    from .scene.points.turning import rotate_mesh as rotate_mesh
+    from .scene.points.turning import transform_mesh as transform_mesh
 
 # Only the names that work without Blender, so that `import *` does too.
 __all__ = [
@@ -56,8 +59,11 @@ _WITH_BLENDER = {
     "copy_around": "objects.copies",
     "Hinge": "hinges.hinge",
     "add_hinge": "hinges.hinge",
-    "rotate_mesh": "geometry.meshes",
-    "transform_mesh": "geometry.meshes",
+    "add_hinge_bone": "bones.hinge_bone",
+    "rotate_bones": "bones.turning",
+    "rotate_geometry": "points.turning",
+    "rotate_mesh": "points.turning",
+    "transform_mesh": "points.turning",
     "rotate_objects": "objects.turning",
     "transform_objects": "objects.turning",
 }

@@ -1,5 +1,6 @@
 """F-curves, in both the older and the slotted actions."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
@@ -115,3 +116,17 @@ def driving_objects(drivers: Iterable[FCurve]) -> list[Object]:
 
 def _on_transform(curves: Iterable[FCurve]) -> list[FCurve]:
     return [curve for curve in curves if curve.data_path in TRANSFORM_PATHS and not curve.mute]
+
+
+def by_channel_owner(curves: Iterable[FCurve]) -> dict[str, list[tuple[str, FCurve]]]:
+    """The path of a bone, or "" for the object → its live transform curves, each with its path."""
+    found = defaultdict(list)
+    for curve in curves:
+        owner, _, path = curve.data_path.rpartition(".")
+        if path in TRANSFORM_PATHS and not curve.mute:
+            found[owner].append((path, curve))
+    return found
+
+
+def playing_curves(obj: Object) -> list[FCurve]:
+    return [curve for player in players_of(obj, muted_too=False) for curve in curves_of(player)]

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any, cast
 
 import bpy
-from bpy.types import ChildOfConstraint, Object
+from bpy.types import ID, ChildOfConstraint, Object
 import bmesh
 import numpy as np
 import trimesh
@@ -159,4 +159,57 @@ def copies(scale: int) -> Iterator[Row]:
     yield Row(f"{10_000 * scale:,} copies", "a tenth as many", many, few, 15)
 
 
-CASES = (objects, untidy_objects, points, matrices, meshes, copies)
+def curve_points(scale: int) -> Iterator[Row]:
+    def times(count: int) -> list[float]:
+        clear()
+        curve = bpy.data.curves.new("Curve", "CURVE")
+        curve.dimensions = "3D"
+        points = curve.splines.new("BEZIER").bezier_points
+        points.add(count - 1)
+        for seed, name in enumerate(("co", "handle_left", "handle_right")):
+            points.foreach_set(name, np.random.default_rng(seed).normal(size=3 * count))
+        obj = _add_and_edit(curve)
+        bpy.ops.curve.select_all(action="SELECT")
+        return race(lambda: rx.rotate_geometry(obj, AXIS, ANGLE), blender_rotate, rounds=5)
+
+    ours, builtin = times(100_000 * scale)
+    yield Row(f"{100_000 * scale:,} Bézier points", "Blender's Rotate", ours, builtin, 1.2)
+    if scale > 1:
+        yield Row(
+            f"{100_000 * scale:,} Bézier points",
+            "a tenth as many",
+            ours,
+            times(10_000 * scale)[0],
+            15,
+        )
+
+
+def bones(scale: int) -> Iterator[Row]:
+    def times(count: int) -> list[float]:
+        clear()
+        rig = _add_and_edit(data := bpy.data.armatures.new("Rig"))
+        for number, ends in enumerate(np.random.default_rng(0).normal(size=(count, 2, 3))):
+            bone = data.edit_bones.new(f"Bone {number}")
+            bone.head, bone.tail = ends
+        bpy.ops.object.mode_set(mode="POSE")
+        bpy.ops.pose.select_all(action="SELECT")
+        names = data.bones.keys()
+        return race(lambda: rx.rotate_bones(rig, names, AXIS, ANGLE), blender_rotate, rounds=15)
+
+    ours, builtin = times(1000 * scale)
+    yield Row(f"{1000 * scale:,} posed bones", "Blender's Rotate", ours, builtin, 8)
+    if scale > 1:
+        yield Row(
+            f"{1000 * scale:,} posed bones", "a tenth as many", ours, times(100 * scale)[0], 15
+        )
+
+
+def _add_and_edit(data: ID) -> Object:
+    obj = bpy.data.objects.new("Part", data)
+    current.scene().collection.objects.link(obj)
+    current.view_layer().objects.active = obj
+    bpy.ops.object.mode_set(mode="EDIT")
+    return obj
+
+
+CASES = (objects, untidy_objects, points, matrices, meshes, curve_points, bones, copies)

@@ -1,1 +1,1 @@
-"""Measure and move the points inside objects."""
+"""Measure axes, angles and planes on the geometry inside objects."""

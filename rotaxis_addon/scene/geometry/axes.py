@@ -20,7 +20,9 @@ from ...core.surfaces.welded import Polygons, WeldedMesh, components, likely_noi
 from ...core.vectors import length, pointing_up, transform_points
 from ...core.wording import distance
 from .. import current
-from ..evaluation import world_matrices, world_matrix
+from ..bones.skeleton import chosen_bones, ends_of
+from ..evaluation import update, world_matrices, world_matrix
+from ..points.turning import edited_points
 from .selection import (
     Element,
     by_index,
@@ -60,13 +62,15 @@ def axis_from_faces(
 
 
 def axis_from_selection() -> Axis:
-    """From an edge, vertices or faces selected in Edit Mode, or two objects in Object Mode."""
+    """From what is selected in Edit Mode or Pose Mode, or from two objects in Object Mode."""
     return from_selection().axis
 
 
 def from_selection() -> Found:
     if bpy.context.mode == "OBJECT":
         return _from_origins()
+    if bpy.context.mode != "EDIT_MESH":
+        return _from_marks()
     vertices, edges, faces = (
         count_selected("verts"),
         count_selected("edges"),
@@ -139,6 +143,23 @@ def _from_origins() -> Found:
     return Found(Axis.from_points(start, end), "through the two objects' origins")
 
 
+def _from_marks() -> Found:
+    """The selected points of any other kind of data, or in Pose Mode the ends of the bones."""
+    if bpy.context.mode == "POSE":
+        update()
+        ends = np.reshape([ends_of(bone) for bone in chosen_bones()], (-1, 2, 3))
+        points = ends[0] if len(ends) == 1 else ends[:, 0]
+    else:
+        marks = [transform_points(world_matrix(p.obj), p.marks()) for p in edited_points()]
+        points = np.vstack([np.empty((0, 3)), *marks])
+    noise = 2 * EPS32 * float(np.abs(points).max(initial=0))
+    if len(points) < 2 or np.ptp(points, axis=0).max() <= noise:
+        raise RotaxisError("Select two points that lie apart, three or more on an arc, or one bone")
+    if len(points) == 2:
+        return Found(Axis.from_points(*points), "through the two points")
+    return _from_run_or_arc(points, noise)
+
+
 def _from_one_face(face: Element) -> Found:
     plane = face.polygon().plane
     # Selecting the rim of a knob selects its cap too, whose centre of area may lie off the middle.
@@ -152,7 +173,10 @@ def _from_one_face(face: Element) -> Found:
 
 
 def _from_many_vertices(vertices: list[Element]) -> Found:
-    points, noise = _points_of(vertices), max(each.noise(vertices[0]) for each in vertices)
+    return _from_run_or_arc(_points_of(vertices), max(each.noise(vertices[0]) for each in vertices))
+
+
+def _from_run_or_arc(points: Array, noise: float) -> Found:
     if (ends := straight_ends(points, noise)) is not None:
         return Found(Axis.from_points(*ends), "along the straight run")
     fit = fit_circle(points, noise)

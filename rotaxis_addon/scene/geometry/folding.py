@@ -8,7 +8,7 @@ from bmesh.types import BMEdge, BMesh, BMFace, BMLoop, BMVert
 from ...core.errors import RotaxisError
 from ...core.geometry import Axis
 from ...core.surfaces.circle import straight_ends
-from .meshes import rotate_mesh
+from ..points.turning import rotate_mesh
 from .selection import selected
 
 _SAME_AREA = 1e-5  # Relative. Of two equal sides, rounding should not choose.

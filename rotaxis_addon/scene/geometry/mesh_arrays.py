@@ -1,11 +1,16 @@
 """A mesh's arrays, outside Edit Mode."""
 
-from bpy.types import Attribute, Mesh, bpy_prop_collection
+from itertools import product
+
+from bpy.types import Attribute, Mesh, Object, bpy_prop_collection
 import numpy as np
 
 from ...core.inputs import Array
 
 Items = bpy_prop_collection  # Vertices, an attribute's values, and the like.
+_MARKER_SIZE = 0.1
+_CORNERS = np.array(list(product((0, 1), repeat=3)))
+_BOX_EDGES = _CORNERS[[(n, n | bit) for n in range(8) for bit in (1, 2, 4) if not n & bit], :]
 
 
 def read(items: Items, name: str, width: int = 3, kind: type = np.float32) -> Array:
@@ -92,3 +97,16 @@ def with_loose_parts(mesh: Mesh, skip_hidden: bool) -> tuple[tuple[Array, Array,
     dots[corners] = False
     sizes = np.append(sizes[faces], np.repeat([2, 1], [wires.sum(), dots.sum()]))
     return (points, np.append(corners, np.flatnonzero(dots)), sizes), np.flatnonzero(wires)
+
+
+def box_of(obj: Object) -> Array:
+    """The lowest and the highest corner."""
+    return np.array([obj.bound_box[0][:], obj.bound_box[6][:]])
+
+
+def box_outline(obj: Object) -> Array:
+    """The 12×2×3 edges of its bounds."""
+    low, high = box_of(obj)
+    if (low == high).all():  # Empties, lights and cameras have none.
+        low, high = low - _MARKER_SIZE, high + _MARKER_SIZE
+    return low + _BOX_EDGES * (high - low)

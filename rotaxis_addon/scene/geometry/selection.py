@@ -75,7 +75,7 @@ def by_index(obj: Object, kind: Literal["verts", "faces"], index: int) -> Elemen
         raise RotaxisError(f'"{obj.name}" has no {noun} {index}: {advice}')
     item = items[index]
     if mesh.is_editmode:
-        corners = _corners(item)
+        corners = corners_of(item)
     else:
         vertices = [index] if kind == "verts" else item.vertices
         corners = np.array([mesh.vertices[vertex].co for vertex in vertices], dtype=np.float64)
@@ -93,44 +93,38 @@ def chosen_objects() -> list[Object]:
     return list(dict.fromkeys([*chosen, *(obj for obj in objects if obj.mode == "EDIT")]))
 
 
-def edited_objects() -> list[Object]:
-    """One object for each mesh in Edit Mode, by name, with the active one last."""
+def objects_in_edit_mode() -> list[Object]:
+    """One for each data-block that is being edited, by name, with the active one last."""
     objects = current.view_layer().objects
-    active = objects.active
-    if active is None or active.mode != "EDIT" or active.type != "MESH":
-        raise RotaxisError("This needs a mesh in Edit Mode: select one and press Tab")
-    others = {obj.data: obj for obj in objects if obj.mode == "EDIT" and obj.type == "MESH"}
+    if (active := objects.active) is None or not active.mode.startswith("EDIT"):
+        return []
+    others = {
+        obj.data: obj for obj in objects if obj.mode == active.mode and obj.type == active.type
+    }
     del others[active.data]
     return [*sorted(others.values(), key=lambda obj: obj.name), active]
 
 
-def edited_with_selection() -> list[Object]:
-    return [obj for obj in edited_objects() if mesh_of(obj).total_vert_sel]
-
-
-def objects_with_selection() -> list[Object]:
-    if objects := edited_with_selection():
-        return objects
-    raise RotaxisError("Select the vertices, edges or faces that should move")
+def edited_objects() -> list[Object]:
+    if bpy.context.mode != "EDIT_MESH":
+        raise RotaxisError("This needs a mesh in Edit Mode: select one and press Tab")
+    return objects_in_edit_mode()
 
 
 def count_selected(kind: Kind) -> int:
     return sum(getattr(obj.data, _TOTALS[kind]) for obj in edited_objects())
 
 
-def selected(kind: Kind, fresh: bool = True) -> list[Element]:
-    """The selection in click order. What was not clicked comes first, in index order.
-
-    While Blender draws, the scene is up to date and must not be updated: `fresh` is then False.
-    """
+def selected(kind: Kind) -> list[Element]:
+    """The selection in click order. What was not clicked comes first, in index order."""
     elements = []
     for obj in edited_objects():
         if getattr(obj.data, _TOTALS[kind]):
-            matrix = world_matrix(obj) if fresh else np.array(obj.matrix_world, dtype=np.float64)
+            matrix = world_matrix(obj)
             edited = bmesh.from_edit_mesh(mesh_of(obj))
             elements += [
-                Element(obj, matrix, _corners(item), item, edited)
-                for item in _selected_items(edited, mesh_of(obj), kind)
+                Element(obj, matrix, corners_of(item), item, edited)
+                for item in selected_items(edited, mesh_of(obj), kind)
             ]
     return elements
 
@@ -146,7 +140,7 @@ def click_history(edited: BMesh) -> list[Item]:
     return list(cast(Iterable[Item], edited.select_history))
 
 
-def _selected_items(edited: BMesh, mesh: Mesh, kind: Kind) -> Iterator[Item]:
+def selected_items(edited: BMesh, mesh: Mesh, kind: Kind) -> Iterator[Item]:
     clicked = dict.fromkeys(
         item for item in click_history(edited) if type(item) is _TYPES[kind] and item.select
     )
@@ -157,6 +151,6 @@ def _selected_items(edited: BMesh, mesh: Mesh, kind: Kind) -> Iterator[Item]:
     yield from clicked
 
 
-def _corners(item: Item) -> Array:
+def corners_of(item: Item) -> Array:
     vertices = [item] if isinstance(item, BMVert) else item.verts[:]
     return np.array([vertex.co[:] for vertex in vertices])

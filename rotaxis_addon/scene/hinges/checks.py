@@ -37,6 +37,12 @@ def parts_and_mount(objects: list[Object], mount: Object | None) -> tuple[list[O
     links = {ParentLink.of(part) for part in parts}
     shared = links.pop() if len(links) == 1 else ParentLink()
     link = shared if mount in (None, shared.parent) else ParentLink(mount)
+    require_able_to_ride(parts, link)
+    return parts, link
+
+
+def require_able_to_ride(parts: list[Object], link: ParentLink) -> None:
+    """On a hinge that hangs on this link."""
     if followed := all_leaders(link.parent) & set(parts):
         raise RotaxisError(
             f'The mount would ride on "{followed.pop().name}" and so on its own hinge, '
@@ -44,7 +50,6 @@ def parts_and_mount(objects: list[Object], mount: Object | None) -> tuple[list[O
         )
     chosen = set(parts)
     refuse({part: why for part in parts if (why := _why_not(part, link, chosen))})
-    return parts, link
 
 
 def stray_objects(

@@ -8,77 +8,106 @@ from bpy.types import Object
 from ...core.poses.motion import NOISE
 from ...core.wording import quoted
 from .. import current
-from ..animation import action_frame, animation_data_of, curves_of, key_at, transform_keys
+from ..animation import (
+    action_frame,
+    animation_data_of,
+    by_channel_owner,
+    curves_of,
+    key_at,
+    playing_curves,
+)
 from .move import Move
+from .property_table import Posed
 from .writer import channel_paths
+
+Moved = dict[Posed, tuple[str, ...]]  # An object, or bones of it → the properties that changed.
 
 
 def key_move(move: Move) -> list[str]:
     """Returns a warning for each reason why objects needed a key and got none."""
+    may_scale, unkeyable = move.motion.may_scale, set(move.result.by_parent_inverse)
+    is_on = current.tool_settings().use_keyframe_insert_auto
+    keyable = (o for o in move.result.written if (is_on or o.animation_data) and o not in unkeyable)
+    count = 3 if may_scale else 2  # Location, rotation and perhaps scale.
+    warnings = key_all({obj: {obj: channel_paths(obj, may_scale)[:count]} for obj in keyable})
+    if is_on and unkeyable:
+        why = "no key can hold this move under an unevenly scaled parent; use a hinge"
+        warnings.append(_not_keyed(move.result.by_parent_inverse, why))
+    return warnings
 
-    def paths(obj: Object) -> tuple[str, ...]:
-        location, rotation, scale = channel_paths(obj, move.motion.may_scale)
-        return (location, rotation, scale) if move.motion.may_scale else (location, rotation)
 
-    def is_keyed(obj: Object) -> bool:
-        return any(curve.data_path in paths(obj) for curve in transform_keys(obj))
-
-    unkeyable = set(move.result.by_parent_inverse)
-    keyable = [obj for obj in move.result.written if obj not in unkeyable]
+def key_all(by_object: dict[Object, Moved]) -> list[str]:
     if current.tool_settings().use_keyframe_insert_auto:
-        unkeyed = {
-            "a curve is locked, or Auto Keying is set to change only existing curves or keys": [
-                obj for obj in keyable if not _auto_key(obj, paths(obj))
-            ],
-            "no key can hold this move under an unevenly scaled parent; use a hinge": (
-                move.result.by_parent_inverse
-            ),
-        }
+        find, why = (
+            _auto_key,
+            "a curve is locked, or Auto Keying is set to change only existing curves or keys",
+        )
     else:
-        keyed = [obj for obj in keyable if obj.animation_data and is_keyed(obj)]
-        unkeyed = {"key the new pose, or the next frame will undo it": keyed}
+        find, why = _already_keyed, "key the new pose, or the next frame will undo it"
+    unkeyed = [item for obj, moved in by_object.items() for item in find(obj, moved)]
+    return [_not_keyed(unkeyed, why)] if unkeyed else []
+
+
+def _not_keyed(items: Sequence[Posed], why: str) -> str:
+    return f"Not keyed: {quoted(item.name for item in items)}: {why}"
+
+
+def _path_to(item: Posed) -> str:
+    return "" if isinstance(item, Object) else item.path_from_id()
+
+
+def _already_keyed(obj: Object, moved: Moved) -> list[Posed]:
+    curves = by_channel_owner(playing_curves(obj))
     return [
-        f"Not keyed: {quoted(obj.name for obj in objects)}: {why}"
-        for why, objects in unkeyed.items()
-        if objects
+        item
+        for item, paths in moved.items()
+        if any(path in paths for path, _ in curves.get(_path_to(item), ()))
     ]
 
 
-def _auto_key(obj: Object, paths: Sequence[str]) -> bool:
-    """False if it got no key, or if a curve will take a channel back."""
+def _auto_key(obj: Object, moved: Moved) -> list[Posed]:
+    """Returns those that got no key, or of which a curve will take a channel back."""
     options: set[str] = set()
     if current.tool_settings().auto_keying_mode == "REPLACE_KEYS":
         options.add("INSERTKEY_REPLACE")
     if current.preferences().edit.use_keyframe_insert_available:
         options.add("INSERTKEY_AVAILABLE")
-    if options:
-        animated = {curve.data_path for curve in curves_of(obj.animation_data)}
-        paths = [path for path in paths if path in animated]
-    locked = {(c.data_path, c.array_index) for c in curves_of(obj.animation_data) if c.lock}
-    done = [
-        obj.keyframe_insert(path, index=index, group="Object Transforms", options=options)
+    existing = {(c.data_path, c.array_index): c for c in curves_of(obj.animation_data)}
+
+    def insert(item: Posed, path: str, index: int) -> bool:
+        curve = existing.get((item.path_from_id(path), index))
+        if curve.lock if curve else options:
+            return False
+        group = "Object Transforms" if item == obj else item.name
+        return item.keyframe_insert(path, index=index, group=group, options=options)
+
+    keyed = {
+        item
+        for item, paths in moved.items()
         for path in paths
-        for index in range(len(getattr(obj, path)))
-        if (path, index) not in locked
-    ]
-    return any(done) and not _is_taken_back(obj)
+        for index in range(len(getattr(item, path)))
+        if insert(item, path, index)
+    }
+    taken_back = _taken_back(obj, keyed) if keyed else set()
+    return [item for item in moved if item not in keyed or item in taken_back]
 
 
-def _is_taken_back(obj: Object) -> bool:
+def _taken_back(obj: Object, items: set[Posed]) -> set[Posed]:
     data = animation_data_of(obj)
     frame = action_frame(data, current.scene().frame_current_final)
     keyed_now = {
-        (curve.data_path, curve.array_index)
-        for curve in curves_of(data)
-        if not curve.lock and key_at(curve, frame)
+        (c.data_path, c.array_index) for c in curves_of(data) if not c.lock and key_at(c, frame)
     }
-    return any(
-        not math.isclose(
+    others = [c for c in playing_curves(obj) if (c.data_path, c.array_index) not in keyed_now]
+    curves = by_channel_owner(others)
+    return {
+        item
+        for item in items
+        for path, curve in curves.get(_path_to(item), ())
+        if not math.isclose(
             curve.evaluate(frame),
-            getattr(obj, curve.data_path)[curve.array_index],
+            getattr(item, path)[curve.array_index],
             rel_tol=NOISE,
             abs_tol=NOISE,
         )
-        for curve in transform_keys(obj)
-        if (curve.data_path, curve.array_index) not in keyed_now
-    )
+    }

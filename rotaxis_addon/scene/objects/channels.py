@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from enum import IntEnum
 from typing import NamedTuple
 
-from bpy.types import Object
 import numpy as np
 
 from ...core.inputs import MAX32, Array
@@ -12,7 +11,7 @@ from ...core.poses.motion import NOISE, Steps
 from ...core.poses.pose import Pose, moved_pose
 from ...core.poses.rotation_modes import from_channels, is_euler, nearest_eulers
 from ...core.vectors import length
-from .property_table import Journal, PropertyTable
+from .property_table import Journal, Posed, PropertyTable
 
 _NO_ROTATION = (1.0, 0.0, 0.0, 0.0)
 
@@ -40,7 +39,7 @@ class AnimatedChannel(NamedTuple):
 
 
 class Blockers(NamedTuple):
-    animated: Mapping[Object, list[AnimatedChannel]]
+    animated: Mapping[Posed, list[AnimatedChannel]]
     locks: bool  # Whether they count.
 
 
@@ -67,7 +66,7 @@ class Solution(NamedTuple):
 def solve_channels(
     table: PropertyTable, paths: Paths, steps: Steps, blockers: Blockers
 ) -> Solution:
-    """For objects that share a rotation mode. This changes nothing."""
+    """For objects, or bones, that share a rotation mode. This changes nothing."""
     old = _read_pose(table, paths)
     blocked = _read_blockers(table, paths, blockers)
     new, fits = moved_pose(old, steps, blocked["rotation"] != Blocker.NONE)
@@ -109,14 +108,21 @@ def write_channels(table: PropertyTable, solution: Solution, journal: Journal) -
 
 
 def _read_pose(table: PropertyTable, paths: Paths) -> Pose:
-    mode = table.items[0].rotation_mode
-    if mode == "AXIS_ANGLE" or paths.rotation.startswith("delta_"):  # Neither has a delta.
-        delta_rotation = np.tile(_NO_ROTATION, (len(table.items), 1))
-    else:
-        delta_rotation = from_channels(mode, table.read(f"delta_{paths.rotation}"))
+    mode, count = table.items[0].rotation_mode, len(table.items)
     location, rotation, scale = map(table.read, paths)
-    delta_location, delta_scale = table.read("delta_location"), table.read("delta_scale")
-    return Pose(mode, location, rotation, scale, delta_location, delta_rotation, delta_scale)
+    no_rotation = np.tile(_NO_ROTATION, (count, 1))
+    pose = Pose(
+        mode, location, rotation, scale, np.zeros((count, 3)), no_rotation, np.ones((count, 3))
+    )
+    if table.armature is not None:  # Bones have no deltas.
+        return pose
+    if mode != "AXIS_ANGLE" and not paths.rotation.startswith("delta_"):  # Neither has one.
+        pose = pose._replace(
+            delta_rotation=from_channels(mode, table.read(f"delta_{paths.rotation}"))
+        )
+    return pose._replace(
+        delta_location=table.read("delta_location"), delta_scale=table.read("delta_scale")
+    )
 
 
 def _read_blockers(table: PropertyTable, paths: Paths, blockers: Blockers) -> dict[str, Array]:

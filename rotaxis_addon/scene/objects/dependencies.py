@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import NamedTuple, cast
 
-from bpy.types import ArmatureConstraint, Constraint, Curve, Object
+from bpy.types import ArmatureConstraint, Constraint, Curve, Object, PoseBone
 
 from ..animation import driving_objects, transform_drivers
 
@@ -36,7 +36,7 @@ def all_leaders(obj: Object | None) -> set[Object]:
     return found
 
 
-def active_constraints(obj: Object) -> list[Constraint]:
+def active_constraints(obj: Object | PoseBone) -> list[Constraint]:
     return list(filter(_is_active, obj.constraints[:]))
 
 
@@ -47,11 +47,19 @@ def has_plain_parent(obj: Object) -> bool:
     )
 
 
+DRIVER_OVERRIDES = "a driver would override the move; remove or mute it"
+
+
+def overridden_by(constraints: list[Constraint]) -> str:
+    names = " or ".join(f'"{constraint.name}"' for constraint in constraints)
+    return f"the constraint {names} would override the move; disable or apply it"
+
+
 def what_overrides(obj: Object) -> str:
-    if names := [f'"{constraint.name}"' for constraint in active_constraints(obj)]:
-        return f"the constraint {' or '.join(names)} would override the move; disable or apply it"
+    if constraints := active_constraints(obj):
+        return overridden_by(constraints)
     if transform_drivers(obj):
-        return "a driver would override the move; remove or mute it"
+        return DRIVER_OVERRIDES
     if obj.rigid_body:
         return "the rigid body simulation places it; go to the simulation's first frame"
     return "what it follows would carry it elsewhere; move it by itself"

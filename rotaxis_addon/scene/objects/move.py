@@ -17,7 +17,7 @@ from ..evaluation import evaluated, update
 from .channels import AnimatedChannel, Blocker, Blockers
 from .dependencies import Dependencies, topmost_if_plain, what_overrides
 from .parent_spaces import parent_spaces, plain_parent_spaces
-from .property_table import PropertyTable
+from .property_table import Posed, PropertyTable
 from .writer import Writer
 
 _WORLD_SPACE = np.eye(4)[None]
@@ -44,7 +44,9 @@ class Move:
             driven = {obj for obj in self.objects if obj.animation_data and transform_drivers(obj)}
             # Blender plays the keys of a disabled object afresh as soon as it is enabled.
             keyed = set(self.objects) if self._keys_block else disabled
-            animated = {obj: _animated_channels(obj, obj in keyed) for obj in driven | keyed}
+            animated: dict[Posed, list[AnimatedChannel]] = {
+                obj: _animated_channels(obj, obj in keyed) for obj in driven | keyed
+            }
             self._blockers = self._blockers._replace(animated=animated)
             table = PropertyTable(self.objects)
             try:

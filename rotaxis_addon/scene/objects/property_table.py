@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple, cast
+from typing import Generic, NamedTuple, TypeVar, cast
 
 import bpy
-from bpy.types import ID, Object, bpy_struct
+from bpy.types import ID, Object, PoseBone, bpy_prop_collection, bpy_struct
 import numpy as np
 
 from ...core.inputs import Array
@@ -16,26 +16,33 @@ from ..evaluation import to_blender, update
 # foreach_get is twenty times faster an object, but visits every object in the file.
 _BULK_SPEEDUP, _BULK_MINIMUM = 20, 64
 _TRANSFORM = {"OBJECT"}
+Posed = Object | PoseBone  # What has location, rotation and scale channels.
+Item = TypeVar("Item", Object, PoseBone)
 
 
-class PropertyTable:
-    """One row an object. Valid until an object is added to the file or removed from it."""
+class PropertyTable(Generic[Item]):
+    """One row an object, or a bone of one armature. Valid until one is added or removed."""
 
-    def __init__(self, items: Sequence[Object], places: Array | None = None) -> None:
-        self.items = items
-        self._collection = bpy.data.objects
+    def __init__(
+        self, items: Sequence[Item], places: Array | None = None, armature: Object | None = None
+    ) -> None:
+        self.items: Sequence[Item] = items
+        self.armature = armature
+        self._collection: bpy_prop_collection = (
+            armature.pose.bones if armature and armature.pose else bpy.data.objects
+        )
         self._total = len(self._collection)
         # Each item's index in the collection, or None if they are too few to go through it.
         self._places = None
         if len(items) >= max(_BULK_MINIMUM, self._total / _BULK_SPEEDUP):
             self._places = self._find_places() if places is None else places
 
-    def take(self, rows: Array | list[int]) -> PropertyTable:
+    def take(self, rows: Array | list[int]) -> PropertyTable[Item]:
         """A table of some of the rows, which must be in order."""
         if len(rows) == len(self.items):
             return self
         places = None if self._places is None else self._places[rows]
-        return PropertyTable([self.items[row] for row in rows], places)
+        return PropertyTable([self.items[row] for row in rows], places, self.armature)
 
     def read(self, name: str) -> Array:
         """As float64, or bool for a lock: n, n×3, n×4 or n×4×4."""
@@ -56,17 +63,20 @@ class PropertyTable:
             _set(self.items[rows[0]], name, values[rows[0]])  # Tells the editors to redraw.
 
     def tag(self, rows: Array) -> None:
-        """A write in bulk does not tell the depsgraph."""
-        if self._writes_in_bulk():
+        """A write in bulk tells the depsgraph of its first row alone, enough for an armature."""
+        if self._writes_in_bulk() and self.armature is None:
             for row in rows.tolist():
                 self.items[row].update_tag(refresh=_TRANSFORM)
 
     def _writes_in_bulk(self) -> bool:
-        # With libraries, foreach_set would write to linked data too.
-        return self._places is not None and not bpy.data.libraries
+        # With libraries, foreach_set on the objects would write to linked data too.
+        return self._places is not None and (self.armature is not None or not bpy.data.libraries)
 
     def _find_places(self) -> Array | None:
-        places = {item: place for place, item in enumerate(self._collection)}
+        everything = self._collection[:]
+        if everything == self.items:
+            return np.arange(self._total)
+        places = {item: place for place, item in enumerate(everything)}
         found = list(map(places.get, self.items))
         return None if None in found else np.array(found)
 
@@ -90,7 +100,7 @@ class _Change(NamedTuple):
 
 
 class _ColumnChange(NamedTuple):
-    items: Sequence[Object]
+    table: PropertyTable
     name: str
     old: Array  # One row an item,
     rows: Array  # of which these changed.
@@ -103,12 +113,16 @@ class Journal:
         self._columns: list[_ColumnChange] = []
         self._values: list[_Change] = []
 
+    def take_over(self, other: Journal) -> None:
+        self._columns += other._columns
+        self._values += other._values
+
     def is_empty(self) -> bool:
         return not (self._columns or self._values)
 
     def write(self, table: PropertyTable, name: str, old: Array, new: Array, rows: Array) -> None:
         if len(rows):
-            self._columns.append(_ColumnChange(table.items, name, old, rows))
+            self._columns.append(_ColumnChange(table, name, old, rows))
             table.write(name, new, rows)
 
     def assign(self, owner: bpy_struct, name: str, value: object) -> None:
@@ -122,10 +136,10 @@ class Journal:
     def restore(self) -> None:
         """Objects deleted in the meantime are passed over."""
         while self._columns:
-            items, name, old, rows = self._columns.pop()
+            table, name, old, rows = self._columns.pop()
             for row in rows.tolist():
-                if exists(items[row]):
-                    _set(items[row], name, old[row])
+                if exists(table.armature or table.items[row]):
+                    _set(table.items[row], name, old[row])
         while self._values:
             change = self._values.pop()
             if exists(change.block):

@@ -1,9 +1,9 @@
 """Rotate or transform whole objects."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
-from bpy.types import Object
+from bpy.types import Object, PoseBone
 import numpy as np
 
 from ...core.errors import RotaxisError, warn
@@ -24,7 +24,7 @@ _NO_PERSPECTIVE = 1e-12  # What float64's rounding may leave in the last row of 
 
 @dataclass(frozen=True)
 class Outcome:
-    moved: list[Object]
+    moved: Sequence[Object | PoseBone]
     blocked: dict[str, str]  # Name → reason.
     warnings: list[str] = field(default_factory=list)
 
@@ -84,7 +84,7 @@ def dragged_along(move: Move) -> dict[Object, str]:
     dragged = {}
     for obj, reason in blocked.items():
         if carriers := [each for each in ancestors(obj) if each in moved]:
-            dragged[obj] = f'it rode along with "{carriers[0].name}", but not exactly: {reason}'
+            dragged[obj] = rode_along(carriers[0].name, reason)
         elif leaders := sorted(each.name for each in all_leaders(obj) & moved):
             dragged[obj] = f"it followed {quoted(leaders)}, but not exactly: {reason}"
     return dragged
@@ -94,11 +94,16 @@ def describe_blocked(move: Move) -> str:
     """What became of the objects that could not follow, if any."""
     dragged = dragged_along(move)
     left = {obj: why for obj, why in move.result.blocked.items() if obj not in dragged}
-    sentences = (
-        f"Left alone: {by_reason(_by_name(left))}" if left else "",
-        by_reason(_by_name(dragged)),
-    )
+    return what_became_of(_by_name(left), _by_name(dragged))
+
+
+def what_became_of(left: dict[str, str], dragged: dict[str, str]) -> str:
+    sentences = f"Left alone: {by_reason(left)}" if left else "", by_reason(dragged)
     return ". ".join(filter(None, sentences))
+
+
+def rode_along(carrier: str, reason: str) -> str:
+    return f'it rode along with "{carrier}", but not exactly: {reason}'
 
 
 def run_by_hand(move: Move) -> None:

@@ -20,7 +20,7 @@ from .property_table import Journal, PropertyTable
 
 MESH_ROUTE = "transform the mesh instead (Edit Mode, Apply To: Meshes, or transform_mesh)"
 _NO_SHEAR = "an object's transform cannot hold the shear this needs; "
-_FLAT_PARENT = "what it follows has a zero scale; give that a scale"
+FLAT_PARENT = "what it follows has a zero scale; give that a scale"
 
 
 def channel_paths(obj: Object, may_scale: bool) -> Paths:
@@ -50,7 +50,7 @@ class Writer:
 
     def _rows_by_kind(self, objects: Sequence[Object], flat: Array) -> list[list[int]]:
         """By rotation mode, with hinges apart, and without those that cannot move at all."""
-        self.blocked |= {objects[row]: _FLAT_PARENT for row in np.flatnonzero(flat).tolist()}
+        self.blocked |= {objects[row]: FLAT_PARENT for row in np.flatnonzero(flat).tolist()}
         has_libraries = bool(bpy.data.libraries)
         groups = defaultdict(list)
         for row in np.flatnonzero(~flat).tolist():

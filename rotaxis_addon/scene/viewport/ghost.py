@@ -1,23 +1,22 @@
 """The selection as line segments (n×2×3, in world space), for the ghost."""
 
-from itertools import product
+from collections.abc import Sequence
 
-from bpy.types import Mesh, Object, SpaceView3D
+from bpy.types import Mesh, Object, PoseBone, SpaceView3D
 import numpy as np
 
+from ...core.errors import RotaxisError
 from ...core.inputs import Array
 from ...core.vectors import transform_points
+from ..bones.skeleton import armature_of, ends_of, pose_bones
 from ..evaluation import from_blender
-from ..geometry.mesh_arrays import edge_vertices, positions
-from ..geometry.selection import count_selected, edited_with_selection, selected
+from ..geometry.mesh_arrays import box_of, box_outline, edge_vertices, positions
 from ..hierarchy import with_descendants
-from .instances import box_of, displayed_mesh, original_of, shown_by
+from ..points.turning import edited_points
+from .instances import displayed_mesh, original_of, shown_by
 
 MAX_EDGES = 50_000  # A selection with more is shown by bounding boxes.
-_MOST_EDITED = 10_000  # The same in Edit Mode, where each is read by itself.
-_FEW, _MARKER_SIZE = 100, 0.1
-_CORNERS = np.array(list(product((0, 1), repeat=3)))
-_BOX_EDGES = _CORNERS[[(n, n | bit) for n in range(8) for bit in (1, 2, 4) if not n & bit], :]
+_FEW = 100
 
 
 def outline_of_objects(objects: list[Object], viewport: SpaceView3D | None = None) -> Array:
@@ -30,20 +29,33 @@ def outline_of_objects(objects: list[Object], viewport: SpaceView3D | None = Non
     pieces = [np.empty((0, 2, 3))]
     for obj, _, matrix in shown_by(family, viewport):
         if (key := obj.data.as_pointer() if obj.data else 0) not in known:
-            known[key] = _edges(obj) if obj.type == "MESH" and count <= MAX_EDGES else _box(obj)
+            known[key] = (
+                _edges(obj) if obj.type == "MESH" and count <= MAX_EDGES else box_outline(obj)
+            )
         pieces.append(transform_points(matrix, known[key]))
     return np.concatenate(pieces)
 
 
 def outline_of_geometry() -> Array:
-    """The selected edges; lone vertices as segments of no length."""
-    if max(count_selected("edges"), count_selected("verts")) > _MOST_EDITED:
-        chosen = edited_with_selection()
-        matrices = [from_blender(obj.matrix_world) for obj in chosen]
-        boxes = zip(map(_box, chosen), matrices, strict=True)
-        return np.concatenate([transform_points(matrix, box) for box, matrix in boxes])
-    elements = selected("edges", fresh=False) or selected("verts", fresh=False)
-    return np.array([each.points[[0, -1]] for each in elements]).reshape(-1, 2, 3)
+    """Of the selection in Edit Mode. This runs while Blender draws, so it updates nothing."""
+    try:
+        edited = edited_points()
+    except RotaxisError:  # It cannot turn, which the button will say.
+        edited = []
+    pieces = [transform_points(from_blender(p.obj.matrix_world), p.outline()) for p in edited]
+    return np.concatenate([np.empty((0, 2, 3)), *pieces])
+
+
+def outline_of_bones(bones: Sequence[PoseBone]) -> Array:
+    """With the bones that they carry."""
+    chosen = set(bones)
+    rigs = {armature_of(bone) for bone in bones}
+    family = []
+    for bone in (bone for rig in rigs for bone in pose_bones(rig)):  # Parents come first.
+        if bone in chosen or bone.parent in chosen:
+            chosen.add(bone)
+            family.append(bone)
+    return np.reshape([ends_of(bone) for bone in family], (-1, 2, 3))
 
 
 def middles(objects: list[Object]) -> Array:
@@ -64,10 +76,3 @@ def _count_edges(obj: Object) -> int:
 def _edges(obj: Object) -> Array:
     with displayed_mesh(obj) as mesh:
         return positions(mesh)[edge_vertices(mesh)]
-
-
-def _box(obj: Object) -> Array:
-    low, high = box_of(obj)
-    if (low == high).all():  # Empties, lights and cameras have no bounds.
-        low, high = low - _MARKER_SIZE, high + _MARKER_SIZE
-    return low + _BOX_EDGES * (high - low)

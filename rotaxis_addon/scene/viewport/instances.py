@@ -12,6 +12,7 @@ import numpy as np
 from ...core.inputs import Array
 from .. import current
 from ..evaluation import from_blender
+from ..geometry.mesh_arrays import box_of
 
 _NOT_SHOWN = -1
 _MANY = 5000
@@ -130,11 +131,6 @@ def original_of(obj: Object) -> Object:
 
 def evaluated_of(obj: Object) -> Object:
     return obj.evaluated_get(bpy.context.evaluated_depsgraph_get())
-
-
-def box_of(obj: Object) -> Array:
-    """The lowest and the highest corner."""
-    return np.array([obj.bound_box[0][:], obj.bound_box[6][:]])
 
 
 @contextmanager

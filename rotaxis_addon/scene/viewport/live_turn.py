@@ -1,81 +1,116 @@
 """A turn that follows the mouse, and can be taken back bit for bit."""
 
-from bpy.types import Object
-import bmesh
+import bpy
+from bpy.types import Object, PoseBone
 import numpy as np
-from bmesh.types import BMVert
-from mathutils import Vector
 
+from ...core.errors import RotaxisError, collecting_warnings
 from ...core.geometry import Axis
+from ...core.inputs import Array
+from ...core.poses.motion import Motion
 from ...core.rotation import rotation_matrix
+from ..bones.move import BoneMove
+from ..bones.skeleton import armature_of, chosen_bones
+from ..bones.turning import describe_blocked_bones
 from ..data_blocks import exists
-from ..evaluation import to_blender, world_matrix
-from ..geometry.meshes import local_matrix, require_editable
-from ..geometry.selection import mesh_of
-from ..objects.move import Move
+from ..evaluation import world_matrix
+from ..geometry.selection import chosen_objects
+from ..objects.property_table import Journal
 from ..objects.turning import describe_blocked, plan_rotation
+from ..points.adapter import Deed, Points
+from ..points.turning import edited_points, local_matrix, require_movable
+from .ghost import middles, outline_of_bones
 
 
-class LiveObjectTurn:
-    def __init__(self, objects: list[Object]) -> None:
-        self.objects = objects
-        self._move: Move | None = None
+class LiveTurn:
+    """Of what is selected in the current mode."""
+
+    def __init__(self, objects: list[Object], middles: Array) -> None:
+        self.objects = objects  # Those that turn, or whose points or bones do.
+        self.middles = middles  # n×3: roughly where that is.
 
     def is_intact(self) -> bool:
         return all(map(exists, self.objects))
 
     def show(self, axis: Axis, angle: float) -> str:
-        """Always from the first pose. Returns words for what cannot follow."""
-        self.restore()
-        self._move = plan_rotation(self.objects, axis, angle)
-        self._move.run(skip_blocked=True)
-        return describe_blocked(self._move)
+        """Returns words for what cannot follow."""
+        raise NotImplementedError
 
     def restore(self) -> None:
-        if self._move:
-            self._move.result.journal.restore()
-            self._move = None
+        raise NotImplementedError
 
 
-class LiveMeshTurn:
-    """Of the selections of meshes in Edit Mode."""
+def live_turn_of_selection() -> LiveTurn:
+    if bpy.context.mode == "OBJECT":
+        return _ObjectTurn(chosen_objects())
+    if bpy.context.mode == "POSE":
+        return _BoneTurn(chosen_bones())
+    return _PointTurn(edited_points())
 
+
+class _ObjectTurn(LiveTurn):
     def __init__(self, objects: list[Object]) -> None:
-        self.objects = objects
-        self._worlds = [world_matrix(obj) for obj in objects]
-        for obj, world in zip(objects, self._worlds, strict=True):
-            require_editable(obj)
-            local_matrix(obj, world, np.eye(4))  # Refuses a zero scale now, not half way.
-        self._meshes = [bmesh.from_edit_mesh(mesh_of(obj)) for obj in objects]
-        self._saved: list[tuple[BMVert, Vector]] = []
+        super().__init__(objects, middles(objects))
+        self._journal = Journal()
+
+    def show(self, axis: Axis, angle: float) -> str:
+        self.restore()
+        move = plan_rotation(self.objects, axis, angle)
+        move.run(skip_blocked=True)
+        self._journal = move.result.journal
+        return describe_blocked(move)
+
+    def restore(self) -> None:
+        self._journal.restore()
+
+
+class _BoneTurn(LiveTurn):
+    def __init__(self, bones: list[PoseBone]) -> None:
+        rigs = list(dict.fromkeys(map(armature_of, bones)))
+        super().__init__(rigs, outline_of_bones(bones).reshape(-1, 3))
+        self._bones, self._journal = bones, Journal()
+
+    def show(self, axis: Axis, angle: float) -> str:
+        self.restore()
+        move = BoneMove(self._bones, Motion.about(axis, angle))
+        move.run(skip_blocked=True)
+        self._journal = move.journal
+        return describe_blocked_bones(move)
+
+    def restore(self) -> None:
+        self._journal.restore()
+
+
+class _PointTurn(LiveTurn):
+    def __init__(self, targets: list[Points]) -> None:
+        objects = [points.obj for points in targets]
+        super().__init__(objects, middles(objects))
+        self._targets = [(points, world_matrix(points.obj)) for points in targets]
+        for points, world in self._targets:  # Refuse now, and not half way.
+            require_movable(points)
+            local_matrix(points.obj, world, np.eye(4))
+        self._restorers: list[Deed] = []
         self._shown = np.eye(4)
 
     def is_intact(self) -> bool:
-        return all(map(exists, self.objects)) and all(mesh.is_valid for mesh in self._meshes)
+        return all(points.is_intact() for points, _ in self._targets)
 
     def show(self, axis: Axis, angle: float) -> str:
         """Step by step, which is fast. The final turn starts again from the saved positions."""
-        if not self._saved:
-            self._saved = [
-                (v, v.co.copy()) for mesh in self._meshes for v in mesh.verts if v.select
-            ]
+        self._restorers = self._restorers or [points.remember() for points, _ in self._targets]
         matrix = rotation_matrix(axis, angle)
         step, self._shown = matrix @ np.linalg.inv(self._shown), matrix
-        for obj, world, mesh in zip(self.objects, self._worlds, self._meshes, strict=True):
-            mesh.transform(to_blender(local_matrix(obj, world, step)), filter={"SELECT"})
-        self._refresh()
-        return ""
+        try:
+            with collecting_warnings() as warnings:
+                for points, world in self._targets:
+                    points.preview(local_matrix(points.obj, world, step))
+        except RotaxisError as error:
+            self.restore()
+            return str(error)
+        return ". ".join(warnings)
 
     def restore(self) -> None:
-        if self._saved:
-            for vertex, position in self._saved:
-                if vertex.is_valid:
-                    vertex.co = position
-            self._saved, self._shown = [], np.eye(4)
-            self._refresh()
-
-    def _refresh(self) -> None:
-        for obj, mesh in zip(self.objects, self._meshes, strict=True):
-            if mesh.is_valid and exists(obj):
-                mesh.normal_update()
-                bmesh.update_edit_mesh(mesh_of(obj), destructive=False)
+        for (points, _), restore in zip(self._targets, self._restorers, strict=False):
+            if points.is_intact():
+                restore()
+        self._restorers, self._shown = [], np.eye(4)

@@ -9,7 +9,14 @@ from ...core.errors import warn
 from ...scene.geometry import axes
 from ...scene.geometry.surfaces import selected_feature
 from ..settings import settings_of, store_axis, store_turn
-from .base import Operator, an_axis, edited_mesh, object_mode, objects_or_mesh, selected_objects
+from .base import (
+    Operator,
+    an_axis,
+    anything_selected,
+    edited_mesh,
+    object_mode,
+    selected_objects,
+)
 
 
 class AxisOperator(Operator):
@@ -64,11 +71,11 @@ class ROTAXIS_OT_axis_from_faces(AxisOperator):
 
 
 class ROTAXIS_OT_axis_from_selection(AxisOperator):
-    """Take the axis from an edge, two vertices, faces, a circle, a cylinder or two objects"""
+    """Take the axis from an edge, two points, an arc, faces, a bone or two objects"""
 
     bl_idname = "rotaxis.axis_from_selection"
     bl_label = "Axis from Selection"
-    needs = (objects_or_mesh,)
+    needs = (anything_selected,)
 
     def find(self, context: Context) -> axes.Found:
         return axes.from_selection()

@@ -1,13 +1,15 @@
 """What all the operators share: reasons for being greyed out, error reports and undo."""
 
 from collections.abc import Callable
-from typing import Literal
+from typing import Literal, cast
 
 import bpy
-from bpy.types import Context, Event
+from bpy.types import Context, Event, Object
 
 from ...core.errors import RotaxisError, collecting_warnings, warn
 from ...core.wording import quoted
+from ...scene.bones.skeleton import chosen_bones
+from ...scene.points.turning import has_points
 from ...scene.units import scene_units
 from .. import undo
 from ..settings import NO_AXIS, has_axis, settings_of
@@ -41,6 +43,23 @@ def objects_or_mesh(context: Context) -> str:
     return (edited_mesh if context.mode.startswith("EDIT") else selected_objects)(context)
 
 
+def edited_geometry(context: Context) -> str:
+    if not context.mode.startswith("EDIT"):
+        return "This needs Edit Mode: select an object and press Tab"
+    is_turnable = has_points(cast(Object, context.view_layer.objects.active))
+    return "" if is_turnable else "Text has no points to turn: convert it to a curve or a mesh"
+
+
+def objects_or_bones(context: Context) -> str:
+    if context.mode == "POSE":
+        return "" if chosen_bones() else "Select some bones"
+    return selected_objects(context)
+
+
+def anything_selected(context: Context) -> str:
+    return (edited_geometry if context.mode.startswith("EDIT") else objects_or_bones)(context)
+
+
 def an_axis(context: Context) -> str:
     return "" if has_axis(settings_of(context)) else NO_AXIS
 
@@ -50,7 +69,7 @@ class Operator(bpy.types.Operator):
 
     bl_options = {"REGISTER", "UNDO"}
     needs: tuple[Need, ...] = ()
-    changes_only_meshes = False  # Then Edit Mode's own undo is enough, and much cheaper.
+    changes_only_points = False  # Then Edit Mode's own undo is enough, and much cheaper.
 
     @classmethod
     def poll(cls, context: Context) -> bool:
@@ -61,7 +80,7 @@ class Operator(bpy.types.Operator):
         return True
 
     def invoke(self, context: Context, event: Event) -> Status:
-        if "UNDO" in self.bl_options and not self.changes_only_meshes:
+        if "UNDO" in self.bl_options and not self.changes_only_points:
             undo.record_panel()
         return self.execute(context)
 
@@ -72,7 +91,7 @@ class Operator(bpy.types.Operator):
         except RotaxisError as error:
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}
-        if "UNDO" in self.bl_options and not self.changes_only_meshes:
+        if "UNDO" in self.bl_options and not self.changes_only_points:
             undo.record_whole_scene()
         if message:
             self.report({"INFO"}, message)
@@ -85,7 +104,7 @@ class Operator(bpy.types.Operator):
 
     def warn_if_shared(self, names: list[str]) -> None:
         if names:
-            warn(f"The mesh is shared with {quoted(names)}, which changed too")
+            warn(f"Its data is shared with {quoted(names)}, which changed too")
 
     def fill_from_panel(self, context: Context, *names: str) -> None:
         self.fill_in(**{name: getattr(settings_of(context), name) for name in names})

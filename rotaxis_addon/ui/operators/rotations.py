@@ -7,11 +7,13 @@ from bpy.types import Context
 
 from ...core.errors import warn
 from ...core.rotation import rotation_matrix
+from ...scene.bones.skeleton import chosen_bones
+from ...scene.bones.turning import turn_bones_by_hand
 from ...scene.geometry.folding import fold
-from ...scene.geometry.meshes import transform_meshes
-from ...scene.geometry.selection import chosen_objects, objects_with_selection
+from ...scene.geometry.selection import chosen_objects
 from ...scene.objects.copies import copy_around, count_within_circle, step_within
 from ...scene.objects.turning import plan_rotation, run_by_hand
+from ...scene.points.turning import move_points, selected_points
 from ..settings import (
     angle_of,
     angle_property,
@@ -20,7 +22,15 @@ from ..settings import (
     point_property,
     settings_of,
 )
-from .base import Operator, Status, edited_mesh, object_mode, selected_objects
+from .base import (
+    Operator,
+    Status,
+    edited_geometry,
+    edited_mesh,
+    object_mode,
+    objects_or_bones,
+    selected_objects,
+)
 
 
 class TurnOperator(Operator):
@@ -36,28 +46,30 @@ class TurnOperator(Operator):
 
 
 class ROTAXIS_OT_rotate(TurnOperator):
-    """Turn the selected objects about the axis"""
+    """Turn the selected objects, or in Pose Mode the selected bones, about the axis"""
 
     bl_idname = "rotaxis.rotate"
     bl_label = "Rotate about Axis"
-    needs = (selected_objects,)
+    needs = (objects_or_bones,)
 
     def run(self, context: Context) -> None:
-        move = plan_rotation(chosen_objects(), axis_of(self), angle_of(self))
-        run_by_hand(move)
+        if context.mode == "POSE":
+            turn_bones_by_hand(chosen_bones(), axis_of(self), angle_of(self))
+        else:
+            run_by_hand(plan_rotation(chosen_objects(), axis_of(self), angle_of(self)))
 
 
 class ROTAXIS_OT_rotate_selection(TurnOperator):
-    """Turn the selected vertices, edges or faces about the axis"""
+    """Turn the selected vertices, points or bones about the axis"""
 
     bl_idname = "rotaxis.rotate_selection"
     bl_label = "Rotate Selection"
-    needs = (edited_mesh,)
-    changes_only_meshes = True
+    needs = (edited_geometry,)
+    changes_only_points = True
 
     def run(self, context: Context) -> None:
         matrix = rotation_matrix(axis_of(self), angle_of(self))
-        self.warn_if_shared(transform_meshes(objects_with_selection(), matrix))
+        self.warn_if_shared(move_points(selected_points(), matrix))
 
 
 class ROTAXIS_OT_fold(Operator):
@@ -66,7 +78,7 @@ class ROTAXIS_OT_fold(Operator):
     bl_idname = "rotaxis.fold"
     bl_label = "Fold"
     needs = (edited_mesh,)
-    changes_only_meshes = True
+    changes_only_points = True
 
     angle: angle_property(
         description="Toward the side that the flap faces",

@@ -10,9 +10,9 @@ from ...core.inputs import Array
 from ...core.transforms.by_plane import plane_transform
 from ...core.wording import quoted
 from ...scene.geometry.measures import selected_plane
-from ...scene.geometry.meshes import transform_meshes
-from ...scene.geometry.selection import chosen_objects, objects_with_selection
+from ...scene.geometry.selection import chosen_objects
 from ...scene.objects.turning import plan_transform, run_by_hand
+from ...scene.points.turning import move_points, points_of, selected_points
 from ..settings import (
     direction_property,
     plane_normal_property,
@@ -33,14 +33,14 @@ class TransformOperator(Operator):
         self.fill_from_panel(context, "apply_to")
         objects = chosen_objects()
         if context.mode == "EDIT_MESH":
-            self.warn_if_shared(transform_meshes(objects_with_selection(), matrix))
+            self.warn_if_shared(move_points(selected_points(), matrix))
         elif self.apply_to == "OBJECTS":
             run_by_hand(plan_transform(objects, matrix))
         else:
             if not (meshes := [obj for obj in objects if obj.type == "MESH"]):
                 raise RotaxisError("No selected object is a mesh: select one, or convert it")
             meshes.sort(key=lambda obj: obj == context.view_layer.objects.active)
-            self.warn_if_shared(transform_meshes(meshes, matrix))
+            self.warn_if_shared(move_points(list(map(points_of, meshes)), matrix))
             if others := [obj.name for obj in objects if obj.type != "MESH"]:
                 warn(f"Left alone: {quoted(others)}: not a mesh")
 

@@ -9,11 +9,12 @@ from ...core.angles import spoke_toward
 from ...core.geometry import Axis
 from ...core.inputs import Array
 from ...core.rotation import rotation_matrix
+from ...scene.bones.skeleton import chosen_bones
 from ...scene.geometry.selection import chosen_objects
 from ...scene.hinges.hinge import axis_of_pose
 from ...scene.hinges.record import limits_of
 from ...scene.hinges.survey import rest_direction
-from ...scene.viewport.ghost import outline_of_geometry, outline_of_objects
+from ...scene.viewport.ghost import outline_of_bones, outline_of_geometry, outline_of_objects
 from ..caches import cached
 from ..operators.hinges import active_hinge
 from ..pick.session import running
@@ -26,7 +27,7 @@ _handles: list[object] = []
 
 
 def previews(context: Context) -> bool:
-    in_use = context.mode == "OBJECT" or context.mode.startswith("EDIT")
+    in_use = context.mode in ("OBJECT", "POSE") or context.mode.startswith("EDIT")
     return in_use and settings_of(context).show_preview and not running
 
 
@@ -56,7 +57,7 @@ def _is_busy(context: Context) -> bool:
 
 def _draw_ghost(context: Context, axis: Axis, angle: float) -> Array | None:
     """Returns the way from the axis to the selection, where the arc should start."""
-    objects = chosen_objects()
+    objects = chosen_objects(), [bone.name for bone in chosen_bones()]
     name = "ghost", context.space_data.as_pointer()
     batch, dots, zero = cached(name, (objects, context.mode, axis), lambda: _ghost(context, axis))
     matrix = rotation_matrix(axis, angle)
@@ -70,10 +71,10 @@ def _draw_ghost(context: Context, axis: Axis, angle: float) -> Array | None:
 
 
 def _ghost(context: Context, axis: Axis) -> tuple[GPUBatch | None, Array, Array | None]:
-    segments = outline_of_geometry() if context.mode == "EDIT_MESH" else np.empty((0, 2, 3))
+    segments = outline_of_bones(chosen_bones()) if context.mode == "POSE" else outline_of_geometry()
     # If all that is selected is the axis itself, what Rotate moves is the objects.
     points = segments.reshape(-1, 3)
-    if all(spoke_toward(axis, point[None]) is None for point in points):
+    if context.mode != "POSE" and all(spoke_toward(axis, point[None]) is None for point in points):
         segments = outline_of_objects(chosen_objects(), viewport_of(context))
     dots = segments[(segments[:, 0] == segments[:, 1]).all(axis=1), 0][:_MOST_DOTS]
     batch = drawing.line_batch(segments) if len(segments) else None

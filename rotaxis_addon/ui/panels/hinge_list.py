@@ -56,7 +56,9 @@ class ROTAXIS_PT_hinges(SubPanel):
 
     def draw(self, context: Context) -> None:
         layout, scene = self.layout, context.scene
-        layout.operator("rotaxis.add_hinge", icon="ADD")
+        row = layout.row(align=True)
+        row.operator("rotaxis.add_hinge")
+        row.operator("rotaxis.add_hinge_bone")
         if not (hinges := list(filter(is_hinge, scene.objects))):
             return
         rows = min(len(hinges), 5)

@@ -1,37 +1,41 @@
 """Pick and Rotate, and its toolbar tool."""
 
 from bpy.props import BoolProperty
-from bpy.types import Context, Event, Object
+from bpy.types import Context, Event
 
 from ...core.errors import RotaxisError
 from ...core.geometry import Axis
 from ...core.picking.gesture import Reply
 from ...core.rotation import rotation_matrix
-from ...scene.geometry.meshes import transform_meshes
-from ...scene.geometry.selection import chosen_objects, edited_with_selection
+from ...scene.bones.skeleton import chosen_bones, pose_bones
+from ...scene.bones.turning import turn_bones_by_hand
+from ...scene.geometry.selection import chosen_objects
 from ...scene.hinges.hinge import add_hinge
 from ...scene.objects.turning import plan_rotation, run_by_hand
-from ...scene.viewport.live_turn import LiveMeshTurn, LiveObjectTurn
+from ...scene.points.turning import edited_points, move_points
+from ...scene.viewport.live_turn import live_turn_of_selection
 from .. import undo
-from ..operators.base import Status, edited_mesh
+from ..operators.base import Status, edited_geometry
+from ..operators.hinges import make_hinge_bone
 from ..operators.rotations import TurnOperator
 from ..settings import angle_of, axis_of, settings_of, store_axis
 from .hover import hit_at
 from .session import Session, running
 
 
-def _what_moves(context: Context) -> list[Object]:
-    if context.mode == "OBJECT":
-        return chosen_objects()
-    return edited_with_selection()
+def _a_mode_to_turn_in(context: Context) -> str:
+    return "" if context.mode in ("OBJECT", "POSE") else edited_geometry(context)
 
 
 def _make_hinge(context: Context, axis: Axis, angle: float) -> str:
+    if context.mode in ("POSE", "EDIT_ARMATURE"):
+        armature, name = make_hinge_bone(context, axis, "Hinge")
+        pose_bones(armature)[name].rotation_euler.y = angle
+        return f'Made the bone "{name}"'
     if not (parts := chosen_objects()):
         raise RotaxisError("A hinge needs something to carry: select it first")
     hinge = add_hinge(parts, axis, f"{parts[0].name} Hinge")
     hinge.angle = angle
-    store_axis(settings_of(context), axis)
     return f'Made "{hinge.object.name}"'
 
 
@@ -40,7 +44,7 @@ class ROTAXIS_OT_pick_and_rotate(TurnOperator):
 
     bl_idname = "rotaxis.pick_and_rotate"
     bl_label = "Pick and Rotate"
-    needs = (lambda context: "" if context.mode == "OBJECT" else edited_mesh(context),)
+    needs = (_a_mode_to_turn_in,)
 
     session: Session  # From `invoke`: Blender versions disagree on an operator's `__init__`.
     hinge: BoolProperty(
@@ -57,8 +61,7 @@ class ROTAXIS_OT_pick_and_rotate(TurnOperator):
             self.report({"ERROR"}, "Start this from a 3D viewport, one at a time")
             return {"CANCELLED"}
         try:
-            objects = _what_moves(context)
-            turn = LiveObjectTurn(objects) if context.mode == "OBJECT" else LiveMeshTurn(objects)
+            turn = live_turn_of_selection()
         except RotaxisError as error:
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}
@@ -82,15 +85,19 @@ class ROTAXIS_OT_pick_and_rotate(TurnOperator):
         self.session.end()
 
     def run(self, context: Context) -> str | None:
-        axis, angle = axis_of(self), angle_of(self)
+        axis, angle, message = axis_of(self), angle_of(self), None
         if self.hinge:
-            return _make_hinge(context, axis, angle)
-        if (objects := _what_moves(context)) and context.mode == "OBJECT":
+            message = _make_hinge(context, axis, angle)
+        elif context.mode == "OBJECT" and (objects := chosen_objects()):
             run_by_hand(plan_rotation(objects, axis, angle))
-        elif objects:
-            self.warn_if_shared(transform_meshes(objects, rotation_matrix(axis, angle)))
+        elif context.mode == "POSE" and (bones := chosen_bones()):
+            turn_bones_by_hand(bones, axis, angle)
+        elif points := edited_points():
+            self.warn_if_shared(move_points(points, rotation_matrix(axis, angle)))
+        else:
+            message = "Took the axis. Nothing is selected, so nothing turned"
         store_axis(settings_of(context), axis)
-        return None if objects else "Took the axis. Nothing is selected, so nothing turned"
+        return message
 
     def _step(self, context: Context, event: Event, reply: Reply) -> Status:
         session, gesture = self.session, self.session.gesture

@@ -15,8 +15,7 @@ from ...core.inputs import Array
 from ...core.picking.gesture import Gesture, Reply, Stage
 from ...core.picking.under_mouse import Hit
 from ...scene.units import scene_units
-from ...scene.viewport.ghost import middles
-from ...scene.viewport.live_turn import LiveMeshTurn, LiveObjectTurn
+from ...scene.viewport.live_turn import LiveTurn
 from ..overlay import drawing
 from ..overlay.axis_drawing import draw_arc, draw_axis
 from ..settings import redraw
@@ -30,7 +29,7 @@ running: list["Session"] = []
 
 
 class Session:
-    def __init__(self, context: Context, turn: LiveObjectTurn | LiveMeshTurn) -> None:
+    def __init__(self, context: Context, turn: LiveTurn) -> None:
         tools = context.tool_settings
         self.gesture = Gesture(
             step=intended_angle(tools.snap_angle_increment_3d),
@@ -39,7 +38,6 @@ class Session:
         )
         self.turn = turn
         self._mode, self._area = context.mode, context.area.as_pointer()
-        self._middles = middles(turn.objects)  # n×3. The arc starts toward these.
         self._hovered: Hit | None = None
         self._shown: tuple[Axis | None, float] | None = None  # The turn that the scene has now,
         self._blocked = ""  # and what could not follow it.
@@ -126,7 +124,7 @@ class Session:
             if gesture.axis:
                 axis = Axis(gesture.pivot, gesture.axis.direction)
                 draw_axis(context, axis)
-                draw_arc(context, axis, gesture.angle, spoke_toward(axis, self._middles))
+                draw_arc(context, axis, gesture.angle, spoke_toward(axis, self.turn.middles))
             dragging = gesture.stage is Stage.TURN and not (gesture.typed or gesture.solutions)
             if dragging and self._leash is not None:
                 drawing.lines(self._leash, drawing.theme_color("gizmo_hi", 0.5), 1)

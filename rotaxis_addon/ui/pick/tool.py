@@ -10,7 +10,10 @@ from .operator import ROTAXIS_OT_pick_and_rotate
 from .session import running
 
 _ID = "rotaxis.pick_tool"
-_MODES = ("OBJECT", "EDIT_MESH")
+_MODES = (
+    "OBJECT", "POSE", "EDIT_MESH", "EDIT_CURVE", "EDIT_SURFACE", "EDIT_LATTICE", "EDIT_METABALL",
+    "EDIT_ARMATURE", "EDIT_CURVES",
+)  # fmt: skip
 _tools: list[type[WorkSpaceTool]] = []
 
 

@@ -63,9 +63,9 @@ def test_rotate_selection_across_objects_turns_a_shared_mesh_once(capfd):
     assert 'shared with "Twin"' in capfd.readouterr().out
 
 
-def test_other_edit_modes_need_a_mesh():
-    bpy.ops.curve.primitive_bezier_curve_add(enter_editmode=True)
-    with pytest.raises(RuntimeError, match="needs a mesh"):
+def test_text_is_refused_by_name():
+    bpy.ops.object.text_add(enter_editmode=True)
+    with pytest.raises(RuntimeError, match="Text has no points"):
         ops.rotate_selection(angle=1, **ABOUT_Z)
 
 

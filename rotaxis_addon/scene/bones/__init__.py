@@ -1,0 +1,1 @@
+"""Turn pose bones, and make a hinge of one."""

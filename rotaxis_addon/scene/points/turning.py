@@ -1,0 +1,128 @@
+"""Rotate or transform the points inside objects, in world space."""
+
+from collections.abc import Iterable, Sequence
+from typing import cast
+
+import bpy
+from bpy.types import ID, Object
+import numpy as np
+
+from ...core.errors import RotaxisError
+from ...core.geometry import Axis
+from ...core.inputs import Array, Numbers, as_matrix, as_number
+from ...core.rotation import inverse, rotation_matrix
+from ..data_blocks import as_object
+from ..evaluation import update, world_matrices
+from ..geometry.selection import objects_in_edit_mode
+from .adapter import Points, shape_keys_to_move
+from .attributes import CloudPoints, OldStrokePoints, StrokePoints
+from .curves import CurvePoints
+from .edit_bones import BonePoints
+from .lattices import LatticePoints
+from .meshes import MeshPoints
+from .metaballs import MetaballPoints
+
+_ADAPTERS: dict[str, type[Points]] = {
+    "MESH": MeshPoints,
+    "CURVE": CurvePoints,
+    "SURFACE": CurvePoints,
+    "LATTICE": LatticePoints,
+    "META": MetaballPoints,
+    "ARMATURE": BonePoints,
+    "CURVES": CloudPoints,
+    "POINTCLOUD": CloudPoints,
+    "GREASEPENCIL": StrokePoints,
+    "GPENCIL": OldStrokePoints,
+}
+
+
+def rotate_geometry(obj: Object, axis: Axis, angle: float) -> list[str]:
+    """As `rotate_mesh`, for any data with points: the selection in Edit Mode, else all."""
+    return move_points([points_of(obj)], rotation_matrix(axis, as_number(angle, "angle")))
+
+
+def rotate_mesh(
+    obj: Object, axis: Axis, angle: float, vertices: Iterable[int] | None = None
+) -> list[str]:
+    """Turn vertices by `angle` radians about a world-space axis.
+
+    Those with the given indices; else the selection in Edit Mode, or the whole mesh in Object
+    Mode. Returns the names of the other objects that share the mesh, and so have changed too.
+    """
+    return transform_mesh(obj, rotation_matrix(axis, as_number(angle, "angle")), vertices)
+
+
+def transform_mesh(
+    obj: Object, matrix: Numbers, vertices: Iterable[int] | None = None
+) -> list[str]:
+    """As `rotate_mesh`, for any homogeneous world-space matrix. Mirrored faces stay outward."""
+    return move_points([MeshPoints(obj, vertices)], matrix)
+
+
+def has_points(obj: Object) -> bool:
+    return obj.type in _ADAPTERS
+
+
+def points_of(obj: Object) -> Points:
+    if not has_points(obj := as_object(obj)):
+        raise RotaxisError(
+            f'"{obj.name}" has no points to turn: rotate the object, or convert it to a mesh'
+        )
+    if obj.type != "MESH" and getattr(obj.data, "is_editmode", False) and obj.mode != "EDIT":
+        raise RotaxisError(f'The data of "{obj.name}" is being edited in another object: use that')
+    return _ADAPTERS[obj.type](obj)
+
+
+def edited_points() -> list[Points]:
+    """Those of each object in Edit Mode that has some selected, with the active one last."""
+    return [points for obj in objects_in_edit_mode() if not (points := points_of(obj)).is_empty()]
+
+
+def selected_points() -> list[Points]:
+    if found := edited_points():
+        return found
+    raise RotaxisError("Select the vertices, points or bones that should move")
+
+
+def move_points(targets: Sequence[Points], matrix: Numbers) -> list[str]:
+    """All or nothing. Shared data moves once, as the last of its objects sees it.
+
+    Returns the names of the other objects that share it.
+    """
+    matrix = as_matrix(matrix)
+    by_data = {each.obj.data: each for each in targets}
+    chosen = list(by_data.values())
+    worlds = world_matrices([each.obj for each in chosen])
+    deeds = []
+    for points, world in zip(chosen, worlds, strict=True):
+        require_movable(points)
+        deeds.append(points.plan(local_matrix(points.obj, world, matrix)))
+    for deed in deeds:
+        deed()
+    update()
+    shared = {data for data in by_data if data and data.users > 1}
+    users = (obj for obj in bpy.data.objects if obj.data in shared) if shared else ()
+    return [obj.name for obj in users if obj != by_data[obj.data].obj]
+
+
+def require_movable(points: Points) -> None:
+    obj, data = points.obj, cast(ID, points.obj.data)
+    if not data.is_editable or data.override_library:
+        noun = "mesh" if obj.type == "MESH" else "data"
+        raise RotaxisError(f'The {noun} of "{obj.name}" is library data: make it local')
+    if obj.use_dynamic_topology_sculpting:
+        raise RotaxisError(f'"{obj.name}" is being sculpted with Dyntopo: leave Sculpt Mode')
+    shape_keys_to_move(obj)
+    if not points.is_whole and points.is_empty():
+        raise RotaxisError(f'Nothing is selected in "{obj.name}": select what should move')
+
+
+def local_matrix(obj: Object, world: Array, matrix: Array) -> Array:
+    """The world-space `matrix` as it acts on the object's own coordinates."""
+    matrix = matrix / (matrix[3, 3] or np.abs(matrix).max())
+    try:
+        return np.eye(4) + inverse(world, "object") @ (matrix - np.eye(4)) @ world
+    except RotaxisError as error:
+        raise RotaxisError(
+            f'"{obj.name}" has a zero scale, so its vertices cannot follow: give it a scale'
+        ) from error
