@@ -17,6 +17,7 @@ from .core.transforms.gimbal import gimbal_margin
 if _TYPE_CHECKING:
     from .scene.bones.hinge_bone import add_hinge_bone as add_hinge_bone
     from .scene.bones.turning import rotate_bones as rotate_bones
+    from .scene.contact.swing import free_swing as free_swing
     from .scene.geometry.axes import axis_from_faces as axis_from_faces
     from .scene.geometry.axes import axis_from_selection as axis_from_selection
     from .scene.geometry.axes import axis_from_vertices as axis_from_vertices
@@ -57,6 +58,7 @@ _WITH_BLENDER = {
     "axis_from_surface": "geometry.surfaces",
     "axis_from_vertices": "geometry.axes",
     "copy_around": "objects.copies",
+    "free_swing": "contact.swing",
     "Hinge": "hinges.hinge",
     "add_hinge": "hinges.hinge",
     "add_hinge_bone": "bones.hinge_bone",

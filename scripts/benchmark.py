@@ -11,11 +11,13 @@ import numpy as np
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-from benchmarks import accuracy, command, speed, viewport
+from benchmarks import accuracy, command, contact, speed, viewport
 from benchmarks.common import Row
 
 CASES = {
-    case.__name__: case for module in (speed, viewport, command, accuracy) for case in module.CASES
+    case.__name__: case
+    for module in (speed, viewport, contact, command, accuracy)
+    for case in module.CASES
 }
 UNITS = {
     "s": lambda value: f"{value * 1000:,.1f} ms",

@@ -9,6 +9,7 @@ import bpy
 
 import rotaxis_addon as rx
 from rotaxis_addon.cli.arguments import build_parser
+from rotaxis_addon.scene.contact.swing import Swing
 
 
 def signature(function):
@@ -35,6 +36,7 @@ def python_names(owner, names, prefix):
 def result_fields():
     results = {"identify": rx.identify(rx.elementary.involution((1, 0, 0, 0), (1, 0, 0, 0)))}
     results["rotate_objects"] = rx.rotate_objects([], rx.Axis((0, 0, 0), (0, 0, 1)), 0)
+    results["free_swing"] = Swing()
     for name, result in results.items():
         fields = [field.name for field in dataclasses.fields(result)]
         yield from (f"{name}().{field}" for field in fields if not field.startswith("_"))

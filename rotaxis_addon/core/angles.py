@@ -73,8 +73,13 @@ class Flush(NamedTuple):
     gap: float  # Between the parallel planes; 0 if they are one plane.
 
 
-def flush_angles(axis: Axis, moving: Polygon, target: Polygon, noise: float) -> list[Flush]:
-    """The turns that make two faces parallel: flush ones first, and of those the closing one."""
+def flush_angles(
+    axis: Axis, moving: Polygon, target: Polygon, noise: float, is_solid: bool = False
+) -> list[Flush]:
+    """The turns that make two faces parallel: flush ones first, and of those the closing one.
+
+    A solid closes face to face. A sheet has no inside, so it closes where it comes nearest.
+    """
     directions = Axis((0, 0, 0), axis.direction)
     normal, wanted = moving.plane.normal, target.plane.normal
     slack = _FLUSH + 2 * (moving.wobble + target.wobble)
@@ -90,7 +95,8 @@ def flush_angles(axis: Axis, moving: Polygon, target: Polygon, noise: float) -> 
         gap = abs(offset @ wanted)
         if gap <= noise + slack * lever:
             gap = 0.0
-        found.append((gap, np.linalg.norm(offset), abs(angle), Flush(angle, float(gap))))
+        rank = gap, sign if is_solid else 0, np.linalg.norm(offset), abs(angle)
+        found.append((rank, Flush(angle, float(gap))))
     if not found:
         raise RotaxisError(
             f"About this axis the faces stay {degrees(min(misses.values()))} from parallel: "

@@ -11,9 +11,9 @@ _GROUPS = (
     "pick_and_rotate rotate rotate_selection fold copy_around",
     "axis_from_selection axis_from_vertices axis_from_faces axis_from_surface axis_from_object "
     "axis_from_poses axis_through_cursor flip_axis",
-    "angle_to_point angle_to_plane angle_to_flush",
-    "add_hinge add_hinge_bone key_hinge animate_hinge select_hinge axis_from_hinge repair_hinge "
-    "remove_hinge",
+    "angle_to_contact angle_to_point angle_to_plane angle_to_flush",
+    "add_hinge add_hinge_bone key_hinge animate_hinge limit_hinge select_hinge axis_from_hinge "
+    "repair_hinge remove_hinge",
     "plane_from_face transform_by_plane",
     "copy_matrix copy_python paste_matrix apply_matrix",
 )

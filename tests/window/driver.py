@@ -169,7 +169,7 @@ def push(name):
 def toggle_panel(label):
     """Open or close a sub-panel. Those above it must be closed."""
     yield from find(
-        "rotaxis.rotate_selection" if bpy.context.mode == "EDIT_MESH" else "rotaxis.rotate("
+        "rotaxis.rotate_selection" if bpy.context.mode.startswith("EDIT") else "rotaxis.rotate("
     )
     yield from click(mouse[0], mouse[1] - 42 - 27 * SUB_PANELS.index(label))
     yield from settle(8)

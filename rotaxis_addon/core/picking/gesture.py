@@ -16,6 +16,7 @@ from .snapping import flat_side, snapped
 from .under_mouse import KINDS, Hit
 
 DEAD_ZONE = 15  # Pixels round the pivot in which the mouse has no bearing.
+NO_STOPS = (-math.inf, math.inf)
 _FINE_SPEED = 0.1
 _MOST_LETTERS = 20
 _NAVIGATION = ("MIDDLEMOUSE", "WHEEL", "TRACKPAD", "MOUSEROTATE", "MOUSESMARTZOOM", "NDOF", "HOME")
@@ -55,12 +56,20 @@ class Gesture:
     shift: bool = False
     plain: bool = False  # Pick the very vertex, edge or face, and no round feature.
     hinging: bool = False  # Make a hinge on the axis instead of turning.
+    stopping: bool = False  # At contact,
+    stops: tuple[float, float] = NO_STOPS  # which is at these angles.
     solutions: tuple[float, ...] = ()
     _dragged: float = 0.0
     _bearing: float | None = None
 
     @property
     def angle(self) -> float:
+        return self._stopped(self._asked_angle())
+
+    def _stopped(self, angle: float) -> float:
+        return min(max(angle, self.stops[0]), self.stops[1])
+
+    def _asked_angle(self) -> float:
         if self.stage is not Stage.TURN:
             return 0.0
         if self.typed:
@@ -105,6 +114,8 @@ class Gesture:
             return Reply.CONFIRM if turning else Reply.CARRY_ON
         if key == "P" and self.stage is Stage.AXIS:
             self.plain = not self.plain
+        elif key == "C":
+            self.stopping = not self.stopping
         elif key == "T" and self.axis:
             self.stage = Stage.SOURCE if turning else Stage.TURN
             self.first, self.note = None, ""
@@ -135,7 +146,8 @@ class Gesture:
         if self._bearing is not None:
             change = math.remainder(bearing - self._bearing, math.tau)
             speed = _FINE_SPEED if self.shift else 1
-            self._dragged += speed * (change if toward_viewer else -change)
+            step = speed * (change if toward_viewer else -change)
+            self._dragged = self._stopped(self._stopped(self._dragged) + step)
         self._bearing = bearing
 
     def let_go(self) -> None:

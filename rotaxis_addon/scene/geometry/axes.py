@@ -10,6 +10,7 @@ import numpy as np
 from ...core.errors import RotaxisError
 from ...core.geometry import Axis, nearest_on
 from ...core.identify.classify import motion_between
+from ...core.identify.fitting import rigid_poses
 from ...core.identify.meaning import Meaning
 from ...core.inputs import EPS32, Array
 from ...core.surfaces.circle import Circle, fit_circle, poor_fit, straight_ends
@@ -23,6 +24,7 @@ from .. import current
 from ..bones.skeleton import chosen_bones, ends_of
 from ..evaluation import update, world_matrices, world_matrix
 from ..points.turning import edited_points
+from .mesh_arrays import positions
 from .selection import (
     Element,
     by_index,
@@ -118,7 +120,8 @@ def through(first: Element, second: Element) -> Axis:
 
 def motion_of_selected() -> Meaning:
     """The rotation or screw from one selected object to the active one, its axis close by."""
-    before, after = _two_poses(": a part, then its copy in the other pose")
+    pair = _two_objects(": a part, then its copy in the other pose")
+    before, after = _poses_of(pair)
     motion = motion_between(before, after)
     if motion.axis is None:
         raise RotaxisError(
@@ -128,16 +131,26 @@ def motion_of_selected() -> Meaning:
     return replace(motion, axis=Axis(nearest, motion.axis.direction))
 
 
-def _two_poses(advice: str) -> Array:
+def _poses_of(pair: list[Object]) -> Array:
+    """By their vertices where the matrices do not tell, as after Apply Transform."""
+    worlds = world_matrices(pair)
+    points = [positions(obj.data) for obj in pair if isinstance(obj.data, bpy.types.Mesh)]
+    if len(points) < 2 or np.array_equal(points[0], points[1]):
+        return worlds
+    fitted = rigid_poses(*map(transform_points, worlds, points))
+    return worlds if fitted is None else fitted.astype(np.float32)  # As coarse as the vertices.
+
+
+def _two_objects(advice: str) -> list[Object]:
     objects = current.view_layer().objects
     pair = sorted(chosen_objects(), key=lambda obj: (obj == objects.active, obj.name))
     if len(pair) != 2:
         raise RotaxisError(f"Select exactly two objects ({len(pair)} selected){advice}")
-    return world_matrices(pair)
+    return pair
 
 
 def _from_origins() -> Found:
-    start, end = _two_poses(", or vertices or faces in Edit Mode")[:, :3, 3]
+    start, end = world_matrices(_two_objects(", or vertices or faces in Edit Mode"))[:, :3, 3]
     if np.linalg.norm(end - start) <= 2 * EPS32 * np.abs(start).max():
         raise RotaxisError("The two origins coincide: select objects whose origins lie apart")
     return Found(Axis.from_points(start, end), "through the two objects' origins")

@@ -32,7 +32,9 @@ def touch(axis: Axis) -> list[float]:
 
 def flush(axis: Axis) -> list[Flush]:
     moving, target = exactly(2, "faces")
-    return flush_angles(axis, moving.polygon(), target.polygon(), _noise(axis, moving, target))
+    is_solid = not any(edge.is_boundary for edge in cast(BMFace, moving.item).edges)
+    noise = _noise(axis, moving, target)
+    return flush_angles(axis, moving.polygon(), target.polygon(), noise, is_solid)
 
 
 def moving_object() -> Object:

@@ -108,9 +108,11 @@ def _all_matrices(depsgraph: Depsgraph, count: int) -> Array:
     return by_columns.swapaxes(1, 2)
 
 
-def shown_by(owners: Collection[Object], viewport: SpaceView3D | None = None) -> Iterator[Shown]:
+def shown_by(
+    owners: Collection[Object], viewport: SpaceView3D | None = None, even_hidden: bool = False
+) -> Iterator[Shown]:
     """What these objects show. The scene's instances are gone through only if they have any."""
-    visible = {obj for obj in owners if obj.visible_get(viewport=viewport)}
+    visible = {obj for obj in owners if even_hidden or obj.visible_get(viewport=viewport)}
     if not any(map(may_instance, visible)):
         for obj in visible:
             yield Shown(shown := evaluated_of(obj), obj, from_blender(shown.matrix_world))

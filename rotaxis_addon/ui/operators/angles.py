@@ -1,14 +1,19 @@
 """Operators that fill in the panel's angle from the selection."""
 
-from bpy.props import BoolProperty
-from bpy.types import Context
+import math
+from typing import cast
 
-from ...core.errors import warn
+from bpy.props import BoolProperty
+from bpy.types import Context, Event, Object
+
+from ...core.errors import RotaxisError, warn
 from ...core.wording import degrees, distance
+from ...scene.contact.swing import NOTHING_IN_THE_WAY, free_swing
 from ...scene.geometry import axes, measures
+from ...scene.geometry.selection import chosen_objects
 from ...scene.objects.turning import plan_rotation, run_by_hand
 from ..settings import RotaxisSettings, axis_of, has_axis, settings_of, store_axis
-from .base import Operator, an_axis, edited_mesh
+from .base import Operator, Status, an_axis, edited_mesh, selected_objects
 
 _OTHER_SOLUTION = BoolProperty(
     name="Other Solution",
@@ -88,4 +93,45 @@ class ROTAXIS_OT_angle_to_flush(Operator):
         return _fill_in(settings, [each.angle for each in solutions], self.other_solution)
 
 
-classes = (ROTAXIS_OT_angle_to_point, ROTAXIS_OT_angle_to_plane, ROTAXIS_OT_angle_to_flush)
+class ROTAXIS_OT_angle_to_contact(Operator):
+    """Find the angle at which the selected objects first touch something"""
+
+    bl_idname = "rotaxis.angle_to_contact"
+    bl_label = "Turn Until It Touches"
+    needs = (selected_objects, an_axis)
+
+    other_solution: BoolProperty(
+        name="The Other Way", description="Turn the longer way instead", options={"SKIP_SAVE"}
+    )
+    turn_objects: BoolProperty(
+        name="Turn the Objects",
+        description="Turn them now, instead of filling in the angle",
+        options={"SKIP_SAVE"},
+    )
+
+    def invoke(self, context: Context, event: Event) -> Status:
+        self.fill_in(turn_objects=True)  # As its label says.
+        return super().invoke(context, event)
+
+    def run(self, context: Context) -> str:
+        settings, objects = settings_of(context), chosen_objects()
+        swing = free_swing(objects, axis := axis_of(settings))
+        if swing.low is None or swing.high is None:
+            raise RotaxisError(". ".join([NOTHING_IN_THE_WAY, *swing.warnings]))
+        # The shorter way first, unless it rests against something that way.
+        ways = [(swing.high, swing.high_obstacle), (swing.low, swing.low_obstacle)]
+        ways.sort(key=lambda way: abs(way[0]) or math.inf)
+        angle, obstacle = ways[self.other_solution]
+        if not self.turn_objects:
+            settings.angle = angle
+        elif angle:
+            run_by_hand(plan_rotation(objects, axis, angle))
+        return f'It touches "{cast(Object, obstacle).name}" at {degrees(angle)}'
+
+
+classes = (
+    ROTAXIS_OT_angle_to_point,
+    ROTAXIS_OT_angle_to_plane,
+    ROTAXIS_OT_angle_to_flush,
+    ROTAXIS_OT_angle_to_contact,
+)

@@ -11,7 +11,9 @@ import numpy as np
 from ...core.errors import RotaxisError, warn
 from ...core.float32 import intended_angle
 from ...core.geometry import Axis
+from ...core.wording import degrees
 from ...scene.bones.hinge_bone import add_hinge_bone_for
+from ...scene.contact.swing import NOTHING_IN_THE_WAY, free_swing
 from ...scene.geometry.selection import chosen_objects
 from ...scene.hierarchy import with_descendants
 from ...scene.hinges.hinge import Hinge, add_hinge, animate, within
@@ -180,6 +182,22 @@ class ROTAXIS_OT_animate_hinge(Operator):
             self.layout.prop(self, "and_back")
 
 
+class ROTAXIS_OT_limit_hinge(Operator):
+    """Set the hinge's limits to where its parts touch something"""
+
+    bl_idname = "rotaxis.limit_hinge"
+    bl_label = "Limits from Contact"
+    needs = (_a_hinge,)
+
+    def run(self, context: Context) -> str:
+        hinge = _the_hinge(context)
+        swing = free_swing([hinge.object], hinge.axis)
+        if swing.low is None or swing.high is None:
+            raise RotaxisError(". ".join([NOTHING_IN_THE_WAY, *swing.warnings]))
+        hinge.limits = low, high = hinge.angle + swing.low, hinge.angle + swing.high
+        return f"It swings from {degrees(low)} to {degrees(high)}"
+
+
 class ROTAXIS_OT_select_hinge(Operator):
     """Select the hinge with all that it carries, ready to move or duplicate"""
 
@@ -268,6 +286,7 @@ classes = (
     ROTAXIS_OT_add_hinge_bone,
     ROTAXIS_OT_key_hinge,
     ROTAXIS_OT_animate_hinge,
+    ROTAXIS_OT_limit_hinge,
     ROTAXIS_OT_select_hinge,
     ROTAXIS_OT_axis_from_hinge,
     ROTAXIS_OT_remove_hinge,

@@ -102,7 +102,9 @@ def _key_icon(hinge: Object) -> "IconItems":
 def _draw_active(layout: UILayout, fields: RotaxisHingeFields) -> None:
     limits = layout.column()
     limits.enabled = _is_ours_to_change(fields.id_data) and not fields.id_data.override_library
-    limits.prop(fields, "use_limits")
+    row = limits.split(factor=0.4)
+    row.prop(fields, "use_limits")
+    row.operator("rotaxis.limit_hinge", text="From Contact")
     if fields.use_limits:
         row = limits.row(align=True)
         row.prop(fields, "lowest")

@@ -64,10 +64,7 @@ class ROTAXIS_PT_main(Panel):
         row.operator("rotaxis.pick_and_rotate", icon="EYEDROPPER")
         column = layout.column(align=True)
         column.operator("rotaxis.axis_from_selection", icon="RESTRICT_SELECT_OFF")
-        row = column.row(align=True)
-        row.operator("rotaxis.axis_from_vertices", text="2 Vertices")
-        row.operator("rotaxis.axis_from_faces", text="2 Faces")
-        row.operator("rotaxis.axis_from_surface", text="Surface")
+        column.operator("rotaxis.axis_from_surface", icon="MESH_CYLINDER")
 
         row = layout.row()
         row.column().prop(settings, "point")
@@ -99,6 +96,7 @@ class ROTAXIS_PT_angles(SubPanel):
 
     def draw(self, context: Context) -> None:
         column = self.layout.column(align=True)
+        column.operator("rotaxis.angle_to_contact", icon="MOD_PHYSICS")
         column.operator("rotaxis.angle_to_point", icon="SNAP_VERTEX")
         column.operator("rotaxis.angle_to_plane", icon="SNAP_FACE_CENTER")
         column.operator("rotaxis.angle_to_flush", icon="SNAP_FACE")

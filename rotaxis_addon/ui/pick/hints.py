@@ -60,6 +60,7 @@ def keys(gesture: Gesture) -> list[Hint]:
         shown += [("NONE", "Backspace  Drag Again")]
     else:
         shown += [("EVENT_CTRL", "Steps"), ("EVENT_SHIFT", "Fine")]
+    shown.append(("EVENT_C", _switch("Stop at Contact", gesture.stopping)))
     return [*shown, ("EVENT_F", "Flip Axis"), ("EVENT_T", "Turn To…"), ("EVENT_H", "Make Hinge")]
 
 

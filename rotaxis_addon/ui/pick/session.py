@@ -12,7 +12,7 @@ from ...core.angles import spoke_toward
 from ...core.float32 import intended_angle
 from ...core.geometry import Axis
 from ...core.inputs import Array
-from ...core.picking.gesture import Gesture, Reply, Stage
+from ...core.picking.gesture import NO_STOPS, Gesture, Reply, Stage
 from ...core.picking.under_mouse import Hit
 from ...scene.units import scene_units
 from ...scene.viewport.live_turn import LiveTurn
@@ -21,6 +21,7 @@ from ..overlay.axis_drawing import draw_arc, draw_axis
 from ..settings import redraw
 from . import hints
 from .hover import draw_hit, hit_at, region_under, view_of
+from .stops import Stops
 
 _INTERRUPTIONS = (handlers.undo_pre, handlers.redo_pre, handlers.load_pre)
 # Trackpads and 3D mice send these with no press.
@@ -41,6 +42,7 @@ class Session:
         self._hovered: Hit | None = None
         self._shown: tuple[Axis | None, float] | None = None  # The turn that the scene has now,
         self._blocked = ""  # and what could not follow it.
+        self._stops: Stops | None = None
         self._view_matrix = np.zeros((4, 4))  # As it was at the last drag.
         self._leash: Array | None = None  # 2×3: a line from the pivot to the mouse.
         self._handle = bpy.types.SpaceView3D.draw_handler_add(self._draw, (), "WINDOW", "POST_VIEW")
@@ -72,12 +74,14 @@ class Session:
                 gesture.pick(hit)
             elif reply is Reply.PICK_NORMAL:
                 gesture.pick_normal(hit_at(context, x, y, ("face",)))
+            self._set_stops()
             if gesture.stage is Stage.TURN:
                 self._drag(context, x, y)
             self._show_turn()
             self._hovered = under_mouse()
             feature = self._hovered and self._hovered.feature
-            hints.show(context, gesture, str(feature) if feature else self._blocked)
+            contact = self._stops.remark_at(gesture.angle) if self._stops else ""
+            hints.show(context, gesture, str(feature) if feature else self._blocked or contact)
         context.area.tag_redraw()
 
     def end(self) -> None:
@@ -91,6 +95,15 @@ class Session:
         self.turn.restore()
         hints.hide(self._area)
         redraw(bpy.context)
+
+    def _set_stops(self) -> None:
+        axis = self.gesture.axis
+        if not (axis and self.gesture.stopping):
+            self._stops = None
+        elif self._stops is None or self._stops.axis != axis:
+            self.turn.restore()
+            self._shown, self._stops = None, Stops(self.turn.objects, axis)
+        self.gesture.stops = self._stops.angles if self._stops else NO_STOPS
 
     def _drag(self, context: Context, x: int, y: int) -> None:
         axis, pivot = self.gesture.axis, self.gesture.pivot
@@ -128,6 +141,9 @@ class Session:
             dragging = gesture.stage is Stage.TURN and not (gesture.typed or gesture.solutions)
             if dragging and self._leash is not None:
                 drawing.lines(self._leash, drawing.theme_color("gizmo_hi", 0.5), 1)
+            if self._stops and (spot := self._stops.spot_at(gesture.angle)) is not None:
+                drawing.dot(context, spot, drawing.theme_color("gizmo_primary", 0.35), 16)
+                drawing.dot(context, spot, drawing.theme_color("gizmo_primary"), 6)
             if first := gesture.first:
                 # For Turn To, what counts is the very spot that was clicked.
                 shown = first._replace(kind="vertex") if gesture.axis else first

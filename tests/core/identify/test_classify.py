@@ -265,7 +265,8 @@ def test_rounded_poses_are_rigid_and_rounded_mirrors_are_reflections(decimals):
         mirror = elementary.involution((*direction, 0), (*direction, offset))
         found = rx.identify(mirror.round(decimals))
         assert (found.kind, found.orthographic) == ("reflection", True)
-        close(found.matrix(), mirror.round(decimals), 10.0**-decimals)
+        # Seven decimals are as fine as float32, whose rounding is allowed for too.
+        close(found.matrix(), mirror.round(decimals), max(10.0**-decimals, 1e-6))
 
 
 def test_a_matrix_means_what_its_digits_allow():

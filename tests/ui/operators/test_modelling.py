@@ -244,3 +244,31 @@ def test_lengths_are_in_the_scenes_units(scene, capfd, system, unit, scale, word
     bpy.ops.mesh.primitive_circle_add(radius=0.005, enter_editmode=True)
     ops.axis_from_selection()
     assert words in capfd.readouterr().out
+
+
+@pytest.mark.parametrize("tilt", [120, 60, -150])
+def test_a_solid_closes_face_to_face_on_a_bed(addon, tilt):
+    bpy.ops.mesh.primitive_plane_add(size=20)
+    bed = bpy.context.object
+    bpy.ops.mesh.primitive_cube_add(size=1, location=(0, 0, 3), rotation=(math.radians(tilt), 0, 0))
+    edit(cube := bpy.context.object, bed)
+    pick(cube, "faces", 4)
+    pick(bed, "faces", 0)
+    ops.angle_to_flush(new_axis=True, turn_object=True)
+    close(world(cube)[2], (0, 0, 1, 0.5))
+
+
+@pytest.mark.parametrize("applied", [(True, True), (False, True)])
+@pytest.mark.parametrize("kind", ["monkey", "plane"])
+def test_two_poses_with_their_transforms_applied(addon, kind, applied):
+    axis, pair = rx.Axis((4, 0, -1), (1, 2, 3)), []
+    for angle, is_applied in zip((0, math.radians(40)), applied, strict=True):
+        getattr(bpy.ops.mesh, f"primitive_{kind}_add")(location=(7, 2, 1), rotation=(1, 2, 3))
+        pair.append(bpy.context.object)
+        rx.rotate_objects(pair[-1:], axis, angle)
+        if is_applied:
+            bpy.ops.object.transform_apply()
+    pair[0].select_set(True)
+    assert ops.axis_from_poses() == {"FINISHED"}
+    found = rx.Axis(addon.point, addon.direction)
+    close(reference(found, addon.angle), reference(axis, math.radians(40)), 2e-5)

@@ -1,4 +1,4 @@
-"""Records the README's animation: click an edge, drag, type 30, press Enter."""
+"""Records the README's animation: click a chest's pin, and close its lid until it touches."""
 
 import subprocess
 from pathlib import Path
@@ -7,6 +7,7 @@ import bpy
 import numpy as np
 
 import driver as user
+from chest import PIN, add_chest
 
 FRAMES = []
 
@@ -27,27 +28,29 @@ def shoot(hundredths, caption):
 
 def scenario():
     yield from user.load_hatch()
-    yield from user.look((0.2, 0.4, 1.0), 6.5)
-    shut = user.world("Hatch")
-    start, end = user.corner("Hatch", 3), user.corner("Hatch", 7)
-    middle = (start + end) / 2
+    with user.in_viewport():
+        lid = add_chest()
+    overlay = user.area().spaces.active.overlay
+    overlay.show_floor = overlay.show_axis_x = overlay.show_axis_y = overlay.show_cursor = False
+    yield from user.look((0.1, 0.5, 0.85), 5.2, tilt=72, turn=62)
+    pin = np.add(PIN, (0.92, -0.02, 0.03))
     yield from user.find("pick_and_rotate")
     yield from shoot(80, "Pick and Rotate")
     yield from user.press("LEFTMOUSE")
-    for spot in np.linspace(user.mouse, user.on_screen(middle), 7)[1:]:
+    for spot in np.linspace(user.mouse, user.on_screen(pin), 5)[1:]:
         yield from user.move(*spot)
-        yield from shoot(12, "Click an edge")
-    yield from shoot(90, "Click an edge")
+        yield from shoot(14, "Click the pin")
+    yield from shoot(110, "Click the pin")
     yield from user.press("LEFTMOUSE")
-    x, y = user.on_screen(middle)
-    for bearing in np.radians(np.linspace(200, 120, 9)):
-        yield from user.move(x + 170 * np.cos(bearing), y + 170 * np.sin(bearing))
-        yield from shoot(12, "Drag, or type")
-    yield from user.write("-30")
-    yield from shoot(130, "Type -30")
+    yield from user.press("C")
+    x, y = user.on_screen(PIN)
+    for number, bearing in enumerate(np.radians(np.linspace(70, 190, 9))):
+        yield from user.move(x + 230 * np.cos(bearing), y + 230 * np.sin(bearing))
+        yield from shoot(14 if number else 110, "Press C, and drag")
+    yield from shoot(220, "It stops where it touches")
     yield from user.press("RET")
-    yield from shoot(200, "Enter")
-    user.close(user.world("Hatch"), user.turned(shut, start, end, -30))
+    yield from shoot(120, "Shut, exactly")
+    user.close([*lid.location, *lid.rotation_euler], [*PIN, 0, 0, 0], 1e-5)
     shrink = "-resize", "75%", "+dither", "-colors", "128", "-layers", "optimize"
     subprocess.run(["convert", *FRAMES, *shrink, "pick.gif"], check=True)
     assert Path("pick.gif").stat().st_size < 1_000_000

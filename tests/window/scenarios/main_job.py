@@ -16,7 +16,7 @@ def scenario():
     yield from user.press("TAB")
     yield from user.click(*user.on_screen(start))
     yield from user.click(*user.on_screen(end), shift=True)
-    yield from user.push("axis_from_vertices")
+    yield from user.push("axis_from_selection")
     user.close(user.settings().point, start)
     user.close(user.settings().direction, (end - start).normalized())
     yield from user.find("rotaxis.angle")

@@ -1,0 +1,1 @@
+"""How far one set of triangles can turn about Z before it touches another."""

@@ -1,0 +1,77 @@
+"""Triangles round the Z axis, in a tree of their heights, radii and bearings."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..inputs import Array
+from ..surfaces.welded import components
+from ..vectors import cell_keys
+from .events import wrapped
+from .round_facets import RoundFacets
+
+# The rows of a level of the tree. `FLAWLESS` is 1 for a node of nothing but round facets.
+HEIGHT, RADIUS, BEARING, FLAWLESS = range(4)
+_BITS = 10
+_SPREAD = sum(((np.arange(1 << _BITS) >> bit) & 1) << (3 * bit) for bit in range(_BITS))
+
+
+class Soup(NamedTuple):
+    points: Array  # n×3.
+    triangles: Array  # t×3 indices.
+    owners: Array  # t: which thing each belongs to.
+
+
+class Body:
+    def __init__(self, soup: Soup, slack: float) -> None:
+        self.soup, self._slack = soup, slack
+        x, y, heights = soup.points.T.take(soup.triangles.T, axis=1)  # Each 3×t.
+        radii = np.sqrt(x * x + y * y)
+        middle = np.arctan2(y.sum(axis=0), x.sum(axis=0))
+        bearings = middle + np.where(radii > slack, wrapped(np.arctan2(y, x) - middle), 0)
+        self.facets = RoundFacets(soup.points, soup.triangles, heights, radii, bearings, slack)
+        flawless = self.facets.mask
+        low = np.array([heights.min(axis=0), _least_radii(x, y), bearings.min(axis=0), flawless])
+        high = np.array([heights.max(axis=0), radii.max(axis=0), bearings.max(axis=0)])
+        is_pierced = high[BEARING] - low[BEARING] >= np.pi  # Or might be, by the axis.
+        low[RADIUS, is_pierced], low[BEARING, is_pierced], high[BEARING, is_pierced] = 0, -4, 4
+        self.order = _near_ones_together((low[:FLAWLESS] + high) / 2)
+        # From the triangles up. `take` is twice as fast as an index.
+        self.levels = [(low.take(self.order, axis=1), high.take(self.order, axis=1))]
+        while (count := self.levels[-1][0].shape[1]) > 1:
+            (low, high), second = self.levels[-1], np.minimum(np.arange(1, count + 1, 2), count - 1)
+            self.levels.append(
+                (
+                    np.minimum(low[:, ::2], low.take(second, axis=1)),
+                    np.maximum(high[:, ::2], high.take(second, axis=1)),
+                )
+            )
+
+    def corners(self, triangles: Array) -> Array:
+        return self.soup.points.take(self.soup.triangles.take(triangles, axis=0), axis=0)
+
+    @cached_property
+    def pieces(self) -> Array:
+        """For each triangle, a number that it shares with all of its owner that it is joined to."""
+        points, triangles, owners = self.soup
+        keys = cell_keys(np.round(points / self._slack))[triangles] + owners[:, None]
+        distinct, welded = np.unique(keys.ravel(), return_inverse=True)
+        welded = welded.reshape(-1, 3)
+        return components(len(distinct), np.vstack([welded[:, :2], welded[:, 1:]]))[welded[:, 0]]
+
+
+def _least_radii(x: Array, y: Array) -> Array:
+    """Of the triangles' edges."""
+    along_x, along_y = np.roll(x, -1, axis=0) - x, np.roll(y, -1, axis=0) - y
+    squares = along_x**2 + along_y**2
+    share = np.clip(-(x * along_x + y * along_y) / np.where(squares > 0, squares, 1), 0, 1)
+    return np.sqrt(((x + share * along_x) ** 2 + (y + share * along_y) ** 2).min(axis=0))
+
+
+def _near_ones_together(middles: Array) -> Array:
+    """The order of a Morton curve through 3×t heights, radii and bearings."""
+    middles[BEARING] *= middles[RADIUS].mean()
+    middles -= middles.min(axis=1, keepdims=True)
+    cells = (middles * ((1 << _BITS) - 1) / (middles.max() or 1)).astype(int)
+    return np.argsort(np.array([1, 2, 4]) @ np.take(_SPREAD, cells))

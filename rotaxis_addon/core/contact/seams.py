@@ -1,0 +1,43 @@
+"""A level wire or sheet could slip through a wall along an edge loop at its very height.
+
+To it, the faces above the loop and those below both look like something to slide past.
+"""
+
+import numpy as np
+
+from ..inputs import Array
+from ..vectors import cell_keys
+from .body import Soup
+
+_STRIP = 8  # Half its height, in hairs.
+
+
+def taped(soup: Soup, other: Soup, hair: float) -> Soup:
+    """With a narrow strip over each such edge that something of `other` is level with."""
+    if not len(levels := _levels(other, hair)):
+        return soup
+    points, triangles, owners = soup
+    heights = points[:, 2]
+    above = np.searchsorted(levels, heights - hair)
+    is_level = above < np.searchsorted(levels, heights + hair)
+    start, end, apex = (np.roll(triangles, -shift, axis=1).ravel() for shift in range(3))
+    rows = np.flatnonzero(is_level[start] & (np.abs(heights[start] - heights[end]) <= hair))
+    middles = cell_keys(np.round((points[start[rows]] + points[end[rows]]) / hair))
+    rise = heights[apex[rows]] - heights[start[rows]]
+    rows = rows[(rise > hair) & np.isin(middles, middles[rise < -hair])]
+    one, two, up = points[start[rows]], points[end[rows]], np.array([0, 0, _STRIP * hair])
+    strips = np.stack([one + up, one - up, two, two - up, two + up, one], axis=1).reshape(-1, 3)
+    return Soup(
+        np.vstack([points, strips]),
+        np.vstack([triangles, len(points) + np.arange(len(strips)).reshape(-1, 3)]),
+        np.append(owners, np.repeat(owners[rows // 3], 2)),
+    )
+
+
+def _levels(soup: Soup, hair: float) -> Array:
+    """The heights of its level faces and wires, other than those with a side that would meet."""
+    heights = soup.points[:, 2][soup.triangles.T]
+    is_level = np.ptp(heights, axis=0) <= hair
+    has_side = np.zeros(len(soup.points), dtype=bool)
+    has_side[soup.triangles[~is_level]] = True
+    return np.unique(heights[0, is_level & ~has_side[soup.triangles].any(axis=1)])

@@ -1,0 +1,22 @@
+"""The turn and shift between two copies of a set of points."""
+
+import numpy as np
+
+from ..inputs import EPS32, Array
+
+_ROUNDINGS = 64  # Enough for a copy that has been through a file with six decimals.
+
+
+def rigid_poses(before: Array, after: Array) -> Array | None:
+    """A pose for each n×3 copy, at its middle, by Kabsch's method. None if they are no copies."""
+    if before.shape != after.shape or len(before) < 3:
+        return None
+    middles = before.mean(axis=0), after.mean(axis=0)
+    one, other = before - middles[0], after - middles[1]
+    noise = _ROUNDINGS * EPS32 * max(np.abs(before).max(), np.abs(after).max())
+    left, spreads, right = np.linalg.svd(other.T @ one / len(one))
+    left[:, 2] *= np.sign(np.linalg.det(left @ right))
+    poses = np.array([np.eye(4), np.eye(4)])
+    poses[1, :3, :3], poses[:, :3, 3] = left @ right, middles
+    is_a_line = spreads[1] <= noise**2
+    return None if is_a_line or np.abs(one @ (left @ right).T - other).max() > noise else poses

@@ -1,0 +1,1 @@
+"""How far objects can turn before they touch others."""
