@@ -79,7 +79,7 @@ def add_chest():
         lid += knuckle(x + 0.08, x + 0.16)
     body.append(slab("brass", -0.09, 0.09, -0.52, -0.5, 0.56, 0.76))
     joined("Chest", body)
-    prism("brass", -1, 1, arc(0.04, 0, 345, 23, PIN[1:], 1)).name = "Pin"
+    prism("brass", -1.15, 1.15, arc(0.04, 0, 345, 23, PIN[1:], 1)).name = "Pin"
     lid = joined("Lid", lid)
     lid.data.transform(Matrix.Translation(-PIN))
     lid.location, lid.rotation_euler.x = PIN, -math.radians(OPENED)

@@ -120,7 +120,7 @@ class Search:
         now = gaps.at(way * turns[:, None])
         is_clear = np.abs(np.sign(now) * (np.abs(now) > self._depth) @ np.ones(3)) == 3
         further = np.pi + wrapped(way * gaps.roots(0) - turns[:, None] - np.pi)
-        further = reduce(np.fmin, np.fmin(*further).T, math.tau)  # Passes over NaN.
+        further = reduce(np.fmin, np.fmin(*further).T, np.array(math.tau))  # Passes over NaN.
         return np.minimum(turns + further * is_clear, math.tau)
 
     def _try(self, pairs: Array, way: int) -> None:

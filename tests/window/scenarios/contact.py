@@ -17,10 +17,10 @@ def scenario():
     yield from user.load_hatch()
     with user.in_viewport():
         add_chest()
-    yield from user.look((0.1, 0.5, 0.85), 5.2, tilt=72, turn=62)
+    yield from user.look((0.1, 0.5, 0.85), 4.6, tilt=72, turn=62)
 
     yield from user.start_picking()
-    yield from user.click(*user.on_screen(np.add(PIN, (0.92, -0.02, 0.03))))
+    yield from user.click(*user.on_screen(np.add(PIN, (0.95, -0.01, 0.035))))
     yield from user.circle(PIN, 60, 200)
     assert lid_angle() > 20
     yield from user.press("C")
@@ -47,7 +47,8 @@ def scenario():
 
     yield from user.toggle_panel("Hinges")
     yield from user.push("add_hinge(")
-    yield from user.push("limit_hinge")
+    yield from user.find("limit_hinge", across=(0.7,))
+    yield from user.press("LEFTMOUSE")
     low, high = bpy.data.objects["Lid Hinge"]["rotaxis_hinge"]["limits"]
     assert -math.tau < low < -math.radians(OPENED) and abs(high) < 1e-5
     yield from user.screenshot("limits-from-contact.png")

@@ -32,8 +32,8 @@ def scenario():
         lid = add_chest()
     overlay = user.area().spaces.active.overlay
     overlay.show_floor = overlay.show_axis_x = overlay.show_axis_y = overlay.show_cursor = False
-    yield from user.look((0.1, 0.5, 0.85), 5.2, tilt=72, turn=62)
-    pin = np.add(PIN, (0.92, -0.02, 0.03))
+    yield from user.look((0.1, 0.5, 0.85), 4.6, tilt=72, turn=62)
+    pin = np.add(PIN, (0.95, -0.01, 0.035))
     yield from user.find("pick_and_rotate")
     yield from shoot(80, "Pick and Rotate")
     yield from user.press("LEFTMOUSE")
@@ -44,8 +44,8 @@ def scenario():
     yield from user.press("LEFTMOUSE")
     yield from user.press("C")
     x, y = user.on_screen(PIN)
-    for number, bearing in enumerate(np.radians(np.linspace(70, 190, 9))):
-        yield from user.move(x + 230 * np.cos(bearing), y + 230 * np.sin(bearing))
+    for number, bearing in enumerate(np.radians(np.linspace(-25, 95, 9))):
+        yield from user.move(x + 260 * np.cos(bearing), y + 260 * np.sin(bearing))
         yield from shoot(14 if number else 110, "Press C, and drag")
     yield from shoot(220, "It stops where it touches")
     yield from user.press("RET")
