@@ -8,11 +8,11 @@ import numpy as np
 from ..inputs import Array
 from ..surfaces.welded import components
 from ..vectors import cell_keys
-from .events import wrapped
-from .round_facets import RoundFacets
+from .round_facets import Corners, RoundFacets, may_be_round
 
-# The rows of a level of the tree. `FLAWLESS` is 1 for a node of nothing but round facets.
-HEIGHT, RADIUS, BEARING, FLAWLESS = range(4)
+# The rows of a level of the tree. `ROUND` is 1 for a node of nothing but round facets.
+HEIGHT, RADIUS, BEARING, ROUND = range(4)
+_CHUNK = 16384  # Triangles whose arrays fit the processor's cache.
 _BITS = 10
 _SPREAD = sum(((np.arange(1 << _BITS) >> bit) & 1) << (3 * bit) for bit in range(_BITS))
 
@@ -26,27 +26,22 @@ class Soup(NamedTuple):
 class Body:
     def __init__(self, soup: Soup, slack: float) -> None:
         self.soup, self._slack = soup, slack
-        x, y, heights = soup.points.T.take(soup.triangles.T, axis=1)  # Each 3×t.
-        radii = np.sqrt(x * x + y * y)
-        middle = np.arctan2(y.sum(axis=0), x.sum(axis=0))
-        bearings = middle + np.where(radii > slack, wrapped(np.arctan2(y, x) - middle), 0)
-        self.facets = RoundFacets(soup.points, soup.triangles, heights, radii, bearings, slack)
-        flawless = self.facets.mask
-        low = np.array([heights.min(axis=0), _least_radii(x, y), bearings.min(axis=0), flawless])
-        high = np.array([heights.max(axis=0), radii.max(axis=0), bearings.max(axis=0)])
-        is_pierced = high[BEARING] - low[BEARING] >= np.pi  # Or might be, by the axis.
-        low[RADIUS, is_pierced], low[BEARING, is_pierced], high[BEARING, is_pierced] = 0, -4, 4
-        self.order = _near_ones_together((low[:FLAWLESS] + high) / 2)
+        chunks = np.array_split(soup.triangles, len(soup.triangles) // _CHUNK + 1)
+        measured = [_measured(Corners.of(soup.points, chunk, slack), slack) for chunk in chunks]
+        low, high, is_round = (
+            np.concatenate(each, axis=-1) for each in zip(*measured, strict=True)
+        )
+        self.facets = RoundFacets(Corners.of(soup.points, soup.triangles[is_round], slack), slack)
+        is_round[is_round] = self.facets.in_rings
+        self.order = _near_ones_together((low + high) / 2)
         # From the triangles up. `take` is twice as fast as an index.
-        self.levels = [(low.take(self.order, axis=1), high.take(self.order, axis=1))]
-        while (count := self.levels[-1][0].shape[1]) > 1:
-            (low, high), second = self.levels[-1], np.minimum(np.arange(1, count + 1, 2), count - 1)
-            self.levels.append(
-                (
-                    np.minimum(low[:, ::2], low.take(second, axis=1)),
-                    np.maximum(high[:, ::2], high.take(second, axis=1)),
-                )
-            )
+        low, high = (each.take(self.order, axis=1) for each in (np.vstack([low, is_round]), high))
+        self.levels = [(low, high)]
+        while (count := low.shape[1]) > 1:
+            second = np.minimum(np.arange(1, count + 1, 2), count - 1)
+            low = np.minimum(low[:, ::2], low.take(second, axis=1))
+            high = np.maximum(high[:, ::2], high.take(second, axis=1))
+            self.levels.append((low, high))
 
     def corners(self, triangles: Array) -> Array:
         return self.soup.points.take(self.soup.triangles.take(triangles, axis=0), axis=0)
@@ -59,6 +54,16 @@ class Body:
         distinct, welded = np.unique(keys.ravel(), return_inverse=True)
         welded = welded.reshape(-1, 3)
         return components(len(distinct), np.vstack([welded[:, :2], welded[:, 1:]]))[welded[:, 0]]
+
+
+def _measured(corners: Corners, slack: float) -> tuple[Array, Array, Array]:
+    """The 3×t least and greatest heights, radii and bearings; and which may be round facets."""
+    (x, y, heights), radii, bearings = corners
+    low = np.array([heights.min(axis=0), _least_radii(x, y), bearings.min(axis=0)])
+    high = np.array([heights.max(axis=0), radii.max(axis=0), bearings.max(axis=0)])
+    is_pierced = high[BEARING] - low[BEARING] >= np.pi  # By the axis.
+    low[RADIUS, is_pierced], low[BEARING, is_pierced], high[BEARING, is_pierced] = 0, -4, 4
+    return low, high, may_be_round(corners, slack)
 
 
 def _least_radii(x: Array, y: Array) -> Array:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from ..inputs import Array
-from .body import BEARING, FLAWLESS, HEIGHT, RADIUS, Body
+from .body import BEARING, HEIGHT, RADIUS, ROUND, Body
 
 _BATCH = 4096
 _MARGIN = 1e-3  # Radians. What rests on something may be this far into it by rounding.
@@ -61,7 +61,7 @@ def _least_turns(
         [bounds.take(each, axis=1) for bounds in body.levels[level]]
         for body, level, each in zip(bodies, levels, nodes, strict=True)
     )
-    can_meet = low[FLAWLESS] * fixed_low[FLAWLESS] == 0
+    can_meet = low[ROUND] * fixed_low[ROUND] == 0
     for kept in (HEIGHT, RADIUS):
         can_meet &= np.minimum(high[kept] - fixed_low[kept], fixed_high[kept] - low[kept]) > slack
     ahead = fixed_low[BEARING] - high[BEARING] if way > 0 else low[BEARING] - fixed_high[BEARING]

@@ -3,49 +3,65 @@
 As modelled, a pin's corners would catch on its bore's flats. What is meant is that they slide.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..inputs import Array
 from ..vectors import cell_keys
+from .events import wrapped
 
 _WIDEST = np.pi / 4 + 1e-3  # Eight sides or more make a circle. A hexagon is meant to grip.
 _ALIKE = 1e-3  # How far two radii or heights may differ, as a share of the facet's width.
 
 
+class Corners(NamedTuple):
+    """Of t triangles."""
+
+    points: Array  # 3×3×t: x, y and z.
+    radii: Array  # 3×t.
+    bearings: Array  # 3×t, within half a turn of the triangle's middle.
+
+    @classmethod
+    def of(cls, points: Array, triangles: Array, slack: float) -> "Corners":
+        x, y, _ = corners = points.take(triangles, axis=0).T.copy()
+        radii, middle = np.sqrt(x * x + y * y), np.arctan2(y.sum(axis=0), x.sum(axis=0))
+        offsets = np.where(radii > slack, wrapped(np.arctan2(y, x) - middle), 0)
+        return cls(corners, radii, middle + offsets)
+
+
+def may_be_round(corners: Corners, slack: float) -> Array:
+    """Narrow, not level, and either on one cylinder or with an edge that is a chord."""
+    (_, _, heights), radii, bearings = corners
+    span = np.ptp(bearings, axis=0)
+    width = span * radii.max(axis=0)
+    allowed = slack + _ALIKE * width
+
+    def steps(values: Array) -> Array:
+        return np.abs(values - np.roll(values, 1, axis=0))
+
+    same_radius = steps(radii) <= allowed
+    is_chord = same_radius & (steps(heights) <= allowed) & (steps(bearings) > span / 2)
+    is_facet = (width > 4 * slack) & (span <= _WIDEST) & (np.ptp(heights, axis=0) > allowed)
+    return is_facet & (same_radius.all(axis=0) | is_chord.any(axis=0))
+
+
 class RoundFacets:
-    def __init__(
-        self,
-        points: Array,
-        triangles: Array,
-        heights: Array,
-        radii: Array,
-        bearings: Array,
-        slack: float,
-    ) -> None:
-        """`heights`, `radii` and `bearings` are 3×t, of the triangles' corners."""
+    def __init__(self, corners: Corners, slack: float) -> None:
+        """Of triangles that `may_be_round`."""
+        points, radii, bearings = corners
         span = np.ptp(bearings, axis=0)
-        width = span * radii.max(axis=0)
-        allowed = slack + _ALIKE * width
-
-        def steps(values: Array) -> Array:
-            return np.abs(values - np.roll(values, 1, axis=0))
-
-        same_radius = steps(radii) <= allowed
-        is_chord = same_radius & (steps(heights) <= allowed) & (steps(bearings) > span / 2)
-        self.mask = same_radius.all(axis=0) | is_chord.any(axis=0)
-        self.mask &= (width > 4 * slack) & (span <= _WIDEST) & (np.ptp(heights, axis=0) > allowed)
-
         # One such face may be chance, as a door's end is. In a ring, one begins where another ends.
-        rows = np.flatnonzero(self.mask)
-        keys = cell_keys(np.round(points[triangles[rows].T] / slack))
-        past_middle = bearings[:, rows] > bearings[:, rows].min(axis=0) + span[rows] / 2
+        keys = cell_keys(np.round(np.moveaxis(points, 0, -1) / slack))
+        past_middle = bearings > bearings.min(axis=0) + span / 2
         joints = np.intersect1d(keys[past_middle], keys[~past_middle])
-        self.mask[rows] = np.isin(keys, joints).any(axis=0)
+        self.in_rings = np.isin(keys, joints).any(axis=0)
 
-        rows = np.flatnonzero(self.mask)
-        ends = np.array([heights[:, rows].argmin(axis=0), heights[:, rows].argmax(axis=0)])
-        sag = radii[:, rows].max(axis=0) * (1 - np.cos(span[rows] / 2))
-        bands = np.vstack([heights[ends, rows], radii[ends, rows], sag, allowed[rows]])
+        rows, heights = np.flatnonzero(self.in_rings), points[2]
+        ends = np.array([heights.argmin(axis=0), heights.argmax(axis=0)])[:, rows]
+        sag = radii.max(axis=0) * (1 - np.cos(span / 2))
+        allowed = slack + _ALIKE * span * radii.max(axis=0)
+        bands = np.vstack([heights[ends, rows], radii[ends, rows], sag[rows], allowed[rows]])
         cells = np.round(bands[:5] / slack).T
         keys = cell_keys(cells[:, :3]) + 3 * cell_keys(cells[:, 2:])
         self._bands = bands[:, np.unique(keys, return_index=True)[1]]

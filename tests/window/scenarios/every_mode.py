@@ -27,6 +27,8 @@ def hair_curves():
 
 
 def scenario():
+    # Debian's 4.3 has no brushes, and its own tool header raises in some paint modes.
+    user.area().spaces.active.show_region_tool_header = False
     yield from user.load_hatch()
     user.settings().point, user.settings().direction = (2, 0, 0), (0, 1, 1)
     user.settings().angle = 1

@@ -17,7 +17,9 @@ def scenario():
     yield from user.push("add_hinge")
     user.close(user.world("Hatch"), shut)
 
-    yield from user.push("use_limits")
+    yield from user.find("use_limits", across=(0.25,))
+    yield from user.press("LEFTMOUSE")
+    yield from user.settle()
     yield from user.find("lowest")
     yield from user.type_here("0")
     yield from user.find("rotaxis.angle", across=(0.65,), below=user.mouse[1] + 90)
