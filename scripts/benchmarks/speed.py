@@ -23,7 +23,7 @@ def blender_rotate() -> None:
     update()
 
 
-def scatter(count: int) -> list[Any]:
+def scatter(count: int) -> list[Object]:
     clear()
     bpy.ops.mesh.primitive_cube_add()
     cube: Any = bpy.context.object

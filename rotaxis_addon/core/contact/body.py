@@ -14,7 +14,8 @@ from .round_facets import Corners, RoundFacets, may_be_round
 HEIGHT, RADIUS, BEARING, ROUND = range(4)
 _CHUNK = 16384  # Triangles whose arrays fit the processor's cache.
 _BITS = 10
-_SPREAD = sum(((np.arange(1 << _BITS) >> bit) & 1) << (3 * bit) for bit in range(_BITS))
+# Each number with two zeros put before each of its bits.
+_SPREAD = np.array([int(f"{number:b}", 8) for number in range(1 << _BITS)], dtype=np.int32)
 
 
 class Soup(NamedTuple):
@@ -78,5 +79,6 @@ def _near_ones_together(middles: Array) -> Array:
     """The order of a Morton curve through 3×t heights, radii and bearings."""
     middles[BEARING] *= middles[RADIUS].mean()
     middles -= middles.min(axis=1, keepdims=True)
-    cells = (middles * ((1 << _BITS) - 1) / (middles.max() or 1)).astype(int)
-    return np.argsort(np.array([1, 2, 4]) @ np.take(_SPREAD, cells))
+    middles *= ((1 << _BITS) - 1) / (middles.max() or 1)
+    first, second, third = (_SPREAD.take(row.astype(np.int16)) for row in middles)
+    return np.argsort(first | second << 1 | third << 2)

@@ -68,7 +68,10 @@ class RoundFacets:
 
     def cover(self, spots: Array) -> Array:
         """Whether each spot lies between some facet's flat and the round that it stands for."""
-        bottom, top, bottom_radius, top_radius, sag, allowed = self._bands
+        bottom, top, *_, allowed = self._bands
+        is_near = top + allowed >= spots[:, 2].min(initial=np.inf)
+        is_near &= bottom - allowed <= spots[:, 2].max(initial=-np.inf)
+        bottom, top, bottom_radius, top_radius, sag, allowed = self._bands[:, is_near]
         heights, radii = spots[:, 2:], np.hypot(spots[:, :1], spots[:, 1:2])
         share = np.clip((heights - bottom) / (top - bottom), 0, 1)
         depth = bottom_radius + share * (top_radius - bottom_radius) - radii

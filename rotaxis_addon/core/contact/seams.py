@@ -36,8 +36,10 @@ def taped(soup: Soup, other: Soup, hair: float) -> Soup:
 
 def _levels(soup: Soup, hair: float) -> Array:
     """The heights of its level faces and wires, other than those with a side that would meet."""
-    heights = soup.points[:, 2][soup.triangles.T]
-    is_level = np.ptp(heights, axis=0) <= hair
-    has_side = np.zeros(len(soup.points), dtype=bool)
-    has_side[soup.triangles[~is_level]] = True
-    return np.unique(heights[0, is_level & ~has_side[soup.triangles].any(axis=1)])
+    heights = soup.points[:, 2].copy()
+    first, second, third = (heights[corners] for corners in soup.triangles.T)
+    is_level = (np.abs(first - second) <= hair) & (np.abs(first - third) <= hair)
+    has_side = np.zeros(len(heights), dtype=bool)
+    has_side[soup.triangles.compress(~is_level, axis=0)] = True
+    level = soup.triangles[is_level]
+    return np.unique(heights[level[~has_side[level].any(axis=1), 0]])

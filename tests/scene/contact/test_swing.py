@@ -10,6 +10,8 @@ from mathutils.bvhtree import BVHTree
 import rotaxis_addon as rx
 from helpers import SLANT, Z, add, apply, close, reference, seeds, select, world
 from parts import block, rod, solid
+from rotaxis_addon.core.contact.body import Soup
+from rotaxis_addon.core.contact.swing import Search
 
 pytestmark = pytest.mark.usefixtures("addon")
 ops = bpy.ops
@@ -182,3 +184,13 @@ def test_the_operators(addon):
     hinge.angle = -0.5
     ops.rotaxis.limit_hinge()
     close([*hinge.limits, hinge.angle], [-math.pi, 0, -0.5])
+
+
+def test_the_search_reports_its_progress_to_the_end():
+    def soup(shift):
+        points, triangles = solid(pin(1, 0, 1, 500).translate(shift))
+        return Soup(np.array(points), np.array(triangles), np.zeros(len(triangles), int))
+
+    shares = []
+    Search(soup((3, 0, 0)), soup((0, 3, 0)), 1e-5, shares.append).run()
+    assert shares == sorted(shares) and shares[0] < 0.5 and shares[-1] == pytest.approx(1)
