@@ -114,8 +114,9 @@ def _simplest(given: _Given, tolerance: float | None) -> Meaning:
     if tolerance is not None:
         noise, wider, relative_rounding = tolerance, tolerance, 0.0
 
-    # What was printed had been computed first, perhaps in float32.
-    bounds = np.where(given.rounding > 0, given.rounding + noise * np.abs(matrix), 0)
+    # What was printed had been computed first, perhaps in float32. Beside coarse digits that must
+    # add next to nothing, or a fit that is half a unit off everywhere would pass.
+    bounds = np.where(given.rounding > 0, np.hypot(given.rounding, noise * matrix), 0)
     for fit, meaning in nearest.items():
         limit = noise if meaning.kind in UNTURNED else wider
         if meaning.residual <= limit:
