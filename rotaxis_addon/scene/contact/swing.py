@@ -67,6 +67,8 @@ def swing_and_spots(
         moving = soup_of(parts, to_axis)
         if not len(moving.triangles):
             raise RotaxisError("These objects show no faces or edges that could touch anything")
+        if not np.isfinite(moving.points).all():
+            raise RotaxisError("Some of their vertices have no finite position: delete those")
         fixed = soup_of(fixed_objects, to_axis, Reach.of(moving.points))
         if not len(fixed.triangles):
             return Swing(), []

@@ -166,6 +166,9 @@ def test_a_square_shaft_grips_and_an_overlap_is_named():
     assert (swing.low, swing.high, swing.high_obstacle.name) == (0, 0, "Socket")
     with pytest.raises(rx.RotaxisError, match="no faces or edges"):
         rx.free_swing([add()], Z)
+    shaft.data.vertices[0].co.x = math.nan
+    with pytest.raises(rx.RotaxisError, match="no finite position"):
+        rx.free_swing([shaft], Z)
 
 
 def test_the_operators(addon):
