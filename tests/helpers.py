@@ -115,10 +115,11 @@ def push_down(obj):
 def in_nla_editor():
     window = bpy.context.window_manager.windows[0]
     area = window.screen.areas[0]
-    area.type = "NLA_EDITOR"
+    former, area.type = area.type, "NLA_EDITOR"
     region = next(each for each in area.regions if each.type == "WINDOW")
     with bpy.context.temp_override(window=window, area=area, region=region):
         yield
+    area.type = former
 
 
 def add_object_reader(obj, target, space="RELATIVE"):

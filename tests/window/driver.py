@@ -149,14 +149,22 @@ def hovered_label():
 def find(name, kind="UI", across=(0.3, 0.7), below=None):
     """Move the mouse down a region until it is over the button whose Python name holds `name`."""
     where = region(kind)
-    for y in range(below or where.y + where.height - 8, where.y, -15):
-        for share in across:
-            mouse[:] = round(where.x + where.width * share), y
-            send("MOUSEMOVE", "NOTHING")
-            yield
-            with bpy.context.temp_override(window=window(), area=area(), region=where):
-                if name in hovered_label():
-                    return
+
+    def is_there():
+        with bpy.context.temp_override(window=window(), area=area(), region=where):
+            return name in hovered_label()
+
+    rows = range(below or where.y + where.height - 8, where.y, -15)
+    spots = [(round(where.x + where.width * share), y) for y in rows for share in across]
+    for number, spot in enumerate(spots):
+        mouse[:] = spot
+        send("MOUSEMOVE", "NOTHING")
+        yield
+        # The highlight can be a move behind, so a find is made sure of.
+        for candidate in (spot, spots[number - 1]) if is_there() else ():
+            yield from move(*candidate)
+            if is_there():
+                return
     raise AssertionError(f"no button for {name}")
 
 

@@ -13,9 +13,9 @@ from bpy.types import Armature, Object, PoseBone
 import numpy as np
 
 from ...core.inputs import EPS32, Array
-from ...core.poses.motion import NOISE, Motion, Steps, is_flat, on_target
+from ...core.poses.motion import NOISE, Motion, Steps, Turn, is_flat, on_target
 from ...core.poses.rotation_modes import about, to_matrices
-from ...core.vectors import length
+from ...core.vectors import length, unit
 from ..animation import by_channel_owner, rotation_path
 from ..data_blocks import IS_LIBRARY_DATA, is_library_data
 from ..evaluation import evaluated, from_blender, update
@@ -195,6 +195,9 @@ class _Plan:
         )
         torn = is_connected & (length(wanted) > NOISE * (shifts.extent + table.read("length")))
         wanted[is_connected] = stored[is_connected]
+        if steps.turn:  # So that a turn about the bone's own axis is seen to be one.
+            directions = steps.turn.directions * (np.abs(steps.turn.directions) > _SKEW / 4)
+            steps = steps._replace(turn=Turn(unit(directions, (0, 0, 1)), steps.turn.angles))
         matrices = steps.matrices.copy()
         matrices[:, :3, :3] = _squared_up(steps)
         matrices[:, :3, 3] = wanted - np.einsum("nij,nj->ni", matrices[:, :3, :3], stored)
