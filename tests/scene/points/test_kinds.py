@@ -174,7 +174,7 @@ def test_a_selection_moves_as_under_blenders_rotate(kind, seed):
         else:
             window = bpy.context.window_manager.windows[0]
             area = next(each for each in window.screen.areas if each.type == "VIEW_3D")
-            with bpy.context.temp_override(window=window, area=area, region=area.regions[-1]):
+            with bpy.context.temp_override(window=window, area=area):  # A region crashes 4.2.
                 ops.transform.rotate(
                     value=0.7,
                     center_override=UPRIGHT.point,
