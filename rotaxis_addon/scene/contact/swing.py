@@ -69,10 +69,11 @@ def swing_and_spots(
             raise RotaxisError("These objects show no faces or edges that could touch anything")
         if not np.isfinite(moving.points).all():
             raise RotaxisError("Some of their vertices have no finite position: delete those")
-        fixed = soup_of(fixed_objects, to_axis, Reach.of(moving.points))
+        reach = Reach.of(moving.points)
+        fixed = soup_of(fixed_objects, to_axis, reach)
         if not len(fixed.triangles):
             return Swing(), []
-        size = max(Reach.of(moving.points).radius, np.ptp(moving.points[:, 2]))
+        size = max(reach.radius, reach.top - reach.bottom)
         rounding = 16 * EPS32 * np.abs(transform_points(to_world, moving.points)).max()
         search = Search(moving, fixed, float(_HAIR * size + rounding), report)
         search.run()
