@@ -23,7 +23,9 @@ def scene():
     import bpy
 
     bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
-    return bpy.context.scene
+    yield bpy.context.scene
+    # Or a later test crashes, and only sometimes: see `current.tool_settings`.
+    assert bpy.context.id_data is None, "The context now points at a scene that will be freed"
 
 
 @pytest.fixture

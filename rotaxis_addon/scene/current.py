@@ -15,7 +15,9 @@ def view_layer() -> ViewLayer:
 
 
 def tool_settings() -> ToolSettings:
-    return cast(ToolSettings, bpy.context.tool_settings)
+    # Reading `context.tool_settings` leaves the scene's address in 4.2's context for good. Once
+    # another file is loaded, setting `window.scene`, as the glTF exporter does, can crash.
+    return scene().tool_settings
 
 
 def preferences() -> Preferences:

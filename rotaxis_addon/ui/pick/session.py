@@ -31,7 +31,7 @@ running: list["Session"] = []
 
 class Session:
     def __init__(self, context: Context, turn: LiveTurn) -> None:
-        tools = context.tool_settings
+        tools = context.scene.tool_settings
         self.gesture = Gesture(
             step=intended_angle(tools.snap_angle_increment_3d),
             fine_step=intended_angle(tools.snap_angle_increment_3d_precision),

@@ -90,10 +90,6 @@ def test_keys_in_tweak_mode_land_on_the_scenes_frame():
     close([at(f) or math.degrees(hinge.angle) for f in (101, 110, 121)], [0, 10, 90], 1e-3)
 
 
-@pytest.mark.skipif(
-    bpy.app.version < (4, 4),
-    reason="no action is shared there, and 4.2 can crash on export after a headless Push Down",
-)
 def test_a_clip_made_single_user_exports_alone(tmp_path):
     (_, hinge), _ = keyed_door(), keyed_door(name="Fan")
     data = hinge.object.animation_data
