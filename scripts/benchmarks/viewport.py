@@ -31,10 +31,13 @@ def view_from(distance: float) -> View:
     return View(np.array(lens @ pose.inverted(), dtype=float), SIZE)
 
 
-def first_and_slowest_hover(view: View) -> tuple[float, float]:
-    (first,), picker = race(lambda: Picker().pick(view, (500, 400)), rounds=3), Picker()
-    mice = np.random.default_rng(0).uniform((200, 200), (800, 600), (100, 2))
-    return first, max(race(*(partial(picker.pick, view, mouse) for mouse in mice), rounds=2))
+def first_hover(view: View) -> None:
+    Picker().pick(view, (500, 400))
+
+
+def slowest_later_hover(view: View) -> float:
+    picker, mice = Picker(), np.random.default_rng(0).uniform((200, 200), (800, 600), (100, 2))
+    return max(race(*(partial(picker.pick, view, mouse) for mouse in mice), rounds=3))
 
 
 def picking(scale: int) -> Iterator[Row]:
@@ -43,7 +46,8 @@ def picking(scale: int) -> Iterator[Row]:
         update()
 
     grid(scale)
-    first, slowest = first_and_slowest_hover(view_from(4))
+    view = view_from(4)
+    (first,), slowest = race(lambda: first_hover(view), rounds=3), slowest_later_hover(view)
     (theirs,) = race(enter_edit_mode, rounds=1)
     yield Row(f"First hover, {scale}M faces", "entering Edit Mode", first, theirs, 1)
     yield Row(f"Slowest later hover, {scale}M faces", "a 16 ms frame", slowest, FRAME, 1)
@@ -94,9 +98,10 @@ def scattered(scale: int) -> Iterator[Row]:
     bpy.ops.mesh.primitive_ico_sphere_add(radius=0.05)
     field = cast(Object, bpy.context.object).parent = add_mesh(places, np.empty((0, 4)))
     field.instance_type = "VERTS"
-    first, slowest = first_and_slowest_hover(view_from(30))
-    depsgraph = bpy.context.evaluated_depsgraph_get()
-    ray, ghost = race(
+    view = view_from(30)
+    slowest, depsgraph = slowest_later_hover(view), bpy.context.evaluated_depsgraph_get()
+    first, ray, ghost = race(
+        lambda: first_hover(view),
         lambda: current.scene().ray_cast(depsgraph, (5, 5, 20), (0, 0, -1)),
         lambda: outline_of_objects([cube]),
     )

@@ -74,6 +74,7 @@ class Patch:
         is_solid = np.array([mesh.solid for mesh in self._meshes])[self._owners]
         fans = fan_triangles(self.sizes)
         self._fans = fans[:, is_solid[self.polygon_of[fans[0]]]]  # 3×t corners of triangles.
+        self._fans_clip = self._clip.T.take(self._fans, axis=1)  # 4×3×t.
 
     def owner_of(self, polygon: int) -> Placed:
         return self._meshes[self._owners[polygon]]
@@ -133,7 +134,7 @@ class Patch:
         return None
 
     def front_face(self, pixel: Array) -> Spot | None:
-        covers, weights = self._covering(self._fans, pixel[None])
+        covers, weights = _covering(self._fans_clip, pixel[None])
         fans, weights = self._fans[:, covers[0]], weights[:, 0, covers[0], None]
         clip, polygons = (weights * self._clip[fans]).sum(axis=0), self.polygon_of[fans[0]]
         # The fan of a concave polygon covers its notches twice.
@@ -159,22 +160,24 @@ class Patch:
 
     def _hides(self, polygon: int, spots: Array) -> Array:
         """For each of n×3 spots, whether it is known to lie behind the polygon."""
-        fans = self._fans[:, self.polygon_of[self._fans[0]] == polygon]
+        own = np.flatnonzero(self.polygon_of[self._fans[0]] == polygon)
+        fans = self._fans[:, own]
         tested = spots if fans.shape[1] * len(spots) <= _PAIR_BUDGET else spots[:1]
-        covers, weights = self._covering(fans, _pixels(self._clip_of(tested)))
+        covers, weights = _covering(self._fans_clip[..., own], _pixels(self._clip_of(tested)))
         offsets = tested[:, None] - np.einsum("knt,ktc->ntc", weights, self.world[fans])
         margin = _SAME_SURFACE * np.abs(self.world[fans]).max()
         behind = (offsets @ self._to_clip[2, :3] > 0) & (length(offsets) > margin)
         return np.pad((covers & behind).sum(axis=1) % 2 == 1, (0, len(spots) - len(tested)))
 
-    def _covering(self, fans: Array, pixels: Array) -> tuple[Array, Array]:
-        """For n pixels and t triangles: which covers which (n×t), and at what weights (3×n×t)."""
-        corners = self._clip[fans][:, None]  # 3×1×t×4.
-        x = corners[..., 0] - (pixels[:, 0, None] + _NUDGE[0]) * corners[..., 3]
-        y = corners[..., 1] - (pixels[:, 1, None] + _NUDGE[1]) * corners[..., 3]
-        areas = np.stack([x[i] * y[j] - x[j] * y[i] for i, j in ((1, 2), (2, 0), (0, 1))])
-        weights = areas / areas.sum(axis=0)
-        return (weights >= 0).all(axis=0), weights
+
+def _covering(triangles: Array, pixels: Array) -> tuple[Array, Array]:
+    """Which of 4×3×t triangles covers which of n pixels (n×t), and at what weights (3×n×t)."""
+    x, y, _, w = triangles[:, :, None]
+    x = x - (pixels[:, 0, None] + _NUDGE[0]) * w
+    y = y - (pixels[:, 1, None] + _NUDGE[1]) * w
+    areas = np.stack([x[i] * y[j] - x[j] * y[i] for i, j in ((1, 2), (2, 0), (0, 1))])
+    weights = areas / areas.sum(axis=0)
+    return (weights >= 0).all(axis=0), weights
 
 
 def _pixels(clip: Array) -> Array:

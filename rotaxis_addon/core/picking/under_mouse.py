@@ -90,7 +90,8 @@ def pick(
 ) -> Hit | None:
     """`boxes` bound the meshes in world space, and `placed` gives the mesh in one of them."""
     to_clip, radius = view.around(mouse), view.radius
-    near = boxes.touching(_planes_round(to_clip, radius))
+    # Left and right alone rule out nearly all, at a third of the cost.
+    near = boxes.touching(_planes_round(to_clip, radius)[:2])
     # Where things are smaller than pixels, a smaller radius finds the same thing sooner.
     while (parts := _chunks_near(placed, boxes, near, to_clip, radius)) is None:
         radius /= _SHRINK
