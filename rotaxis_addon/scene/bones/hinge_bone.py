@@ -46,9 +46,12 @@ def add_hinge_bone(
         head, direction = _axis_at_rest(armature, axis, parent)
         size = float(np.ptp(box_of(armature), axis=0).max()) if data.bones else 1.0
         bpy.ops.object.mode_set(mode="EDIT")
+        # With X-Axis Mirror on, placing a "Flap.R" would move "Flap.L".
+        mirrors, data.use_mirror_x = data.use_mirror_x, False
         bone = data.edit_bones.new(name or "Hinge")
         bone.head, bone.tail = head.tolist(), (head + direction * (_LENGTH * size or 1)).tolist()
         bone.parent, name = data.edit_bones[parent] if parent else None, bone.name
+        data.use_mirror_x = mirrors
         bpy.ops.object.mode_set(mode="OBJECT")
     posed = pose_bones(armature)[name]
     posed.rotation_mode = "YXZ"  # With Y first, it is never near gimbal lock.

@@ -169,6 +169,15 @@ def test_a_hinge_bone_under_a_posed_bone(addon, mode, scale):
     close(bone.rotation_euler, (0, 7, 0))
 
 
+def test_a_hinge_bone_leaves_its_mirror_twin_alone():
+    rig = add_armature()
+    rig.data.use_mirror_x = True
+    rx.add_hinge_bone(rig, SLANT, "Flap.L")
+    rx.add_hinge_bone(rig, Z, "Flap.R")
+    close(rig.data.bones["Flap.L"].head_local, SLANT.point)
+    assert rig.data.use_mirror_x
+
+
 def test_a_hinge_bone_is_refused_on_an_uneven_armature_and_made_on_a_hidden_one():
     rig = add_armature(scale=(1, 1, 3))
     edit(add_mesh())
