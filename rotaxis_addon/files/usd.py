@@ -253,7 +253,8 @@ def _world_matrices(stage: Usd.Stage) -> dict[Sdf.Path, Array]:
 
 
 def _cache(stage: Usd.Stage) -> UsdGeom.XformCache:
-    return UsdGeom.XformCache(stage.GetStartTimeCode())
+    # GetStartTimeCode raises on a file that stores it as a float.
+    return UsdGeom.XformCache(float(stage.GetMetadata("startTimeCode") or 0))
 
 
 def _rows(matrix: Gf.Matrix4d) -> Array:

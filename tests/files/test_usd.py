@@ -1,6 +1,7 @@
 """USD, read back by OpenUSD itself and by Blender's importer."""
 
 import math
+import struct
 from pathlib import Path
 
 import bpy
@@ -14,7 +15,7 @@ from rotaxis_addon.cli.rotate.editing import has_openusd
 if not has_openusd():
     pytest.skip("this Blender has no OpenUSD", allow_module_level=True)
 
-from pxr import Usd, UsdGeom, UsdUtils
+from pxr import Sdf, Usd, UsdGeom, UsdUtils
 
 TURN = "--points", 2, 1, 5, 4, 7, 2, "--angle", 30
 MATRIX = reference(SLANT, math.radians(30))
@@ -123,6 +124,20 @@ def test_a_conversion_turns_instances_once_and_keeps_up_axis_and_unit(rotaxis, s
         result = Usd.Stage.Open(target)
         assert result.GetMetadata("upAxis") == "Y"
         close(result.GetMetadata("metersPerUnit"), 0.01, 1e-8)
+
+
+@pytest.mark.parametrize("target", ["b.usdc", "b.obj"])
+def test_a_unit_that_is_stored_as_a_float(rotaxis, stage, target):
+    """OpenUSD writes only doubles, so the value's type is patched: 9 is a double, 8 a float."""
+    Path("a.usda").write_text(STAGE.replace("0.01", "0.375"))
+    Sdf.Layer.OpenAsAnonymous("a.usda").Export("double.usdc")
+    data, value = Path("double.usdc").read_bytes(), struct.pack("<f", 0.375) + bytes(2)
+    assert data.count(value + b"\x09") == 1
+    Path("float.usdc").write_bytes(data.replace(value + b"\x09", value + b"\x08"))
+    for kind in ("double", "float"):
+        assert rotaxis("rotate", f"{kind}.usdc", *TURN, "--output", f"{kind}-{target}")[0] == 0
+    read = imported if target == "b.obj" else placed
+    assert cloud_gap(read(f"float-{target}"), read(f"double-{target}")) < 1e-3
 
 
 def test_no_absolute_path_is_followed(rotaxis, stage):
