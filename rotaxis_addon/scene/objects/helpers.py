@@ -16,8 +16,9 @@ from .references import Reference, references_in
 _MATTERS_IF = {
     "offset_object": ("use_object_offset", True),
     "texture_coords_object": ("texture_coords", "OBJECT"),
+    "mask_tex_map_object": ("mask_tex_mapping", "OBJECT"),
 }
-_ONLY_THEIR_SHAPE_MATTERS = ("start_cap", "end_cap", "curve")
+_PLACE_NEVER_MATTERS = ("start_cap", "end_cap", "curve", "armature")  # Of Array and Mask.
 _CARRYING = ("CHILD_OF", "COPY_TRANSFORMS")
 
 
@@ -36,6 +37,8 @@ def shape_warnings(moving: list[Object], exact_instancers: Container[Object] = (
             reasons[obj.name] = f"its shape depends on {quoted(left)}; select {them} too"
         elif names := [each.name for each in _enabled(obj) if _works_in_world_space(each)]:
             reasons[obj.name] = f"its shape changes, as {quoted(names)} works in global space"
+        elif names := [each.name for each in _enabled(obj) if _has_simulated(each)]:
+            reasons[obj.name] = f"{quoted(names)} does not follow; simulate or bake it again"
     for obj in filter(moves, _instancers()):
         twice = [each.name for each in _prototypes(obj) if each in chosen]
         if twice and obj not in exact_instancers:
@@ -108,7 +111,7 @@ def _matters(modifier: Modifier, name: str) -> bool:
     if name in _MATTERS_IF:
         switch, value = _MATTERS_IF[name]
         return getattr(modifier, switch) == value
-    return name not in _ONLY_THEIR_SHAPE_MATTERS
+    return name not in _PLACE_NEVER_MATTERS
 
 
 def _nodes_in(tree: NodeTree | None) -> Iterator[bpy.types.Node]:
@@ -126,13 +129,30 @@ def _reads_a_place(node: bpy.types.Node) -> bool:
     return bool(used) if is_relative else bool(used & {"Transform", "Location", "Rotation"})
 
 
+def _reads_its_own_place(node: bpy.types.Node) -> bool:
+    if not _reads_a_place(node) or getattr(node, "transform_space", "") == "RELATIVE":
+        return False
+    sources = (link.from_node for link in node.inputs[0].links or ())
+    return any(isinstance(each, bpy.types.GeometryNodeSelfObject) for each in sources)
+
+
 def _works_in_world_space(modifier: Modifier) -> bool:
+    if isinstance(modifier, NodesModifier):
+        return any(map(_reads_its_own_place, _nodes_in(modifier.node_group)))
     if isinstance(modifier, bpy.types.DisplaceModifier):
         is_along_axes = modifier.direction not in ("NORMAL", "CUSTOM_NORMAL")
         if is_along_axes and modifier.space == "GLOBAL":
             return True
     has_texture = getattr(modifier, "texture", None) is not None
     return has_texture and getattr(modifier, "texture_coords", "") == "GLOBAL"
+
+
+def _has_simulated(modifier: Modifier) -> bool:
+    """Cloth, soft bodies and emitted particles are cached in world space."""
+    particles = getattr(modifier, "particle_system", None)
+    is_emitter = particles is not None and particles.settings.type == "EMITTER"
+    cached = getattr(particles if is_emitter else modifier, "point_cache", None)
+    return bool(cached and (cached.is_baked or current.scene().frame_current > cached.frame_start))
 
 
 def _family_name(ball: Object) -> str:

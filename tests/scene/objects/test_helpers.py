@@ -92,9 +92,32 @@ def test_what_rides_along_or_has_no_say_is_not_named():
     helper.parent = part
     add_object_reader(part, add_mesh(), "ORIGINAL")
     part.modifiers.new("Array", "ARRAY").offset_object = add()
+    part.modifiers.new("Mask", "MASK").armature = add_armature()
     assert rx.rotate_objects([part], Z, 1).warnings == []
     helper.parent, part.parent = None, add("Carrier")
     assert "Helper" in rx.rotate_objects([part.parent], Z, 1).warnings[0]
+
+
+@pytest.mark.parametrize("kind", ["CLOTH", "SOFT_BODY", "PARTICLE_SYSTEM"])
+def test_a_simulation_that_has_run_is_named(kind):
+    part = add_mesh()
+    name = part.modifiers.new("Simulation", kind).name
+    assert rx.rotate_objects([part], SLANT, 1).warnings == []
+    at(2)
+    assert f'"{name}" does not follow' in rx.rotate_objects([part], SLANT, 1).warnings[0]
+
+
+def test_modifiers_that_work_in_global_space_are_named():
+    displaced, reading = add_mesh(), add_mesh()
+    modifier = displaced.modifiers.new("Displace", "DISPLACE")
+    modifier.direction, modifier.space = "X", "GLOBAL"
+    add_object_reader(reading, None, "ORIGINAL")
+    tree = reading.modifiers[0].node_group
+    info, own = tree.nodes["Object Info"], tree.nodes.new("GeometryNodeSelfObject")
+    tree.links.new(own.outputs[0], info.inputs[0])
+    tree.links.new(info.outputs["Location"], tree.nodes.new("GeometryNodeSetPosition").inputs[3])
+    for part in (displaced, reading):
+        assert "works in global space" in rx.rotate_objects([part], Z, 1).warnings[0]
 
 
 @pytest.mark.parametrize("linked", [True, False])
