@@ -39,9 +39,9 @@ class Revolution(NamedTuple):
 
     def cylindrical(self, points: Array) -> tuple[Array, Array, Array]:
         """For n×3 points: n×3 spokes from the axis, their n lengths, and n heights."""
-        offsets = points - self.origin
+        offsets = _offsets(self.origin, points)
         heights = offsets @ self.direction
-        spokes = offsets - heights[:, None] * self.direction
+        spokes = offsets - np.outer(self.direction, heights).T
         return spokes, length(spokes), heights
 
     def across_and_along(self, radii: Array, heights: Array) -> tuple[Array, Array]:
@@ -80,7 +80,13 @@ class Fit(NamedTuple):
 
 def bearings_about(origin: Array, direction: Array, points: Array) -> Array:
     first, second = perpendiculars(direction)
-    return np.arctan2((points - origin) @ second, (points - origin) @ first)
+    offsets = _offsets(origin, points)
+    return np.arctan2(offsets @ second, offsets @ first)
+
+
+def _offsets(origin: Array, points: Array) -> Array:
+    """Stored column by column, as NumPy is several times slower along rows of only three."""
+    return np.asfortranarray(points) - origin
 
 
 def fit_revolution(points: Array, guess: Revolution, kind: Kind) -> Fit:
