@@ -39,6 +39,17 @@ def addon(scene):
 
 
 @pytest.fixture
+def whole_undo(scene, monkeypatch):
+    """Blender's quick undo of any deleted parent sometimes orphans its child, or crashes."""
+    import bpy
+
+    preferences = bpy.context.preferences
+    if hasattr(preferences.experimental, "use_undo_legacy"):
+        monkeypatch.setattr(preferences.view, "show_developer_ui", True)
+        monkeypatch.setattr(preferences.experimental, "use_undo_legacy", True)
+
+
+@pytest.fixture
 def rotaxis(tmp_path, monkeypatch, capfd):
     """Runs the command in this process, in an empty folder. Gives status, output and errors."""
     monkeypatch.chdir(tmp_path)

@@ -373,6 +373,7 @@ def angle_keys():
     }
 
 
+@pytest.mark.usefixtures("whole_undo")
 @pytest.mark.filterwarnings("ignore:The hinge")
 @pytest.mark.parametrize("seed", seeds(8))
 def test_random_edits_lose_no_key_and_move_nothing_unannounced(tmp_path, seed):

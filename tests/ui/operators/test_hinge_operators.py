@@ -49,6 +49,7 @@ def test_animate_replaces_the_keys_in_its_range(hinge):
         ops.animate_hinge(frame_start=5, frame_end=5)
 
 
+@pytest.mark.usefixtures("whole_undo")
 def test_list_select_use_as_axis_remove_and_undo(addon, scene, hinge):
     select(other := add("Other"))
     with pytest.raises(RuntimeError, match="Select a hinge"):
