@@ -44,9 +44,8 @@ def whole_undo(scene, monkeypatch):
     import bpy
 
     preferences = bpy.context.preferences
-    if hasattr(preferences.experimental, "use_undo_legacy"):
-        monkeypatch.setattr(preferences.view, "show_developer_ui", True)
-        monkeypatch.setattr(preferences.experimental, "use_undo_legacy", True)
+    monkeypatch.setattr(preferences.view, "show_developer_ui", True)
+    monkeypatch.setattr(preferences.experimental, "use_undo_legacy", True)
 
 
 @pytest.fixture

@@ -41,7 +41,7 @@ class Revolution(NamedTuple):
         """For n×3 points: n×3 spokes from the axis, their n lengths, and n heights."""
         offsets = _offsets(self.origin, points)
         heights = offsets @ self.direction
-        spokes = offsets - np.outer(self.direction, heights).T
+        spokes = offsets - np.outer(self.direction, heights).T  # Column by column too.
         return spokes, length(spokes), heights
 
     def across_and_along(self, radii: Array, heights: Array) -> tuple[Array, Array]:
