@@ -15,21 +15,21 @@ from .core.transforms import constructions, elementary
 from .core.transforms.gimbal import gimbal_margin
 
 if _TYPE_CHECKING:
-    from .scene.bones.hinge_bone import add_hinge_bone as add_hinge_bone
-    from .scene.bones.turning import rotate_bones as rotate_bones
-    from .scene.contact.swing import free_swing as free_swing
+    from .scene.bones.bone_turns import rotate_bones as rotate_bones
+    from .scene.contact.free_swing import free_swing as free_swing
     from .scene.geometry.axes import axis_from_faces as axis_from_faces
     from .scene.geometry.axes import axis_from_selection as axis_from_selection
     from .scene.geometry.axes import axis_from_vertices as axis_from_vertices
-    from .scene.geometry.surfaces import axis_from_surface as axis_from_surface
+    from .scene.geometry.surface_axes import axis_from_surface as axis_from_surface
     from .scene.hinges.hinge import Hinge as Hinge
     from .scene.hinges.hinge import add_hinge as add_hinge
+    from .scene.hinges.hinge_bone import add_hinge_bone as add_hinge_bone
     from .scene.objects.copies import copy_around as copy_around
-    from .scene.objects.turning import rotate_objects as rotate_objects
-    from .scene.objects.turning import transform_objects as transform_objects
-    from .scene.points.turning import rotate_geometry as rotate_geometry
-    from .scene.points.turning import rotate_mesh as rotate_mesh
-    from .scene.points.turning import transform_mesh as transform_mesh
+    from .scene.objects.object_turns import rotate_objects as rotate_objects
+    from .scene.objects.object_turns import transform_objects as transform_objects
+    from .scene.points.point_turns import rotate_geometry as rotate_geometry
+    from .scene.points.point_turns import rotate_mesh as rotate_mesh
+    from .scene.points.point_turns import transform_mesh as transform_mesh
 
 # Only the names that work without Blender, so that `import *` does too.
 __all__ = [
@@ -55,19 +55,19 @@ __all__ = [
 _WITH_BLENDER = {
     "axis_from_faces": "geometry.axes",
     "axis_from_selection": "geometry.axes",
-    "axis_from_surface": "geometry.surfaces",
+    "axis_from_surface": "geometry.surface_axes",
     "axis_from_vertices": "geometry.axes",
     "copy_around": "objects.copies",
-    "free_swing": "contact.swing",
+    "free_swing": "contact.free_swing",
     "Hinge": "hinges.hinge",
     "add_hinge": "hinges.hinge",
-    "add_hinge_bone": "bones.hinge_bone",
-    "rotate_bones": "bones.turning",
-    "rotate_geometry": "points.turning",
-    "rotate_mesh": "points.turning",
-    "transform_mesh": "points.turning",
-    "rotate_objects": "objects.turning",
-    "transform_objects": "objects.turning",
+    "add_hinge_bone": "hinges.hinge_bone",
+    "rotate_bones": "bones.bone_turns",
+    "rotate_geometry": "points.point_turns",
+    "rotate_mesh": "points.point_turns",
+    "transform_mesh": "points.point_turns",
+    "rotate_objects": "objects.object_turns",
+    "transform_objects": "objects.object_turns",
 }
 _registered = False
 

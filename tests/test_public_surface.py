@@ -9,7 +9,7 @@ import bpy
 
 import rotaxis_addon as rx
 from rotaxis_addon.cli.arguments import build_parser
-from rotaxis_addon.scene.contact.swing import Swing
+from rotaxis_addon.scene.contact.free_swing import Swing
 
 
 def signature(function):

@@ -12,8 +12,8 @@ from .arguments import parse
 from .output import NEEDS_BLENDER, describe
 
 _MODULES = {
-    "demo": ".demo.command",
-    "rotate": ".rotate.command",
+    "demo": ".demo.demo_command",
+    "rotate": ".rotate.rotate_command",
     "matrix": ".matrix",
     "identify": ".identify",
 }

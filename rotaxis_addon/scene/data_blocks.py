@@ -7,19 +7,12 @@ from bpy.types import ID, Collection, Object
 from ..core.errors import RotaxisError
 from . import current
 
-IS_LIBRARY_DATA = "it is library data; make it local, or an editable override"
-
 
 def exists(block: ID) -> bool:
     try:
         return block.session_uid is not None
     except ReferenceError:
         return False
-
-
-def is_library_data(obj: Object) -> bool:
-    override = obj.override_library
-    return not obj.is_editable or (override is not None and override.is_system_override)
 
 
 def as_object(obj: Object) -> Object:

@@ -2,11 +2,18 @@
 
 import bpy
 
-from . import caches, menus, preferences, settings
-from .operators import angles, axes, hinges, matrices, rotations, transforms
+from . import caches, file_load, menus, preferences, settings
+from .operators import (
+    angle_operators,
+    axis_operators,
+    hinge_operators,
+    matrix_operators,
+    transform_operators,
+    turn_operators,
+)
 from .overlay import dial, preview
 from .panels import hinge_fields, hinge_list, sidebar
-from .pick import operator, session, tool
+from .pick import pick_operator, session, tool
 
 # That wheel never lets go of a property's callbacks, nor so of their modules' globals, and crashes
 # at exit if those still hold `bpy`. Python empties the globals of a module that is still alive.
@@ -15,20 +22,21 @@ _IS_4_2_WHEEL = bpy.app.version < (4, 3) and not bpy.app.binary_path
 # Each lists its `classes` and `properties`, and has `register` and `unregister` for the rest.
 _MODULES = (
     settings,
-    axes,
-    angles,
-    rotations,
-    matrices,
-    transforms,
-    hinges,
+    axis_operators,
+    angle_operators,
+    turn_operators,
+    matrix_operators,
+    transform_operators,
+    hinge_operators,
     hinge_fields,
     menus,
     sidebar,
     hinge_list,
     caches,
+    file_load,
     preview,
     dial,
-    operator,
+    pick_operator,
     tool,
     session,
     preferences,

@@ -9,7 +9,7 @@ from bpy.types import ID, NodeTree, Object
 from mathutils import Vector
 
 from ...scene import current
-from ...scene.geometry.selection import mesh_of
+from ...scene.meshes.elements import mesh_of
 
 _BOX_FACES = [(0, 1, 3, 2), (2, 3, 7, 6), (6, 7, 5, 4), (4, 5, 1, 0), (2, 6, 4, 0), (7, 3, 1, 5)]
 HINGE_VERTICES = (6, 2)  # The hatch's upper edge, on its underside,

@@ -16,14 +16,14 @@ from ...core.rotation import rotation_matrix
 from ...core.wording import quoted
 from ...scene import current
 from ...scene.geometry.axes import axis_from_faces, axis_from_vertices
-from ...scene.geometry.selection import chosen_objects
-from ...scene.geometry.surfaces import axis_from_surface
+from ...scene.geometry.surface_axes import axis_from_surface
 from ...scene.hierarchy import topmost, with_descendants
-from ...scene.objects.lasting_turn import turn_for_good, without_hidden_prototypes
+from ...scene.what_counts import chosen_objects
 from .editing import edit_file
 from .exporting import save
 from .formats import BLEND, format_of
 from .importing import clear, load
+from .lasting_turn import turn_for_good, without_hidden_prototypes
 from .losses import known_losses
 from .origins import noting_origins
 from .targets import NOT_IN_PLACE

@@ -13,9 +13,9 @@ from ...core.inputs import Array
 from ...core.vectors import cell_keys, transform_points
 from ...core.wording import quoted
 from ...scene import current
-from ...scene.geometry.mesh_arrays import corner_vertices, face_sizes, positions, read, values_of
 from ...scene.hierarchy import ancestors
-from ...scene.viewport.instances import original_of, shown_by
+from ...scene.meshes.instances import original_of, shown_by
+from ...scene.meshes.mesh_arrays import corner_vertices, face_sizes, positions, read, values_of
 from .importing import clear, load
 
 _SAMPLE = 300  # Points of each object.

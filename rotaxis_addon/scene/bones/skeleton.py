@@ -11,10 +11,10 @@ from ...core.float32 import exact_zeros
 from ...core.inputs import Array
 from ...core.vectors import transform_points, unit
 from ..evaluation import from_blender
-from ..geometry.mesh_arrays import Items, read
-from ..objects.dependencies import active_constraints
+from ..meshes.mesh_arrays import Items, read
 from ..objects.parent_spaces import PARENT_LIKE
-from ..objects.property_table import PropertyTable
+from ..solver.dependencies import active_constraints
+from ..solver.property_table import PropertyTable
 
 NO_PARENT = -1
 
@@ -33,10 +33,6 @@ def armature_of(bone: PoseBone) -> Object:
 def pose_bones(armature: Object) -> "bpy_prop_collection[PoseBone]":
     """Parents come before their children."""
     return cast(bpy.types.Pose, armature.pose).bones
-
-
-def chosen_bones() -> list[PoseBone]:
-    return list(getattr(bpy.context, "selected_pose_bones", None) or ())
 
 
 def ends_of(bone: PoseBone) -> Array:

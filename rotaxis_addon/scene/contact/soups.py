@@ -9,8 +9,8 @@ import numpy as np
 from ...core.contact.body import Soup
 from ...core.inputs import Array
 from ...core.vectors import length, transform_points
-from ..geometry.mesh_arrays import box_of, corner_edges, edge_vertices, positions, read
-from ..viewport.instances import Shown, ShownMesh, shown_by
+from ..meshes.instances import Shown, ShownMesh, shown_by
+from ..meshes.mesh_arrays import box_of, corner_edges, edge_vertices, positions, read
 
 _OUTLINES = ("WIRE", "BOUNDS")
 

@@ -21,19 +21,12 @@ from ...core.surfaces.welded import Polygons, WeldedMesh, components, likely_noi
 from ...core.vectors import length, pointing_up, transform_points
 from ...core.wording import distance
 from .. import current
-from ..bones.skeleton import chosen_bones, ends_of
+from ..bones.skeleton import ends_of
 from ..evaluation import update, world_matrices, world_matrix
-from ..points.turning import edited_points
-from .mesh_arrays import positions
-from .selection import (
-    Element,
-    by_index,
-    chosen_objects,
-    click_history,
-    count_selected,
-    exactly,
-    selected,
-)
+from ..meshes.elements import Element, by_index, click_history, count_selected, exactly, selected
+from ..meshes.mesh_arrays import positions
+from ..points.point_turns import edited_points
+from ..what_counts import chosen_bones, chosen_objects
 
 _NORMAL_HINT = "; Axis from Surface gives the normal of a flat side"
 _LEVEL = 1e-3  # Radians.

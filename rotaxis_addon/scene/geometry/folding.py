@@ -8,8 +8,8 @@ from bmesh.types import BMEdge, BMesh, BMFace, BMLoop, BMVert
 from ...core.errors import RotaxisError
 from ...core.geometry import Axis
 from ...core.surfaces.circle import straight_ends
-from ..points.turning import rotate_mesh
-from .selection import selected
+from ..meshes.elements import selected
+from ..points.point_turns import rotate_mesh
 
 _SAME_AREA = 1e-5  # Relative. Of two equal sides, rounding should not choose.
 _NO_CUT = "The edges do not cut the mesh in two: select a straight run from border to border"

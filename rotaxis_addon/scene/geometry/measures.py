@@ -11,7 +11,7 @@ from ...core.errors import RotaxisError
 from ...core.geometry import Axis, Plane
 from ...core.inputs import EPS32
 from ..hierarchy import ancestors
-from .selection import Element, count_selected, exactly, selected
+from ..meshes.elements import Element, count_selected, exactly, selected
 
 
 def aim(axis: Axis) -> float:

@@ -12,14 +12,14 @@ from ...core.geometry import Axis
 from ...core.poses.motion import stretches
 from ...core.rotation import inverse
 from ...core.wording import by_reason
-from .. import current
+from .. import current, hinge_record
 from ..data_blocks import editable_collections
 from ..evaluation import evaluated, from_blender, update
-from ..objects.helpers import shape_warnings
 from ..objects.parent_link import Parenting, ParentLink, parents_restored_on_error, spaces_by_parent
-from ..objects.property_table import PropertyTable
-from . import record
+from ..objects.shape_warnings import shape_warnings
+from ..solver.property_table import PropertyTable
 from .checks import parts_and_mount, refuse, stray_objects
+from .former_parents import remember_parent
 
 _ARROW_SIZE = 0.6  # Of the parts' size.
 _SOCKET_SIZE = 0.05  # Of the arrow's.
@@ -46,7 +46,7 @@ def build(objects: list[Object], axis: Axis, name: str, mount: Object | None) ->
         update()
         raise
     for part, former in before.items():
-        record.remember_parent(part, hinge, former, is_mount=former.link == link)
+        remember_parent(part, hinge, former, is_mount=former.link == link)
     if strays:  # These ride on a part, as they would if they had not been selected.
         warn(by_reason({obj.name: f"it rides along, but {why}" for obj, why in strays.items()}))
     for warning in shape_warnings(parts):
@@ -66,7 +66,7 @@ def give_socket(hinge: Object, made: list[Object] | None = None) -> None:
     (space,) = spaces_by_parent([hinge])
     scale = np.linalg.norm(space[:3, :3], axis=0) if stretches(space) else np.ones(3)
     socket = _add_empty(f"{hinge.name} Socket", hinge, [] if made is None else made)
-    record.mark_socket(socket)
+    hinge_record.mark_socket(socket)
     socket.scale = (1 / scale).tolist()
     socket.empty_display_size = _SOCKET_SIZE * hinge.empty_display_size
     link.attach(socket)
@@ -76,7 +76,9 @@ def give_socket(hinge: Object, made: list[Object] | None = None) -> None:
 
 def lacks_socket(hinge: Object) -> bool:
     parent = hinge.parent
-    return parent is not None and not (record.is_socket(parent) or record.is_hinge(parent))
+    return parent is not None and not (
+        hinge_record.is_socket(parent) or hinge_record.is_hinge(parent)
+    )
 
 
 def _add_empty(name: str, beside: Object, made: list[Object]) -> Object:
@@ -95,11 +97,11 @@ def _add_empty(name: str, beside: Object, made: list[Object]) -> Object:
 def _place(hinge: Object, axis: Axis, size: float) -> None:
     """On the axis, with its own Z along it."""
     x, y, z = axis.direction
-    hinge.rotation_mode = record.HINGE_MODE
+    hinge.rotation_mode = hinge_record.HINGE_MODE
     hinge.rotation_euler = math.atan2(0.0 - y, z), math.atan2(x, math.hypot(y, z)), 0
     hinge.location = axis.point.tolist()
-    hinge.empty_display_type, hinge.empty_display_size = record.ARROW, _ARROW_SIZE * size or 1
-    record.mark_hinge(hinge)
+    hinge.empty_display_type, hinge.empty_display_size = hinge_record.ARROW, _ARROW_SIZE * size or 1
+    hinge_record.mark_hinge(hinge)
 
 
 def _mount(hinge: Object, link: ParentLink, made: list[Object]) -> None:

@@ -12,14 +12,14 @@ from ...core.poses.motion import NOISE
 from ...core.rotation import rotation_matrix
 from ...core.wording import by_reason
 from ..animation import transform_drivers, transform_keys
-from ..data_blocks import IS_LIBRARY_DATA, is_library_data
+from ..editability import IS_LIBRARY_DATA, is_library_data
 from ..evaluation import update
 from ..hierarchy import ancestors, children_by_parent, topmost
-from ..objects.dependencies import active_constraints, all_leaders, has_plain_parent, what_overrides
+from ..hinge_record import is_hinge, is_socket
 from ..objects.parent_link import ParentLink
 from ..objects.parent_spaces import PARENT_LIKE
-from ..objects.property_table import PropertyTable
-from .record import is_hinge, is_socket
+from ..solver.dependencies import active_constraints, all_leaders, has_plain_parent, what_overrides
+from ..solver.property_table import PropertyTable
 
 _TRIAL_ANGLES = (1.0, -2.5, 0.0)  # Radians: one each way, neither special, and back to rest.
 _CHAIN_NOISE = 16 * NOISE  # A mount, a socket, a hinge and their inverses each round.

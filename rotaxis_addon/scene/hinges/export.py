@@ -13,7 +13,7 @@ from bpy.types import Action, Object
 
 from .. import current
 from ..animation import animation_data_of, curve_collection, curves_of, has_slots, players_of
-from .record import is_hinge
+from ..hinge_record import is_hinge
 
 _NAME = "(Hinges)"
 TAKE = "rotaxis_take_"

@@ -14,10 +14,11 @@ from ...core.errors import RotaxisError, warn
 from ...core.float32 import intended_angle
 from ...core.geometry import Axis
 from ...core.inputs import MAX32, Numbers, as_number, as_vector, require_type
-from ..data_blocks import as_object, as_objects, is_library_data
+from ..data_blocks import as_object, as_objects
+from ..editability import is_library_data
 from ..evaluation import update, world_matrix
+from ..hinge_record import limits_of, record_of
 from . import building, keys, removal
-from .record import limits_of, record_of
 from .upkeep import fault_of, upgrade
 
 _LAST_FRAME = 1_048_574

@@ -8,15 +8,16 @@ from ...core.geometry import Axis
 from ...core.inputs import Array
 from ...core.poses.motion import NOISE, Motion
 from ...core.rotation import inverse, rotation_matrix
-from ..data_blocks import is_library_data
+from .. import hinge_record
+from ..editability import is_library_data
 from ..evaluation import evaluated, from_blender, to_blender, update
 from ..hierarchy import children_by_parent
-from ..objects.move import Move
+from ..objects.object_move import Move
 from ..objects.parent_link import parents_restored_on_error, spaces_by_parent
-from ..objects.property_table import PropertyTable
-from . import record
+from ..solver.property_table import PropertyTable
 from .building import give_socket, lacks_socket
 from .checks import refuse
+from .former_parents import forget_hinge, former_parenting
 
 _OWN_Z = Axis((0, 0, 0), (0, 0, 1))
 _COMES_BACK = "it is library data, or an override that would come back; make it local"
@@ -25,16 +26,16 @@ _NOT_REMOVED = "The hinge was not removed"
 
 def take_apart(hinge: Object, keep_pose: bool) -> None:
     children = children_by_parent()
-    parts, socket = children.get(hinge, []), record.socket_of(hinge)
+    parts, socket = children.get(hinge, []), hinge_record.socket_of(hinge)
     from_library = [obj for obj in (hinge, *parts) if _is_from_library(obj, hinge)]
     refuse(dict.fromkeys(from_library, _COMES_BACK), _NOT_REMOVED)
     with evaluated([hinge, *parts]), parents_restored_on_error(parts):
         spaces = spaces_by_parent(parts) if keep_pose else _spaces_at_rest(hinge, parts)
         _hand_back(hinge, parts, spaces)
-        for part in filter(lacks_socket, filter(record.is_hinge, parts)):
+        for part in filter(lacks_socket, filter(hinge_record.is_hinge, parts)):
             give_socket(part)
     for part in _parts_here_and_on_mounted_hinges(hinge, children):
-        record.forget_hinge(part, hinge)
+        forget_hinge(part, hinge)
     bpy.data.batch_remove([hinge, socket] if socket and children[socket] == [hinge] else [hinge])
     update()
 
@@ -52,7 +53,7 @@ def _spaces_at_rest(hinge: Object, parts: list[Object]) -> Array:
 
 def _hand_back(hinge: Object, parts: list[Object], spaces: Array) -> None:
     """Give the parts their former parents, and these parent spaces."""
-    formers = [record.former_parenting(part, hinge) for part in parts]
+    formers = [former_parenting(part, hinge) for part in parts]
     for part, former in zip(parts, formers, strict=True):
         former.link.attach(part)
     update()
@@ -85,6 +86,6 @@ def _parts_here_and_on_mounted_hinges(
 ) -> list[Object]:
     parts = list(children.get(hinge, ()))
     for part in parts:  # The loop goes on into what it adds.
-        if record.is_hinge(part) or record.is_socket(part):
+        if hinge_record.is_hinge(part) or hinge_record.is_socket(part):
             parts += children.get(part, ())
     return parts

@@ -11,9 +11,9 @@ from ...core.inputs import Array
 from ...core.rotation import rotate_points
 from ...core.transforms.gimbal import gimbal_margin
 from ..hierarchy import ancestors, with_descendants
-from ..viewport.ghost import middles
+from ..hinge_record import is_hinge
+from ..meshes.mesh_arrays import middles
 from .hinge import axis_of_pose
-from .record import is_hinge
 
 _CLOSE_TO_LOCK = 0.15  # About 12° away, for perpendicular axes through one point.
 _PARALLEL = 0.999  # The cosine of 2.6°.

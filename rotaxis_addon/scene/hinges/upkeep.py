@@ -5,11 +5,11 @@ from bpy.types import Object
 import numpy as np
 
 from ...core.inputs import Array
-from .. import current
+from .. import current, hinge_record
 from ..animation import action_frame, animation_data_of
 from ..evaluation import evaluated, from_blender, to_blender, update
 from ..hierarchy import children_by_parent
-from . import export, record
+from . import export
 from .building import give_socket, lacks_socket
 from .keys import angle_curve
 
@@ -18,10 +18,10 @@ _SAME_AIM = 1e-5  # Radians: what a trip through a float32 matrix may leave.
 
 def fault_of(hinge: Object) -> str:
     """Completes "The hinge is no longer true: …", or is empty. This does not update the scene."""
-    location, aim = record.placing_of(hinge)
-    if record.version_of(hinge) > record.VERSION:
+    location, aim = hinge_record.placing_of(hinge)
+    if hinge_record.version_of(hinge) > hinge_record.VERSION:
         return ""
-    if hinge.rotation_mode != record.HINGE_MODE:
+    if hinge.rotation_mode != hinge_record.HINGE_MODE:
         return "its Empty's rotation mode was changed"
     if aim is not None and np.abs(aim - hinge.rotation_euler[:2]).max() > _SAME_AIM:
         return "its Empty was turned, or its rotation applied"
@@ -36,11 +36,11 @@ def repair(hinge: Object, keep_axis: bool) -> None:
     """Put the axis back as it was made, or else accept where it is now."""
     parts = children_by_parent().get(hinge, [])
     with evaluated([hinge, *parts]):
-        if hinge.rotation_mode != record.HINGE_MODE:
+        if hinge.rotation_mode != hinge_record.HINGE_MODE:
             _restore_mode(hinge, keep_axis)
         if not keep_axis:
             _restore_placing(hinge, parts)
-        record.note_placing(hinge)
+        hinge_record.note_placing(hinge)
         if lacks_socket(hinge):
             give_socket(hinge)
 
@@ -48,12 +48,12 @@ def repair(hinge: Object, keep_axis: bool) -> None:
 def upgrade(hinge: Object) -> None:
     """From format 1, moving nothing. A library's hinge goes on working as it is."""
     if (
-        record.version_of(hinge) >= record.VERSION
+        hinge_record.version_of(hinge) >= hinge_record.VERSION
         or not hinge.is_editable
         or hinge.override_library
     ):
         return
-    record.note_placing(hinge)
+    hinge_record.note_placing(hinge)
     for track in export.name_tracks(hinge):
         track.lock = True
     if lacks_socket(hinge):
@@ -62,7 +62,7 @@ def upgrade(hinge: Object) -> None:
 
 
 def upgrade_all() -> None:
-    for hinge in list(filter(record.is_hinge, bpy.data.objects)):
+    for hinge in list(filter(hinge_record.is_hinge, bpy.data.objects)):
         upgrade(hinge)
 
 
@@ -75,7 +75,7 @@ def _restore_mode(hinge: Object, keep_axis: bool) -> None:
     """The angles that it had are still there, unless the pose is what is to be kept."""
     pose = hinge.matrix_basis.copy()
     angles = hinge.rotation_euler.copy()
-    hinge.rotation_mode = record.HINGE_MODE
+    hinge.rotation_mode = hinge_record.HINGE_MODE
     hinge.rotation_euler = angles[:]
     if keep_axis:
         hinge.matrix_basis = pose
@@ -84,7 +84,7 @@ def _restore_mode(hinge: Object, keep_axis: bool) -> None:
 
 def _restore_placing(hinge: Object, parts: list[Object]) -> None:
     """The parts stay where they are."""
-    location, aim = record.placing_of(hinge)
+    location, aim = hinge_record.placing_of(hinge)
     before = from_blender(hinge.matrix_basis)
     if location is not None and _has_lost_location(hinge, location):
         hinge.location = location.tolist()

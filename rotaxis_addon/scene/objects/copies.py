@@ -17,10 +17,10 @@ from ..animation import transform_keys
 from ..data_blocks import as_objects, editable_collections
 from ..evaluation import update
 from ..hierarchy import with_descendants
-from .helpers import shape_warnings
-from .move import Move
+from .object_move import Move
+from .object_writer import channel_paths
 from .references import references_in
-from .writer import channel_paths
+from .shape_warnings import shape_warnings
 
 Block = TypeVar("Block", bound=ID)
 MAX_NEW_OBJECTS = 100_000

@@ -11,8 +11,8 @@ import numpy as np
 
 from ...core.inputs import Array
 from ..evaluation import from_blender, to_blender, update
+from ..solver.property_table import PropertyTable
 from .parent_spaces import parent_spaces
-from .property_table import PropertyTable
 
 ParentType = Literal["OBJECT", "ARMATURE", "LATTICE", "VERTEX", "VERTEX_3", "BONE"]
 

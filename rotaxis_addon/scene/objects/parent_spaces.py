@@ -8,8 +8,8 @@ import numpy as np
 from ...core.float32 import exact_zeros
 from ...core.inputs import Array
 from ..evaluation import update
-from .dependencies import active_constraints, has_plain_parent
-from .property_table import Journal, PropertyTable
+from ..solver.dependencies import active_constraints, has_plain_parent
+from ..solver.property_table import Journal, PropertyTable
 
 # These constraints multiply the object's matrix from the left, as a parent does.
 PARENT_LIKE = frozenset({"CHILD_OF", "ARMATURE"})

@@ -13,7 +13,7 @@ from ...core.inputs import MAX32, Array
 from ...core.rotation import inverse
 from ...core.vectors import transform_points
 from ..data_blocks import exists
-from ..geometry.mesh_arrays import Items, read
+from ..meshes.mesh_arrays import Items, read
 
 Deed = Callable[[], None]
 

@@ -12,7 +12,7 @@ from ...core.errors import RotaxisError
 from ...core.inputs import Array
 from .. import current
 from ..evaluation import from_blender
-from ..geometry.mesh_arrays import read, values_of
+from ..meshes.mesh_arrays import read, values_of
 from .adapter import ArrayPoints, Coordinates, Points
 
 Geometry = Any  # Has `attributes`. Which types there are differs between Blender's versions.

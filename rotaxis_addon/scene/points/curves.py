@@ -9,7 +9,7 @@ import numpy as np
 from ...core.errors import RotaxisError
 from ...core.inputs import Array
 from ..evaluation import to_blender
-from ..geometry.mesh_arrays import Items, read
+from ..meshes.mesh_arrays import Items, read
 from .adapter import ArrayPoints, Coordinates, Deed, shape_keys_to_move
 
 _BEZIER = ("handle_left", "co", "handle_right")

@@ -17,8 +17,8 @@ from bmesh.types import BMesh, BMFace, BMLoop, BMVert
 from ...core.inputs import Array
 from ...core.poses.motion import is_rigid
 from ...core.vectors import unit
-from ..geometry.mesh_arrays import corner_vertices, faces_within, read, values_of, vertex_mask
-from ..geometry.selection import mesh_of
+from ..meshes.elements import mesh_of
+from ..meshes.mesh_arrays import corner_vertices, faces_within, read, values_of, vertex_mask
 
 if TYPE_CHECKING:
     from bmesh.types import BMLayerAccessFace, BMLayerAccessLoop, BMLayerAccessVert

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...core.inputs import Array
 from ..evaluation import to_blender
-from ..geometry.mesh_arrays import read
+from ..meshes.mesh_arrays import read
 from .adapter import ArrayPoints, Coordinates, Deed, Points
 
 

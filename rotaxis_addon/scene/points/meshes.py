@@ -15,8 +15,8 @@ from ...core.poses.motion import is_rigid
 from ...core.rotation import sensitivity
 from ..data_blocks import exists
 from ..evaluation import to_blender
-from ..geometry.mesh_arrays import box_outline, faces_within, point_sets, read, vertex_mask
-from ..geometry.selection import Kind, corners_of, mesh_of, selected_items
+from ..meshes.elements import Kind, corners_of, mesh_of, selected_items
+from ..meshes.mesh_arrays import box_outline, faces_within, point_sets, read, vertex_mask
 from .adapter import Deed, Points
 from .custom_normals import (
     custom_normals_turned,

@@ -10,7 +10,7 @@ from ...core.errors import warn
 from ...core.inputs import Array
 from ...core.poses.motion import is_rigid
 from ...core.poses.rotation_modes import from_matrices, multiply
-from ..geometry.mesh_arrays import read
+from ..meshes.mesh_arrays import read
 from .adapter import ArrayPoints, Coordinates, Deed
 
 

@@ -10,13 +10,12 @@ from ...core.inputs import Array
 from ...core.vectors import transform_points
 from ..bones.skeleton import armature_of, ends_of, pose_bones
 from ..evaluation import from_blender
-from ..geometry.mesh_arrays import box_of, box_outline, edge_vertices, positions
 from ..hierarchy import with_descendants
-from ..points.turning import edited_points
-from .instances import displayed_mesh, original_of, shown_by
+from ..meshes.instances import displayed_mesh, original_of, shown_by
+from ..meshes.mesh_arrays import box_outline, edge_vertices, positions
+from ..points.point_turns import edited_points
 
 MAX_EDGES = 50_000  # A selection with more is shown by bounding boxes.
-_FEW = 100
 
 
 def outline_of_objects(objects: list[Object], viewport: SpaceView3D | None = None) -> Array:
@@ -56,15 +55,6 @@ def outline_of_bones(bones: Sequence[PoseBone]) -> Array:
             chosen.add(bone)
             family.append(bone)
     return np.reshape([ends_of(bone) for bone in family], (-1, 2, 3))
-
-
-def middles(objects: list[Object]) -> Array:
-    """The centres of the first few objects' bounds: enough to tell which way they lie."""
-    centres = [
-        from_blender(obj.matrix_world)[:3] @ (*box_of(obj).mean(axis=0), 1)
-        for obj in objects[:_FEW]
-    ]
-    return np.reshape(centres, (-1, 3))
 
 
 def _count_edges(obj: Object) -> int:

@@ -9,17 +9,18 @@ from ...core.geometry import Axis
 from ...core.inputs import Array
 from ...core.poses.motion import Motion
 from ...core.rotation import rotation_matrix
-from ..bones.move import BoneMove
-from ..bones.skeleton import armature_of, chosen_bones
-from ..bones.turning import describe_blocked_bones
+from ..bones.bone_move import BoneMove
+from ..bones.bone_turns import describe_blocked_bones
+from ..bones.skeleton import armature_of
 from ..data_blocks import exists
 from ..evaluation import world_matrix
-from ..geometry.selection import chosen_objects
-from ..objects.property_table import Journal
-from ..objects.turning import describe_blocked, plan_rotation
+from ..meshes.mesh_arrays import middles
+from ..objects.object_turns import describe_blocked, plan_rotation
 from ..points.adapter import Deed, Points
-from ..points.turning import edited_points, local_matrix, require_movable
-from .ghost import middles, outline_of_bones
+from ..points.point_turns import edited_points, local_matrix, require_movable
+from ..solver.property_table import Journal
+from ..what_counts import chosen_bones, chosen_objects
+from .ghost import outline_of_bones
 
 
 class LiveTurn:

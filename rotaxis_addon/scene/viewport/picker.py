@@ -9,8 +9,8 @@ import numpy as np
 from ...core.picking.patch import Placed
 from ...core.picking.under_mouse import KINDS, Hit, View, pick
 from ...core.surfaces.polygon_index import Boxes, PolygonIndex
-from ..geometry.mesh_arrays import with_loose_parts
-from .instances import all_shown_meshes
+from ..meshes.instances import all_shown_meshes
+from ..meshes.mesh_arrays import with_loose_parts
 
 
 class Picker:

@@ -8,9 +8,9 @@ from bpy.types import Context, Event, Object
 
 from ...core.errors import RotaxisError, collecting_warnings, warn
 from ...core.wording import quoted
-from ...scene.bones.skeleton import chosen_bones
-from ...scene.points.turning import has_points
+from ...scene.points.point_turns import has_points
 from ...scene.units import scene_units
+from ...scene.what_counts import chosen_bones
 from .. import undo
 from ..settings import NO_AXIS, has_axis, settings_of
 

@@ -9,15 +9,14 @@ from ...core.angles import spoke_toward
 from ...core.geometry import Axis
 from ...core.inputs import Array
 from ...core.rotation import rotation_matrix
-from ...scene.bones.skeleton import chosen_bones
-from ...scene.geometry.selection import chosen_objects
+from ...scene.hinge_record import limits_of
 from ...scene.hinges.hinge import axis_of_pose
-from ...scene.hinges.record import limits_of
 from ...scene.hinges.survey import rest_direction
 from ...scene.viewport.ghost import outline_of_bones, outline_of_geometry, outline_of_objects
+from ...scene.what_counts import chosen_bones, chosen_objects
 from ..caches import cached
-from ..operators.hinges import active_hinge
-from ..pick.session import running
+from ..operators.hinge_operators import active_hinge
+from ..running_picks import running
 from ..settings import axis_of, has_axis, settings_of, viewport_of
 from . import drawing
 from .axis_drawing import draw_arc, draw_axis, draw_swing

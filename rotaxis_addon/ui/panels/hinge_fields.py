@@ -6,10 +6,10 @@ import bpy
 from bpy.props import BoolProperty, IntProperty, PointerProperty
 from bpy.types import Object, Scene
 
+from ...scene.hinge_record import limits_of
 from ...scene.hinges.hinge import Hinge
-from ...scene.hinges.record import limits_of
 from .. import undo
-from ..operators.hinges import active_hinge, key_now
+from ..operators.hinge_operators import active_hinge, key_now
 from ..settings import angle_property
 
 _LIMIT = "Where the angle stops"

@@ -6,12 +6,12 @@ import bpy
 from bpy.types import Context, Object, Scene, UILayout
 
 from ...scene.animation import action_frame, animation_data_of, key_at
-from ...scene.data_blocks import is_library_data
+from ...scene.editability import is_library_data
+from ...scene.hinge_record import VERSION, is_hinge, limits_of, version_of
 from ...scene.hinges.keys import angle_curve
-from ...scene.hinges.record import VERSION, is_hinge, limits_of, version_of
 from ...scene.hinges.survey import near_gimbal_lock
 from ...scene.hinges.upkeep import fault_of
-from ..operators.hinges import active_hinge
+from ..operators.hinge_operators import active_hinge
 from .hinge_fields import RotaxisHingeFields, fields_of
 from .sidebar import SubPanel, paragraph
 

@@ -9,7 +9,7 @@ from bpy.types import Context, UILayout
 
 from ...core.rotation import rotation_matrix
 from ...scene.units import scene_units
-from ..operators.matrices import meaning_of
+from ..operators.matrix_operators import meaning_of
 from ..overlay.drawing import ui_scale
 from ..settings import angle_of, axis_of, has_axis, settings_of
 

@@ -18,6 +18,7 @@ from ...scene.units import scene_units
 from ...scene.viewport.live_turn import LiveTurn
 from ..overlay import drawing
 from ..overlay.axis_drawing import draw_arc, draw_axis
+from ..running_picks import running
 from ..settings import redraw
 from . import hints
 from .hover import draw_hit, hit_at, region_under, view_of
@@ -26,7 +27,6 @@ from .stops import Stops
 _INTERRUPTIONS = (handlers.undo_pre, handlers.redo_pre, handlers.load_pre)
 # Trackpads and 3D mice send these with no press.
 _MOTIONS = ("TRACKPAD", "MOUSEROTATE", "MOUSESMARTZOOM", "NDOF")
-running: list["Session"] = []
 
 
 class Session:

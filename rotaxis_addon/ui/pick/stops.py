@@ -9,7 +9,7 @@ from ...core.errors import RotaxisError
 from ...core.geometry import Axis
 from ...core.inputs import Array
 from ...core.picking.gesture import NO_STOPS
-from ...scene.contact.swing import NOTHING_IN_THE_WAY, Swing, swing_and_spots
+from ...scene.contact.free_swing import NOTHING_IN_THE_WAY, Swing, swing_and_spots
 
 
 class Stops:

@@ -5,9 +5,9 @@ from bpy.types import Context, WorkSpaceTool
 
 from ...core.picking.snapping import snapped
 from ..overlay import drawing
+from ..running_picks import running
 from .hover import draw_hit, hit_at
-from .operator import ROTAXIS_OT_pick_and_rotate
-from .session import running
+from .pick_operator import ROTAXIS_OT_pick_and_rotate
 
 _ID = "rotaxis.pick_tool"
 _MODES = (

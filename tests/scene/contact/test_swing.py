@@ -11,7 +11,7 @@ import rotaxis_addon as rx
 from helpers import SLANT, Z, add, apply, close, reference, seeds, select, world
 from parts import block, rod, solid
 from rotaxis_addon.core.contact.body import Soup
-from rotaxis_addon.core.contact.swing import Search
+from rotaxis_addon.core.contact.contact_search import Search
 
 pytestmark = pytest.mark.usefixtures("addon")
 ops = bpy.ops

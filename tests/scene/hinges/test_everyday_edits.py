@@ -26,7 +26,7 @@ from helpers import (
     world,
 )
 from rotaxis_addon.scene.animation import curves_of, players_of
-from rotaxis_addon.scene.hinges.record import is_hinge
+from rotaxis_addon.scene.hinge_record import is_hinge
 from rotaxis_addon.scene.hinges.upkeep import fault_of, repair
 
 pytestmark = pytest.mark.usefixtures("addon")

@@ -19,7 +19,7 @@ from helpers import (
     world,
 )
 from rotaxis_addon.scene.animation import curves_of
-from rotaxis_addon.ui.operators.matrices import as_python, as_text
+from rotaxis_addon.ui.operators.matrix_operators import as_python, as_text
 
 pytestmark = pytest.mark.usefixtures("addon")
 ops = bpy.ops.rotaxis

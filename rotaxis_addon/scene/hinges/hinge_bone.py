@@ -15,15 +15,15 @@ from ...core.poses.motion import is_rigid
 from ...core.rotation import inverse, rotation_matrix
 from ...core.wording import quoted
 from .. import current
+from ..bones.bone_turns import as_armature, named_bones
+from ..bones.skeleton import pose_bones
 from ..evaluation import evaluated, from_blender, to_blender, update, world_matrix
-from ..geometry.mesh_arrays import box_of
 from ..hierarchy import topmost
-from ..hinges.checks import require_able_to_ride
-from ..objects.dependencies import active_constraints
-from ..objects.helpers import shape_warnings
+from ..meshes.mesh_arrays import box_of
 from ..objects.parent_link import ParentLink, spaces_by_parent
-from .skeleton import pose_bones
-from .turning import as_armature, named_bones
+from ..objects.shape_warnings import shape_warnings
+from ..solver.dependencies import active_constraints
+from .checks import require_able_to_ride
 
 _LENGTH = 0.25  # Of the armature's size.
 

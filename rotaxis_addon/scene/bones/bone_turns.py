@@ -14,9 +14,9 @@ from .. import current
 from ..animation import rotation_path
 from ..data_blocks import as_object
 from ..evaluation import evaluated
-from ..objects.auto_keying import Moved, key_all
-from ..objects.turning import Outcome, rode_along, what_became_of
-from .move import BoneMove
+from ..objects.object_turns import Outcome, rode_along, what_became_of
+from ..solver.auto_keying import Moved, key_all
+from .bone_move import BoneMove
 from .skeleton import armature_of, pose_bones
 
 

@@ -10,9 +10,9 @@ from ...core.inputs import Array
 from ...core.transforms.by_plane import plane_transform
 from ...core.wording import quoted
 from ...scene.geometry.measures import selected_plane
-from ...scene.geometry.selection import chosen_objects
-from ...scene.objects.turning import plan_transform, run_by_hand
-from ...scene.points.turning import move_points, points_of, selected_points
+from ...scene.objects.object_turns import plan_transform, run_by_hand
+from ...scene.points.point_turns import move_points, points_of, selected_points
+from ...scene.what_counts import chosen_objects
 from ..settings import (
     direction_property,
     plane_normal_property,
@@ -21,7 +21,7 @@ from ..settings import (
     target_property,
 )
 from .base import Operator, edited_mesh, objects_or_mesh
-from .matrices import meaning_of
+from .matrix_operators import meaning_of
 
 
 class TransformOperator(Operator):

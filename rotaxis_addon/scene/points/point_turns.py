@@ -13,7 +13,7 @@ from ...core.inputs import Array, Numbers, as_matrix, as_number
 from ...core.rotation import inverse, rotation_matrix
 from ..data_blocks import as_object
 from ..evaluation import update, world_matrices
-from ..geometry.selection import objects_in_edit_mode
+from ..what_counts import objects_in_edit_mode
 from .adapter import Points, shape_keys_to_move
 from .attributes import CloudPoints, OldStrokePoints, StrokePoints
 from .curves import CurvePoints

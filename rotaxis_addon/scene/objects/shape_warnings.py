@@ -9,7 +9,7 @@ from bpy.types import Modifier, NodesModifier, NodeTree, Object
 
 from ...core.wording import by_reason, quoted
 from .. import current
-from .dependencies import active_constraints
+from ..solver.dependencies import active_constraints
 from .references import Reference, references_in
 
 # Properties of modifiers that name an object whose place does not always matter → its switch.

@@ -8,10 +8,10 @@ from bpy.types import Context, Event, Object
 
 from ...core.errors import RotaxisError, warn
 from ...core.wording import degrees, distance
-from ...scene.contact.swing import NOTHING_IN_THE_WAY, free_swing
+from ...scene.contact.free_swing import NOTHING_IN_THE_WAY, free_swing
 from ...scene.geometry import axes, measures
-from ...scene.geometry.selection import chosen_objects
-from ...scene.objects.turning import plan_rotation, run_by_hand
+from ...scene.objects.object_turns import plan_rotation, run_by_hand
+from ...scene.what_counts import chosen_objects
 from ..settings import RotaxisSettings, axis_of, has_axis, settings_of, store_axis
 from .base import Operator, Status, an_axis, edited_mesh, selected_objects
 

@@ -6,9 +6,11 @@ from bpy.types import Attribute, Mesh, Object, bpy_prop_collection
 import numpy as np
 
 from ...core.inputs import Array
+from ..evaluation import from_blender
 
 Items = bpy_prop_collection  # Vertices, an attribute's values, and the like.
 _MARKER_SIZE = 0.1
+_FEW = 100
 _CORNERS = np.array(list(product((0, 1), repeat=3)))
 _BOX_EDGES = _CORNERS[[(n, n | bit) for n in range(8) for bit in (1, 2, 4) if not n & bit], :]
 
@@ -110,3 +112,12 @@ def box_outline(obj: Object) -> Array:
     if (low == high).all():  # Empties, lights and cameras have none.
         low, high = low - _MARKER_SIZE, high + _MARKER_SIZE
     return low + _BOX_EDGES * (high - low)
+
+
+def middles(objects: list[Object]) -> Array:
+    """The centres of the first few objects' bounds: enough to tell which way they lie."""
+    centres = [
+        from_blender(obj.matrix_world)[:3] @ (*box_of(obj).mean(axis=0), 1)
+        for obj in objects[:_FEW]
+    ]
+    return np.reshape(centres, (-1, 3))

@@ -14,11 +14,11 @@ from ...core.inputs import EPS32, Array
 from ...core.poses.motion import Motion, on_target
 from ..animation import transform_drivers, transform_keys
 from ..evaluation import evaluated, update
-from .channels import AnimatedChannel, Blocker, Blockers
-from .dependencies import Dependencies, topmost_if_plain, what_overrides
+from ..solver.channels import AnimatedChannel, Blocker, Blockers
+from ..solver.dependencies import Dependencies, topmost_if_plain, what_overrides
+from ..solver.property_table import Posed, PropertyTable
+from .object_writer import Writer
 from .parent_spaces import parent_spaces, plain_parent_spaces
-from .property_table import Posed, PropertyTable
-from .writer import Writer
 
 _WORLD_SPACE = np.eye(4)[None]
 

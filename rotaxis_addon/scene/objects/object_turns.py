@@ -11,13 +11,14 @@ from ...core.geometry import Axis
 from ...core.inputs import Numbers, as_matrix, as_number
 from ...core.poses.motion import Motion
 from ...core.wording import by_reason, quoted
+from .. import current
 from ..data_blocks import as_objects
 from ..hierarchy import ancestors
-from .auto_keying import key_move
-from .dependencies import all_leaders
-from .helpers import shape_warnings
-from .move import Move
-from .writer import MESH_ROUTE
+from ..solver.auto_keying import key_all, not_keyed
+from ..solver.dependencies import all_leaders
+from .object_move import Move
+from .object_writer import MESH_ROUTE, channel_paths
+from .shape_warnings import shape_warnings
 
 _NO_PERSPECTIVE = 1e-12  # What float64's rounding may leave in the last row of an affine matrix.
 
@@ -115,6 +116,19 @@ def run_by_hand(move: Move) -> None:
         raise_if_blocked(move)
     for warning in filter(None, [describe_blocked(move), *shape_warnings(moved), *key_move(move)]):
         warn(warning)
+
+
+def key_move(move: Move) -> list[str]:
+    """Returns a warning for each reason why objects needed a key and got none."""
+    may_scale, unkeyable = move.motion.may_scale, set(move.result.by_parent_inverse)
+    is_on = current.tool_settings().use_keyframe_insert_auto
+    keyable = (o for o in move.result.written if (is_on or o.animation_data) and o not in unkeyable)
+    count = 3 if may_scale else 2  # Location, rotation and perhaps scale.
+    warnings = key_all({obj: {obj: channel_paths(obj, may_scale)[:count]} for obj in keyable})
+    if is_on and unkeyable:
+        why = "no key can hold this move under an unevenly scaled parent; use a hinge"
+        warnings.append(not_keyed(move.result.by_parent_inverse, why))
+    return warnings
 
 
 def _by_name(reasons: dict[Object, str]) -> dict[str, str]:

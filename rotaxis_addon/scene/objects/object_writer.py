@@ -11,12 +11,12 @@ from ...core.inputs import Array
 from ...core.poses.motion import NOISE, Motion, Steps, is_flat
 from ...core.vectors import take_rows
 from ..animation import rotation_path
-from ..data_blocks import IS_LIBRARY_DATA, is_library_data
+from ..editability import IS_LIBRARY_DATA, is_library_data
 from ..evaluation import from_blender
-from ..hinges.record import HINGE_MODE, is_hinge
-from .channels import Blockers, Paths, solve_channels, write_channels
+from ..hinge_record import HINGE_MODE, is_hinge
+from ..solver.channels import Blockers, Paths, solve_channels, write_channels
+from ..solver.property_table import Journal, PropertyTable
 from .parent_spaces import leading_child_of
-from .property_table import Journal, PropertyTable
 
 MESH_ROUTE = "transform the mesh instead (Edit Mode, Apply To: Meshes, or transform_mesh)"
 _NO_SHEAR = "an object's transform cannot hold the shear this needs; "

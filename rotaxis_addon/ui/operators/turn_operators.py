@@ -7,13 +7,12 @@ from bpy.types import Context
 
 from ...core.errors import warn
 from ...core.rotation import rotation_matrix
-from ...scene.bones.skeleton import chosen_bones
-from ...scene.bones.turning import turn_bones_by_hand
+from ...scene.bones.bone_turns import turn_bones_by_hand
 from ...scene.geometry.folding import fold
-from ...scene.geometry.selection import chosen_objects
 from ...scene.objects.copies import copy_around, count_within_circle, step_within
-from ...scene.objects.turning import plan_rotation, run_by_hand
-from ...scene.points.turning import move_points, selected_points
+from ...scene.objects.object_turns import plan_rotation, run_by_hand
+from ...scene.points.point_turns import move_points, selected_points
+from ...scene.what_counts import chosen_bones, chosen_objects
 from ..settings import (
     angle_of,
     angle_property,

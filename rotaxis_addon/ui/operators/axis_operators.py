@@ -7,16 +7,9 @@ from bpy.types import Context, Object
 
 from ...core.errors import warn
 from ...scene.geometry import axes
-from ...scene.geometry.surfaces import selected_feature
+from ...scene.geometry.surface_axes import selected_feature
 from ..settings import settings_of, store_axis, store_turn
-from .base import (
-    Operator,
-    an_axis,
-    anything_selected,
-    edited_mesh,
-    object_mode,
-    selected_objects,
-)
+from .base import Operator, an_axis, anything_selected, edited_mesh, object_mode, selected_objects
 
 
 class AxisOperator(Operator):

@@ -12,7 +12,7 @@ import numpy as np
 from ...core.inputs import Array
 from .. import current
 from ..evaluation import from_blender
-from ..geometry.mesh_arrays import box_of
+from .mesh_arrays import box_of
 
 _NOT_SHOWN = -1
 _MANY = 5000

@@ -3,7 +3,6 @@
 import math
 from typing import cast
 
-import bpy
 from bpy.props import BoolProperty, EnumProperty, IntProperty, StringProperty
 from bpy.types import Armature, Context, Object
 import numpy as np
@@ -12,14 +11,14 @@ from ...core.errors import RotaxisError, warn
 from ...core.float32 import intended_angle
 from ...core.geometry import Axis
 from ...core.wording import degrees
-from ...scene.bones.hinge_bone import add_hinge_bone_for
-from ...scene.contact.swing import NOTHING_IN_THE_WAY, free_swing
-from ...scene.geometry.selection import chosen_objects
+from ...scene.contact.free_swing import NOTHING_IN_THE_WAY, free_swing
 from ...scene.hierarchy import with_descendants
+from ...scene.hinge_record import socket_of
 from ...scene.hinges.hinge import Hinge, add_hinge, animate, within
-from ...scene.hinges.record import socket_of
+from ...scene.hinges.hinge_bone import add_hinge_bone_for
 from ...scene.hinges.survey import carrying
-from ...scene.hinges.upkeep import repair, upgrade_all
+from ...scene.hinges.upkeep import repair
+from ...scene.what_counts import chosen_objects
 from ..settings import angle_of, angle_property, axis_of, settings_of, store_axis
 from .base import Operator, an_axis, object_mode, selected_objects
 
@@ -264,20 +263,6 @@ class ROTAXIS_OT_repair_hinge(Operator):
         if not obj.is_editable or obj.override_library:
             raise RotaxisError(f'"{obj.name}" is from a library: repair it there, or make it local')
         repair(obj, keep_axis=self.axis == "CURRENT")
-
-
-@bpy.app.handlers.persistent
-def _upgrade_loaded_hinges(*_: object) -> None:
-    upgrade_all()
-
-
-def register() -> None:
-    bpy.app.handlers.load_post.append(_upgrade_loaded_hinges)
-
-
-def unregister() -> None:
-    if _upgrade_loaded_hinges in bpy.app.handlers.load_post:
-        bpy.app.handlers.load_post.remove(_upgrade_loaded_hinges)
 
 
 classes = (

@@ -15,8 +15,8 @@ from ...core.geometry import Axis
 from ...core.surfaces.feature import Feature
 from ...core.surfaces.polygon_index import UnindexedPolygons
 from ...core.surfaces.recognition import NO_RIM, Surfaces
-from .mesh_arrays import corner_vertices, face_sizes, positions, with_loose_parts
-from .selection import Kind, by_index, count_selected, mesh_of, selected
+from ..meshes.elements import Kind, by_index, count_selected, mesh_of, selected
+from ..meshes.mesh_arrays import corner_vertices, face_sizes, positions, with_loose_parts
 
 
 def axis_from_surface(obj: Object, face: int) -> Axis:

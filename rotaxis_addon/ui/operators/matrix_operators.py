@@ -16,7 +16,7 @@ from ...core.rotation import rotation_matrix
 from ..settings import RotaxisSettings, angle_of, axis_of, settings_of, store_turn
 from .base import Operator, an_axis
 
-_PACKAGE = __name__.removesuffix(".ui.operators.matrices")
+_PACKAGE = __name__.removesuffix(".ui.operators.matrix_operators")
 
 
 def as_text(settings: RotaxisSettings) -> str:

@@ -17,9 +17,10 @@ from ...core.poses.motion import NOISE, Motion, Steps, Turn, is_flat, on_target
 from ...core.poses.rotation_modes import about, to_matrices
 from ...core.vectors import length, unit
 from ..animation import by_channel_owner, rotation_path
-from ..data_blocks import IS_LIBRARY_DATA, is_library_data
+from ..editability import IS_LIBRARY_DATA, is_library_data
 from ..evaluation import evaluated, from_blender, update
-from ..objects.channels import (
+from ..objects.object_writer import FLAT_PARENT
+from ..solver.channels import (
     AnimatedChannel,
     Blocker,
     Blockers,
@@ -27,9 +28,8 @@ from ..objects.channels import (
     solve_channels,
     write_channels,
 )
-from ..objects.dependencies import DRIVER_OVERRIDES, all_leaders, overridden_by
-from ..objects.property_table import Journal, Posed, PropertyTable
-from ..objects.writer import FLAT_PARENT
+from ..solver.dependencies import DRIVER_OVERRIDES, all_leaders, overridden_by
+from ..solver.property_table import Journal, Posed, PropertyTable
 from .skeleton import BoneSpaces, Skeleton
 
 _CONNECTED = "it is connected, so the axis must run through its head; or disconnect it"

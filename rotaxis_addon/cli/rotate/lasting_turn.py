@@ -12,16 +12,17 @@ from ...core.inputs import Array
 from ...core.poses.motion import Motion
 from ...core.rotation import rotation_matrix
 from ...core.wording import quoted
-from ..animation import transform_keys
-from ..data_blocks import IS_LIBRARY_DATA, editable_collections, is_library_data
-from ..evaluation import world_matrices
-from ..hierarchy import children_by_parent, topmost, with_descendants
-from .dependencies import active_constraints
-from .helpers import helpers_of, shape_warnings
-from .move import Move
-from .parent_link import Parenting, ParentLink
-from .turning import plan_rotation, raise_if_blocked
-from .writer import channel_paths
+from ...scene.animation import transform_keys
+from ...scene.data_blocks import editable_collections
+from ...scene.editability import IS_LIBRARY_DATA, is_library_data
+from ...scene.evaluation import world_matrices
+from ...scene.hierarchy import children_by_parent, topmost, with_descendants
+from ...scene.objects.object_move import Move
+from ...scene.objects.object_turns import plan_rotation, raise_if_blocked
+from ...scene.objects.object_writer import channel_paths
+from ...scene.objects.parent_link import Parenting, ParentLink
+from ...scene.objects.shape_warnings import helpers_of, shape_warnings
+from ...scene.solver.dependencies import active_constraints
 
 
 def turn_for_good(objects: list[Object], axis: Axis, angle: float) -> Move:

@@ -6,7 +6,7 @@ from itertools import islice
 from typing import Literal, NamedTuple, cast
 
 import bpy
-from bpy.types import Mesh, Object, SpaceView3D
+from bpy.types import Mesh, Object
 import bmesh
 import numpy as np
 from bmesh.types import BMEdge, BMesh, BMFace, BMVert
@@ -16,9 +16,9 @@ from ...core.float32 import rounding_error
 from ...core.inputs import EPS32, Array
 from ...core.surfaces.polygon import Polygon, measure_polygon
 from ...core.vectors import transform_points
-from .. import current
 from ..data_blocks import as_object
 from ..evaluation import world_matrix
+from ..what_counts import objects_in_edit_mode
 
 Kind = Literal["verts", "edges", "faces"]
 _TOTALS = {"verts": "total_vert_sel", "edges": "total_edge_sel", "faces": "total_face_sel"}
@@ -80,29 +80,6 @@ def by_index(obj: Object, kind: Literal["verts", "faces"], index: int) -> Elemen
         vertices = [index] if kind == "verts" else item.vertices
         corners = np.array([mesh.vertices[vertex].co for vertex in vertices], dtype=np.float64)
     return Element(obj, world_matrix(obj), corners)
-
-
-def chosen_objects() -> list[Object]:
-    """The selected objects, and those in Edit Mode even if they are not selected."""
-    objects = current.view_layer().objects
-    # As for Blender's own tools, what the viewport hides by type or by Local View does not count.
-    in_viewport = isinstance(bpy.context.space_data, SpaceView3D)
-    chosen = list(bpy.context.selected_objects if in_viewport else objects.selected)
-    if bpy.context.mode == "OBJECT":
-        return chosen
-    return list(dict.fromkeys([*chosen, *(obj for obj in objects if obj.mode == "EDIT")]))
-
-
-def objects_in_edit_mode() -> list[Object]:
-    """One for each data-block that is being edited, by name, with the active one last."""
-    objects = current.view_layer().objects
-    if (active := objects.active) is None or not active.mode.startswith("EDIT"):
-        return []
-    others = {
-        obj.data: obj for obj in objects if obj.mode == active.mode and obj.type == active.type
-    }
-    del others[active.data]
-    return [*sorted(others.values(), key=lambda obj: obj.name), active]
 
 
 def edited_objects() -> list[Object]:

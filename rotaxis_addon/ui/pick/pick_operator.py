@@ -7,20 +7,21 @@ from ...core.errors import RotaxisError
 from ...core.geometry import Axis
 from ...core.picking.gesture import Reply
 from ...core.rotation import rotation_matrix
-from ...scene.bones.skeleton import chosen_bones, pose_bones
-from ...scene.bones.turning import turn_bones_by_hand
-from ...scene.geometry.selection import chosen_objects
+from ...scene.bones.bone_turns import turn_bones_by_hand
+from ...scene.bones.skeleton import pose_bones
 from ...scene.hinges.hinge import add_hinge
-from ...scene.objects.turning import plan_rotation, run_by_hand
-from ...scene.points.turning import edited_points, move_points
+from ...scene.objects.object_turns import plan_rotation, run_by_hand
+from ...scene.points.point_turns import edited_points, move_points
 from ...scene.viewport.live_turn import live_turn_of_selection
+from ...scene.what_counts import chosen_bones, chosen_objects
 from .. import undo
 from ..operators.base import Status, edited_geometry
-from ..operators.hinges import make_hinge_bone
-from ..operators.rotations import TurnOperator
+from ..operators.hinge_operators import make_hinge_bone
+from ..operators.turn_operators import TurnOperator
+from ..running_picks import running
 from ..settings import angle_of, axis_of, settings_of, store_axis
 from .hover import hit_at
-from .session import Session, running
+from .session import Session
 
 
 def _a_mode_to_turn_in(context: Context) -> str:

@@ -16,24 +16,9 @@ from ..animation import (
     key_at,
     playing_curves,
 )
-from .move import Move
 from .property_table import Posed
-from .writer import channel_paths
 
 Moved = dict[Posed, tuple[str, ...]]  # An object, or bones of it → the properties that changed.
-
-
-def key_move(move: Move) -> list[str]:
-    """Returns a warning for each reason why objects needed a key and got none."""
-    may_scale, unkeyable = move.motion.may_scale, set(move.result.by_parent_inverse)
-    is_on = current.tool_settings().use_keyframe_insert_auto
-    keyable = (o for o in move.result.written if (is_on or o.animation_data) and o not in unkeyable)
-    count = 3 if may_scale else 2  # Location, rotation and perhaps scale.
-    warnings = key_all({obj: {obj: channel_paths(obj, may_scale)[:count]} for obj in keyable})
-    if is_on and unkeyable:
-        why = "no key can hold this move under an unevenly scaled parent; use a hinge"
-        warnings.append(_not_keyed(move.result.by_parent_inverse, why))
-    return warnings
 
 
 def key_all(by_object: dict[Object, Moved]) -> list[str]:
@@ -45,10 +30,10 @@ def key_all(by_object: dict[Object, Moved]) -> list[str]:
     else:
         find, why = _already_keyed, "key the new pose, or the next frame will undo it"
     unkeyed = [item for obj, moved in by_object.items() for item in find(obj, moved)]
-    return [_not_keyed(unkeyed, why)] if unkeyed else []
+    return [not_keyed(unkeyed, why)] if unkeyed else []
 
 
-def _not_keyed(items: Sequence[Posed], why: str) -> str:
+def not_keyed(items: Sequence[Posed], why: str) -> str:
     return f"Not keyed: {quoted(item.name for item in items)}: {why}"
 
 

@@ -14,7 +14,7 @@ from ...core.rotation import rotation_matrix
 from ...scene import current
 from ...scene.geometry.axes import axis_from_faces, axis_from_vertices
 from ...scene.hinges.hinge import add_hinge, animate
-from ...scene.objects.turning import rotate_objects
+from ...scene.objects.object_turns import rotate_objects
 from ..output import format_matrix, silenced
 from .model import HINGE_FACES, HINGE_VERTICES, add_camera_and_light, add_model
 

@@ -61,7 +61,7 @@ def _rotate(source: Path, target: Path, options: Namespace) -> list[str]:
     if editor and options.points and not (options.objects or options.collection is not None):
         matrix = rotation_matrix(options.axis, math.radians(options.angle))
         return edit_file(editor, source, None if options.dry_run else target, matrix)
-    from .job import rotate_with_blender  # Only now, as it loads Blender.
+    from .job import rotate_with_blender
 
     return rotate_with_blender(source, target, editor, options)
 

@@ -10,7 +10,7 @@ import bpy
 from bpy.types import Object, WindowManager
 import numpy as np
 
-from ...core.contact.swing import Search
+from ...core.contact.contact_search import Search
 from ...core.errors import RotaxisError, warn
 from ...core.geometry import Axis, perpendiculars
 from ...core.inputs import EPS32, Array, require_type

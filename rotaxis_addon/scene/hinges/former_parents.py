@@ -1,0 +1,71 @@
+"""How each part was parented before it was put on a hinge, as stored on the part."""
+
+from bpy.types import Object
+import numpy as np
+
+from ..hierarchy import ancestors
+from ..hinge_record import FORMER, HINGE, Group, socket_of, stored_numbers
+from ..objects.parent_link import Parenting, ParentLink
+
+
+def remember_parent(part: Object, hinge: Object, former: Parenting, is_mount: bool) -> None:
+    """The mount is not named, so that a duplicate or an appended copy finds its own."""
+    link = former.link
+    entry = {"hinge": hinge[HINGE]["id"], "inverse": former.inverse.ravel().tolist()}
+    if not is_mount:
+        entry |= {"kind": link.kind, "bone": link.bone, "vertices": list(link.vertices)}
+        if link.parent:
+            entry["parent"] = link.parent
+    _set_entries(part, [*_entries(part), entry])
+
+
+def former_parenting(part: Object, hinge: Object) -> Parenting:
+    mount, entries = ParentLink.of(socket_of(hinge) or hinge), _entries(part)
+    if not entries or entries[-1]["hinge"] != hinge[HINGE]["id"]:
+        return Parenting(mount, np.eye(4))  # It was parented by hand, or is a hinge mounted here.
+    entry = entries[-1]
+    if "kind" not in entry:
+        link = mount
+    elif isinstance(parent := entry.get("parent"), Object) and parent.users_scene:
+        link = ParentLink(parent, entry["kind"], entry["bone"], tuple(entry["vertices"]))
+        link = link if link.is_possible() else ParentLink(parent)
+    else:
+        link = ParentLink()  # It had none, or that was deleted.
+    if part in ancestors(link.parent):  # Its former parent has become its child since.
+        link = ParentLink()
+    return Parenting(link, np.reshape(entry["inverse"], (4, 4)))
+
+
+def forget_hinge(part: Object, hinge: Object) -> None:
+    entries = _entries(part)
+    for place, entry in enumerate(entries):
+        if entry["hinge"] == hinge[HINGE]["id"]:
+            if place + 1 < len(entries):  # It went on to another hinge, which inherits its origin.
+                entries[place + 1] = entry | {"hinge": entries[place + 1]["hinge"]}
+            _set_entries(part, entries[:place] + entries[place + 1 :])
+            return
+
+
+def _entries(part: Object) -> list[Group]:
+    """One for each hinge that the part was put on, the latest last."""
+    stored = part.get(FORMER)
+    groups = stored if isinstance(stored, list) else ()
+    return list(filter(_is_whole, (each.to_dict() for each in groups if hasattr(each, "to_dict"))))
+
+
+def _is_whole(entry: Group) -> bool:
+    if not isinstance(entry.get("hinge"), str) or stored_numbers(entry.get("inverse"), 16) is None:
+        return False
+    vertices = entry.get("vertices")
+    return "kind" not in entry or (
+        isinstance(entry.get("bone"), str)
+        and stored_numbers(vertices, 3) is not None
+        and all(isinstance(index, int) for index in vertices or ())
+    )
+
+
+def _set_entries(part: Object, entries: list[Group]) -> None:
+    if entries:
+        part[FORMER] = entries
+    else:
+        part.pop(FORMER, None)

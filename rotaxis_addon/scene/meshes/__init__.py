@@ -1,0 +1,1 @@
+"""Read meshes: their arrays, their selected elements, and their instances."""
