@@ -21,9 +21,9 @@ if _TYPE_CHECKING:
     from .scene.geometry.axes import axis_from_selection as axis_from_selection
     from .scene.geometry.axes import axis_from_vertices as axis_from_vertices
     from .scene.geometry.surface_axes import axis_from_surface as axis_from_surface
+    from .scene.hinge_bones.hinge_bone import add_hinge_bone as add_hinge_bone
     from .scene.hinges.hinge import Hinge as Hinge
     from .scene.hinges.hinge import add_hinge as add_hinge
-    from .scene.hinges.hinge_bone import add_hinge_bone as add_hinge_bone
     from .scene.objects.copies import copy_around as copy_around
     from .scene.objects.object_turns import rotate_objects as rotate_objects
     from .scene.objects.object_turns import transform_objects as transform_objects
@@ -53,6 +53,13 @@ __all__ = [
 ]
 
 _WITH_BLENDER = {
+    "align_objects": "placing.alignment",
+    "find_axes": "assemblies.finding",
+    "find_hinges": "assemblies.finding",
+    "hinge_vertices": "hinge_bones.flaps",
+    "key_turn": "placing.keyed_turn",
+    "link_hinges": "mechanisms.linking",
+    "origin_to_axis": "placing.origin",
     "axis_from_faces": "geometry.axes",
     "axis_from_selection": "geometry.axes",
     "axis_from_surface": "geometry.surface_axes",
@@ -61,7 +68,7 @@ _WITH_BLENDER = {
     "free_swing": "contact.free_swing",
     "Hinge": "hinges.hinge",
     "add_hinge": "hinges.hinge",
-    "add_hinge_bone": "hinges.hinge_bone",
+    "add_hinge_bone": "hinge_bones.hinge_bone",
     "rotate_bones": "bones.bone_turns",
     "rotate_geometry": "points.point_turns",
     "rotate_mesh": "points.point_turns",

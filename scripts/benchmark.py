@@ -11,12 +11,12 @@ import numpy as np
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-from benchmarks import accuracy, command, contact, speed, viewport
+from benchmarks import accuracy, assemblies, command, contact, keying, mechanisms, speed, viewport
 from benchmarks.common import Row
 
 CASES = {
     case.__name__: case
-    for module in (speed, viewport, contact, command, accuracy)
+    for module in (speed, keying, viewport, contact, assemblies, mechanisms, command, accuracy)
     for case in module.CASES
 }
 UNITS = {

@@ -5,15 +5,20 @@ import bpy
 from . import caches, file_load, menus, preferences, settings
 from .operators import (
     angle_operators,
+    assembly_operators,
     axis_operators,
+    hinge_bone_operators,
+    hinge_key_operators,
     hinge_operators,
+    link_operators,
     matrix_operators,
+    placing_operators,
     transform_operators,
     turn_operators,
 )
-from .overlay import dial, preview
-from .panels import hinge_fields, hinge_list, sidebar
-from .pick import pick_operator, session, tool
+from .overlay import dial, hinge_ring, preview
+from .panels import hinge_fields, hinge_list, link_panel, more_panels, review_panel, sidebar
+from .pick import align_operator, pick_operator, session, tool
 
 # That wheel never lets go of a property's callbacks, nor so of their modules' globals, and crashes
 # at exit if those still hold `bpy`. Python empties the globals of a module that is still alive.
@@ -28,15 +33,25 @@ _MODULES = (
     matrix_operators,
     transform_operators,
     hinge_operators,
+    hinge_key_operators,
+    hinge_bone_operators,
+    assembly_operators,
+    link_operators,
+    placing_operators,
     hinge_fields,
     menus,
     sidebar,
     hinge_list,
+    review_panel,
+    link_panel,
+    more_panels,
     caches,
     file_load,
     preview,
     dial,
+    hinge_ring,
     pick_operator,
+    align_operator,
     tool,
     session,
     preferences,

@@ -10,7 +10,7 @@ from ...core.errors import RotaxisError, warn
 from ...core.wording import degrees, distance
 from ...scene.contact.free_swing import NOTHING_IN_THE_WAY, free_swing
 from ...scene.geometry import axes, measures
-from ...scene.objects.object_turns import plan_rotation, run_by_hand
+from ...scene.selection_turns.by_hand import turn_objects_by_hand
 from ...scene.what_counts import chosen_objects
 from ..settings import RotaxisSettings, axis_of, has_axis, settings_of, store_axis
 from .base import Operator, Status, an_axis, edited_mesh, selected_objects
@@ -83,7 +83,7 @@ class ROTAXIS_OT_angle_to_flush(Operator):
         solutions = measures.flush(axis)
         chosen = solutions[-1] if self.other_solution else solutions[0]
         if self.turn_object:
-            run_by_hand(plan_rotation([measures.moving_object()], axis, chosen.angle))
+            turn_objects_by_hand([measures.moving_object()], axis, chosen.angle)
         if self.new_axis:
             store_axis(settings, axis)
         if gap := chosen.gap:
@@ -125,7 +125,7 @@ class ROTAXIS_OT_angle_to_contact(Operator):
         if not self.turn_objects:
             settings.angle = angle
         elif angle:
-            run_by_hand(plan_rotation(objects, axis, angle))
+            turn_objects_by_hand(objects, axis, angle)
         return f'It touches "{cast(Object, obstacle).name}" at {degrees(angle)}'
 
 

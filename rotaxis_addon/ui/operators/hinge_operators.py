@@ -1,21 +1,18 @@
 """Operators that make, key and remove hinges."""
 
 import math
-from typing import cast
 
 from bpy.props import BoolProperty, EnumProperty, IntProperty, StringProperty
-from bpy.types import Armature, Context, Object
+from bpy.types import Context, Object
 import numpy as np
 
 from ...core.errors import RotaxisError, warn
 from ...core.float32 import intended_angle
-from ...core.geometry import Axis
 from ...core.wording import degrees
 from ...scene.contact.free_swing import NOTHING_IN_THE_WAY, free_swing
 from ...scene.hierarchy import with_descendants
 from ...scene.hinge_record import socket_of
 from ...scene.hinges.hinge import Hinge, add_hinge, animate, within
-from ...scene.hinges.hinge_bone import add_hinge_bone_for
 from ...scene.hinges.survey import carrying
 from ...scene.hinges.upkeep import repair
 from ...scene.what_counts import chosen_objects
@@ -73,36 +70,6 @@ class ROTAXIS_OT_add_hinge(Operator):
         layout.use_property_split = True
         layout.prop(self, "name")
         layout.prop_search(self, "mount", context.scene, "objects")
-
-
-def make_hinge_bone(context: Context, axis: Axis, name: str) -> tuple[Object, str]:
-    """On the active armature, under its active bone."""
-    armature = cast(Object, context.view_layer.objects.active)
-    data = cast(Armature, armature.data)
-    parent = (data.edit_bones if data.is_editmode else data.bones).active
-    others = [obj for obj in chosen_objects() if obj.mode == "OBJECT"]
-    return armature, add_hinge_bone_for(
-        armature, others, axis, name, parent.name if parent else None
-    )
-
-
-def _an_armature(context: Context) -> str:
-    active = context.view_layer.objects.active
-    return "" if active and active.type == "ARMATURE" else "Make an armature the active object"
-
-
-class ROTAXIS_OT_add_hinge_bone(Operator):
-    """Add a bone along the axis that turns only about it, and attach the other selected objects"""
-
-    bl_idname = "rotaxis.add_hinge_bone"
-    bl_label = "Hinge Bone"
-    needs = (_an_armature, an_axis)
-
-    name: StringProperty(name="Name", default="Hinge", options={"SKIP_SAVE"})
-
-    def run(self, context: Context) -> str:
-        _, name = make_hinge_bone(context, axis_of(settings_of(context)), self.name)
-        return f'Made the bone "{name}". Its Y rotation is the angle'
 
 
 class ROTAXIS_OT_key_hinge(Operator):
@@ -268,7 +235,6 @@ class ROTAXIS_OT_repair_hinge(Operator):
 classes = (
     ROTAXIS_OT_repair_hinge,
     ROTAXIS_OT_add_hinge,
-    ROTAXIS_OT_add_hinge_bone,
     ROTAXIS_OT_key_hinge,
     ROTAXIS_OT_animate_hinge,
     ROTAXIS_OT_limit_hinge,

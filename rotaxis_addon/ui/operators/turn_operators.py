@@ -10,8 +10,8 @@ from ...core.rotation import rotation_matrix
 from ...scene.bones.bone_turns import turn_bones_by_hand
 from ...scene.geometry.folding import fold
 from ...scene.objects.copies import copy_around, count_within_circle, step_within
-from ...scene.objects.object_turns import plan_rotation, run_by_hand
 from ...scene.points.point_turns import move_points, selected_points
+from ...scene.selection_turns.by_hand import turn_objects_by_hand
 from ...scene.what_counts import chosen_bones, chosen_objects
 from ..settings import (
     angle_of,
@@ -55,7 +55,7 @@ class ROTAXIS_OT_rotate(TurnOperator):
         if context.mode == "POSE":
             turn_bones_by_hand(chosen_bones(), axis_of(self), angle_of(self))
         else:
-            run_by_hand(plan_rotation(chosen_objects(), axis_of(self), angle_of(self)))
+            turn_objects_by_hand(chosen_objects(), axis_of(self), angle_of(self))
 
 
 class ROTAXIS_OT_rotate_selection(TurnOperator):

@@ -10,13 +10,13 @@ from ...core.rotation import rotation_matrix
 from ...scene.bones.bone_turns import turn_bones_by_hand
 from ...scene.bones.skeleton import pose_bones
 from ...scene.hinges.hinge import add_hinge
-from ...scene.objects.object_turns import plan_rotation, run_by_hand
 from ...scene.points.point_turns import edited_points, move_points
-from ...scene.viewport.live_turn import live_turn_of_selection
+from ...scene.selection_turns.by_hand import turn_objects_by_hand
+from ...scene.selection_turns.live_turn import live_turn_of_selection
 from ...scene.what_counts import chosen_bones, chosen_objects
 from .. import undo
 from ..operators.base import Status, edited_geometry
-from ..operators.hinge_operators import make_hinge_bone
+from ..operators.hinge_bone_operators import make_hinge_bone
 from ..operators.turn_operators import TurnOperator
 from ..running_picks import running
 from ..settings import angle_of, axis_of, settings_of, store_axis
@@ -90,7 +90,7 @@ class ROTAXIS_OT_pick_and_rotate(TurnOperator):
         if self.hinge:
             message = _make_hinge(context, axis, angle)
         elif context.mode == "OBJECT" and (objects := chosen_objects()):
-            run_by_hand(plan_rotation(objects, axis, angle))
+            turn_objects_by_hand(objects, axis, angle)
         elif context.mode == "POSE" and (bones := chosen_bones()):
             turn_bones_by_hand(bones, axis, angle)
         elif points := edited_points():

@@ -14,8 +14,8 @@ from ...core.geometry import Axis
 from ...core.inputs import Array
 from ...core.picking.gesture import NO_STOPS, Gesture, Reply, Stage
 from ...core.picking.under_mouse import Hit
+from ...scene.selection_turns.live_turn import LiveTurn
 from ...scene.units import scene_units
-from ...scene.viewport.live_turn import LiveTurn
 from ..overlay import drawing
 from ..overlay.axis_drawing import draw_arc, draw_axis
 from ..running_picks import running

@@ -9,8 +9,8 @@ from scipy.spatial.transform import Rotation
 
 import rotaxis_addon as rx
 from helpers import SLANT, add, add_armature, apply, close, reference, same_line, select, world
+from rotaxis_addon.scene.selection_turns.live_turn import live_turn_of_selection
 from rotaxis_addon.scene.viewport.ghost import outline_of_geometry
-from rotaxis_addon.scene.viewport.live_turn import live_turn_of_selection
 
 pytestmark = pytest.mark.usefixtures("addon")
 ops = bpy.ops

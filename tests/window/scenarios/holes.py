@@ -32,7 +32,7 @@ def drilled_plate():
 
 def hovered():
     from bl_ext.user_default.rotaxis.scene.units import scene_units
-    from bl_ext.user_default.rotaxis.ui.pick.session import running
+    from bl_ext.user_default.rotaxis.ui.running_picks import running
 
     hit = running[0]._hovered
     with scene_units():

@@ -19,11 +19,11 @@ from ..bones.bone_turns import as_armature, named_bones
 from ..bones.skeleton import pose_bones
 from ..evaluation import evaluated, from_blender, to_blender, update, world_matrix
 from ..hierarchy import topmost
+from ..hinges.checks import require_able_to_ride
 from ..meshes.mesh_arrays import box_of
 from ..objects.parent_link import ParentLink, spaces_by_parent
 from ..objects.shape_warnings import shape_warnings
 from ..solver.dependencies import active_constraints
-from .checks import require_able_to_ride
 
 _LENGTH = 0.25  # Of the armature's size.
 

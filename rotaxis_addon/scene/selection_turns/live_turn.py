@@ -19,8 +19,8 @@ from ..objects.object_turns import describe_blocked, plan_rotation
 from ..points.adapter import Deed, Points
 from ..points.point_turns import edited_points, local_matrix, require_movable
 from ..solver.property_table import Journal
+from ..viewport.ghost import outline_of_bones
 from ..what_counts import chosen_bones, chosen_objects
-from .ghost import outline_of_bones
 
 
 class LiveTurn:

@@ -1,0 +1,1 @@
+"""Hinges as bones, which carry objects or the vertices of one mesh."""

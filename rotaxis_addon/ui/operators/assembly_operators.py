@@ -1,0 +1,1 @@
+"""Operators that find an assembly's hinges, and review them."""

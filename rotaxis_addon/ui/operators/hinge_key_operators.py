@@ -1,0 +1,1 @@
+"""Operators that key and animate hinges."""

@@ -1,0 +1,1 @@
+"""Operators that make hinges follow each other."""

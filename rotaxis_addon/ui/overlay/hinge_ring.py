@@ -1,0 +1,1 @@
+"""The active hinge's ring, which turns its parts."""

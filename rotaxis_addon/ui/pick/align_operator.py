@@ -1,0 +1,1 @@
+"""Pick and Align."""

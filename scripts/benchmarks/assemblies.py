@@ -1,0 +1,3 @@
+"""Finding an assembly's hinges."""
+
+CASES = ()

@@ -1,0 +1,3 @@
+"""Keying a turn."""
+
+CASES = ()

@@ -1,0 +1,3 @@
+"""Playing linkages."""
+
+CASES = ()
