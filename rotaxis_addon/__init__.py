@@ -31,6 +31,8 @@ if _TYPE_CHECKING:
     from .scene.points.point_turns import rotate_mesh as rotate_mesh
     from .scene.points.point_turns import transform_mesh as transform_mesh
 
+__version__ = "1.0.0"
+
 # Only the names that work without Blender, so that `import *` does too.
 __all__ = [
     "Axis",
