@@ -6,6 +6,7 @@ from bpy.types import ID, Collection, Object
 
 from ..core.errors import RotaxisError
 from . import current
+from .editability import is_local
 
 
 def exists(block: ID) -> bool:
@@ -45,6 +46,6 @@ def editable_collections(obj: Object) -> list[Collection]:
     homes = [
         home
         for home in obj.users_collection
-        if home not in automatic and home.is_editable and not home.override_library
+        if home not in automatic and is_local(home)
     ]
     return homes or [current.scene().collection]

@@ -12,6 +12,7 @@ import numpy as np
 from ...core.inputs import Array
 from .. import current
 from ..evaluation import from_blender
+from ..what_counts import has_edited_data, is_shown
 from .mesh_arrays import box_of
 
 _NOT_SHOWN = -1
@@ -31,14 +32,14 @@ class ShownMesh(NamedTuple):
     """Valid until the scene changes."""
 
     data: Mesh  # Evaluated.
-    edited: Object | None  # Its original, if that is in Edit Mode: `data` is then only a shell.
+    edited: Object | None  # Its original, if its mesh is being edited: `data` is then a shell.
     is_solid: bool
     box: Array  # 2×3.
 
     @classmethod
     def of(cls, obj: Object, is_solid: bool = True) -> "ShownMesh":
         original = original_of(obj)
-        is_edited = original.type == "MESH" and original.mode == "EDIT"
+        is_edited = original.type == "MESH" and has_edited_data(original)
         is_own = is_edited and evaluated_of(original).data == obj.data
         return cls(cast(Mesh, obj.data), original if is_own else None, is_solid, box_of(obj))
 
@@ -54,7 +55,7 @@ class ShownMesh(NamedTuple):
 def all_shown_meshes(viewport: SpaceView3D | None) -> tuple[list[ShownMesh], Array, Array]:
     """The different meshes; and for each of their n uses, which it is, and its 4×4 matrix."""
     depsgraph = bpy.context.evaluated_depsgraph_get()
-    is_visible = cache(lambda obj: obj.visible_get(viewport=viewport))
+    is_visible = cache(lambda obj: is_shown(obj, viewport))
     originals = (
         obj for obj in current.view_layer().objects if obj.type == "MESH" or may_instance(obj)
     )
@@ -112,7 +113,7 @@ def shown_by(
     owners: Collection[Object], viewport: SpaceView3D | None = None, even_hidden: bool = False
 ) -> Iterator[Shown]:
     """What these objects show. The scene's instances are gone through only if they have any."""
-    visible = {obj for obj in owners if even_hidden or obj.visible_get(viewport=viewport)}
+    visible = {obj for obj in owners if even_hidden or is_shown(obj, viewport)}
     if not any(map(may_instance, visible)):
         for obj in visible:
             yield Shown(shown := evaluated_of(obj), obj, from_blender(shown.matrix_world))

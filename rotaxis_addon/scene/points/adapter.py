@@ -14,6 +14,7 @@ from ...core.rotation import inverse
 from ...core.vectors import transform_points
 from ..data_blocks import exists
 from ..meshes.mesh_arrays import Items, read
+from ..what_counts import has_edited_data, is_in_edit_mode
 
 Deed = Callable[[], None]
 
@@ -26,7 +27,7 @@ class Points:
 
     def __init__(self, obj: Object) -> None:
         self.obj = obj
-        self.is_whole = not obj.mode.startswith("EDIT")
+        self.is_whole = not is_in_edit_mode(obj)
 
     def is_empty(self) -> bool:
         raise NotImplementedError
@@ -44,7 +45,7 @@ class Points:
         raise NotImplementedError
 
     def is_intact(self) -> bool:
-        return exists(self.obj) and self.is_whole != self.obj.mode.startswith("EDIT")
+        return exists(self.obj) and self.is_whole != is_in_edit_mode(self.obj)
 
     def marks(self) -> Array:
         """n×3: those that count for an axis, in order, and so without handles."""
@@ -139,7 +140,7 @@ def shape_keys_to_move(obj: Object) -> list[bpy.types.ShapeKey]:
     """All of them outside Edit Mode. In it, Blender sees to the active one. None may be locked."""
     shapes = getattr(obj.data, "shape_keys", None)
     keys = list(shapes.key_blocks) if shapes else []
-    is_edited = getattr(obj.data, "is_editmode", False)
+    is_edited = has_edited_data(obj)
     for key in [obj.active_shape_key] if is_edited else keys:
         if key and key.lock_shape:
             raise RotaxisError(f'The shape key "{key.name}" of "{obj.name}" is locked: unlock it')

@@ -12,8 +12,9 @@ from ...core.geometry import Axis
 from ...core.inputs import Array, Numbers, as_matrix, as_number
 from ...core.rotation import inverse, rotation_matrix
 from ..data_blocks import as_object
+from ..editability import is_local
 from ..evaluation import update, world_matrices
-from ..what_counts import objects_in_edit_mode
+from ..what_counts import has_edited_data, is_in_edit_mode, objects_in_edit_mode
 from .adapter import Points, shape_keys_to_move
 from .attributes import CloudPoints, OldStrokePoints, StrokePoints
 from .curves import CurvePoints
@@ -68,7 +69,7 @@ def points_of(obj: Object) -> Points:
         raise RotaxisError(
             f'"{obj.name}" has no points to turn: rotate the object, or convert it to a mesh'
         )
-    if obj.type != "MESH" and getattr(obj.data, "is_editmode", False) and obj.mode != "EDIT":
+    if obj.type != "MESH" and has_edited_data(obj) and not is_in_edit_mode(obj):
         raise RotaxisError(f'The data of "{obj.name}" is being edited in another object: use that')
     return _ADAPTERS[obj.type](obj)
 
@@ -107,7 +108,7 @@ def move_points(targets: Sequence[Points], matrix: Numbers) -> list[str]:
 
 def require_movable(points: Points) -> None:
     obj, data = points.obj, cast(ID, points.obj.data)
-    if not data.is_editable or data.override_library:
+    if not is_local(data):
         noun = "mesh" if obj.type == "MESH" else "data"
         raise RotaxisError(f'The {noun} of "{obj.name}" is library data: make it local')
     if obj.use_dynamic_topology_sculpting:
