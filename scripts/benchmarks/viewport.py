@@ -11,7 +11,8 @@ from mathutils import Matrix
 
 import rotaxis_addon as rx
 from rotaxis_addon.core.picking.snapping import snapped
-from rotaxis_addon.core.picking.under_mouse import Hit, View
+from rotaxis_addon.core.picking.under_mouse import Hit
+from rotaxis_addon.core.picking.view import View
 from rotaxis_addon.scene import current
 from rotaxis_addon.scene.evaluation import update
 from rotaxis_addon.scene.viewport.ghost import outline_of_objects

@@ -12,6 +12,7 @@ from ..surfaces.polygon import Polygon, measure_polygon
 from ..surfaces.polygon_index import Boxes
 from ..surfaces.welded import Polygons
 from .patch import Patch, Placed
+from .view import View
 
 KINDS = ("vertex", "edge", "face")
 _CHUNK_BUDGET = 100  # As many as can be searched within a frame.
@@ -19,39 +20,6 @@ _SHRINK = 2.5  # Each narrowing of the search leaves about a sixth of its area.
 _SMALLEST_RADIUS = 0.01  # Pixels.
 _EDGE_SHARE = 0.8  # Of the radius, so that near an edge's end its vertex wins.
 _SHORT_EDGE_SHARE = 0.25  # Of its length, or a fine mesh would offer nothing but vertices.
-
-
-class Sight(NamedTuple):
-    """How a point of the scene stands to the mouse and the eye."""
-
-    mouse_offset: tuple[float, float]  # In pixels, from the point to the mouse.
-    under_mouse: Array  # The place under the mouse that is as far away as the point.
-    away: Array  # The direction from the eye through the point.
-
-
-class View(NamedTuple):
-    matrix: Array  # World to clip space: Blender's perspective_matrix.
-    size: tuple[float, float]  # In pixels, as is the mouse.
-    radius: float = 10  # How near the mouse must come to a vertex or an edge.
-    see_through: bool = False
-
-    def around(self, mouse: Sequence[float]) -> Array:
-        """World to clip space, with x/w and y/w in pixels from the mouse."""
-        pixels = np.diag([self.size[0] / 2, self.size[1] / 2, 1, 1])
-        pixels[:2, 3] = pixels.diagonal()[:2] - mouse
-        return pixels @ self.matrix
-
-    def sight(self, point: Array, mouse: Sequence[float]) -> Sight | None:
-        """None if the point is behind the eye."""
-        to_clip = self.around(mouse)
-        x, y, z, w = to_clip @ (*point, 1)
-        if w <= 0:
-            return None
-        under_mouse = np.linalg.solve(to_clip, (0, 0, z, w))
-        deeper = np.linalg.solve(to_clip, (0, 0, 1, 0))
-        return Sight(
-            (-x / w, -y / w), under_mouse[:3] / under_mouse[3], deeper[:3] - point * deeper[3]
-        )
 
 
 class Source(NamedTuple):

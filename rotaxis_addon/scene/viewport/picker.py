@@ -7,7 +7,8 @@ from bpy.types import SpaceView3D
 import numpy as np
 
 from ...core.picking.patch import Placed
-from ...core.picking.under_mouse import KINDS, Hit, View, pick
+from ...core.picking.under_mouse import KINDS, Hit, pick
+from ...core.picking.view import View
 from ...core.surfaces.polygon_index import Boxes, PolygonIndex
 from ..meshes.instances import all_shown_meshes
 from ..meshes.mesh_arrays import with_loose_parts

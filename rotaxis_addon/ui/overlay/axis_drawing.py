@@ -1,4 +1,4 @@
-"""An axis as an arrowed line, and a turn about it as an arc."""
+"""An axis as an arrowed line, and a turn about it as a ticked ring and an arc."""
 
 import math
 
@@ -9,7 +9,7 @@ from ...core.geometry import Axis, perpendiculars
 from ...core.inputs import Array
 from . import drawing
 
-ARC_RADIUS = 60  # All sizes are in pixels.
+ARC_RADIUS = 80  # All sizes are in pixels.
 _ARROW_LENGTH = 130
 _LINE_LENGTH = 1500
 
@@ -27,7 +27,7 @@ def draw_axis(context: Context, axis: Axis) -> None:
 
 
 def draw_arc(context: Context, axis: Axis, angle: float, zero: Array | None) -> None:
-    """Counted from `zero`, a unit vector across the axis."""
+    """Draw the turn as a slice of the ring, from `zero`, a unit vector across the axis."""
     if not angle:
         return
     pixel = drawing.pixel_size(context, axis.point)
@@ -40,23 +40,27 @@ def draw_arc(context: Context, axis: Axis, angle: float, zero: Array | None) -> 
     _arrowhead(rim[-1] - 10 * pixel * tangent, tangent, 12 * pixel, color)
 
 
-def draw_swing(
+def ring_points(context: Context, axis: Axis, radius: float = ARC_RADIUS) -> Array:
+    """Return points all round a ring of this many pixels, at most a few pixels apart."""
+    spokes = _spokes(axis, None, np.linspace(0, math.tau, 145))
+    return axis.point + spokes * radius * drawing.pixel_size(context, axis.point)
+
+
+def draw_ring(
     context: Context,
     axis: Axis,
-    limits: tuple[float, float] | None,
-    angle: float,
     zero: Array | None,
+    color: tuple[float, ...],
+    radius: float = ARC_RADIUS,
 ) -> None:
-    """A hinge's range, which is a whole circle if it has no limits, and a hand at its angle."""
-    radius = 1.6 * ARC_RADIUS * drawing.pixel_size(context, axis.point)
-    rim = axis.point + radius * _spokes(axis, zero, _arc_angles(*(limits or (0, math.tau))))
-    color = drawing.theme_color("gizmo_secondary")
-    if limits:
-        drawing.fan(axis.point, rim, (*color[:3], 0.25))
-        rim = np.vstack([axis.point, rim, axis.point])
-    drawing.lines(rim, color, 2, "LINE_STRIP")
-    (hand,) = axis.point + 1.15 * radius * _spokes(axis, zero, np.array([angle]))
-    drawing.lines(np.array([axis.point, hand]), drawing.theme_color("gizmo_hi"), 2)
+    """Draw a ring with a tick at every 15° from `zero`, and a longer one at every 90°."""
+    drawing.lines(ring_points(context, axis, radius), color, 2, "LINE_STRIP")
+    degrees = np.arange(0, 360, 15)
+    spokes = _spokes(axis, zero, np.radians(degrees)) * drawing.pixel_size(context, axis.point)
+    lengths = np.where(degrees % 90 == 0, 12, 6)
+    inner = axis.point + spokes * radius
+    outer = inner + spokes * lengths[:, None]
+    drawing.lines(np.stack([inner, outer], axis=1), color, 1.5)
 
 
 def _spokes(axis: Axis, zero: Array | None, angles: Array) -> Array:

@@ -6,6 +6,7 @@ from typing import Any
 
 import bpy
 from bpy.types import Context, Region
+import blf
 import gpu
 import numpy as np
 from gpu.types import GPUBatch
@@ -15,6 +16,7 @@ from ...core.inputs import Array
 from ...scene.evaluation import from_blender, to_blender
 
 _state: Any = gpu.state  # The stubs say that its getters return None.
+_FONT = 0  # Blender's own.
 _LINE_SHADER = "POLYLINE_UNIFORM_COLOR"  # Vulkan ignores the line width of the plain one.
 
 
@@ -102,6 +104,28 @@ def dot(context: Context, point: Array, color: tuple[float, ...], radius: float)
     right, up = np.array(context.region_data.view_matrix)[:2, :3]
     rim = ring(right, up, np.linspace(0, 2 * np.pi, 17))
     fan(point, point + rim * radius * pixel_size(context, point), color)
+
+
+def label_at_mouse(text: str, x: float, y: float) -> None:
+    """Write beside a pixel of the region that is being drawn, from any 3D drawing callback."""
+    _, _, width, height = _state.viewport_get()
+    pixels_to_clip = np.diag([2 / width, 2 / height, 1, 1])
+    pixels_to_clip[:2, 3] = -1
+    matrices: Any = gpu.matrix
+    with matrices.push_pop(), matrices.push_pop_projection():
+        matrices.load_identity()
+        matrices.load_projection_matrix(to_blender(pixels_to_clip))
+        blf.size(_FONT, 14 * ui_scale())
+        text_width, _ = blf.dimensions(_FONT, text)
+        margin = 6 * ui_scale()
+        left, bottom = x + 3 * margin, y + 2 * margin
+        right, top = left + text_width + 2 * margin, bottom + 4 * margin
+        plate = np.array([(left, bottom, 0), (right, bottom, 0), (right, top, 0), (left, top, 0)])
+        fan(plate[0], plate[1:], (0, 0, 0, 0.7))
+        blf.position(_FONT, left + margin, bottom + 1.2 * margin, 0)
+        blf.color(_FONT, 1, 1, 1, 1)
+        blf.draw(_FONT, text)
+    _state.blend_set("ALPHA")  # Writing switches it off.
 
 
 def ring(first: Array, second: Array, angles: Array) -> Array:

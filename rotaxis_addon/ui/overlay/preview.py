@@ -9,17 +9,13 @@ from ...core.angles import spoke_toward
 from ...core.geometry import Axis
 from ...core.inputs import Array
 from ...core.rotation import rotation_matrix
-from ...scene.hinge_record import limits_of
-from ...scene.hinges.hinge import axis_of_pose
-from ...scene.hinges.survey import rest_direction
 from ...scene.viewport.ghost import outline_of_bones, outline_of_geometry, outline_of_objects
 from ...scene.what_counts import chosen_bones, chosen_objects
 from ..caches import cached
-from ..operators.hinge_operators import active_hinge
 from ..running_picks import running
 from ..settings import axis_of, has_axis, settings_of, viewport_of
 from . import drawing
-from .axis_drawing import draw_arc, draw_axis, draw_swing
+from .axis_drawing import draw_arc, draw_axis
 
 _MOST_DOTS = 100  # Each lone vertex is drawn by itself, which is slow.
 _handles: list[object] = []
@@ -42,10 +38,6 @@ def _draw() -> None:
                 zero = None if _is_busy(context) else _draw_ghost(context, axis, settings.angle)
                 draw_arc(context, axis, settings.angle, zero)
             draw_axis(context, axis)
-        if hinge := active_hinge(context):
-            zero = cached("hinge", hinge, lambda: rest_direction(hinge))
-            axis = axis_of_pose(hinge.matrix_world)
-            draw_swing(context, axis, limits_of(hinge), hinge.rotation_euler.z, zero)
 
 
 def _is_busy(context: Context) -> bool:

@@ -7,7 +7,8 @@ from bpy.types import Context, Region
 import numpy as np
 from mathutils.geometry import tessellate_polygon
 
-from ...core.picking.under_mouse import KINDS, Hit, View
+from ...core.picking.under_mouse import KINDS, Hit
+from ...core.picking.view import View
 from ...core.surfaces.feature import Feature
 from ...core.surfaces.polygon import fan_triangles
 from ...scene.evaluation import from_blender

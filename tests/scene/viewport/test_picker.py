@@ -9,7 +9,7 @@ from mathutils import Matrix, Vector
 from helpers import add, add_mesh, apply, close, edit, pick, same_line, untidy, world, world_points
 from parts import rod, solid
 from rotaxis_addon.core.picking.gesture import Gesture
-from rotaxis_addon.core.picking.under_mouse import View
+from rotaxis_addon.core.picking.view import View
 from rotaxis_addon.scene.viewport.ghost import outline_of_geometry, outline_of_objects
 from rotaxis_addon.scene.viewport.picker import Picker
 
