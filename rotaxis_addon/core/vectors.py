@@ -24,6 +24,11 @@ def transform_points(matrix: Array, points: Array) -> Array:
     return points @ matrix[:3, :3].T + matrix[:3, 3]
 
 
+def apply_each(matrices: Array, vectors: Array) -> Array:
+    """Multiply each of n vectors by its own matrix, or all by a single one."""
+    return np.einsum("...ij,...j->...i", matrices, vectors)
+
+
 def take_rows(values: Array, rows: Array | list[int]) -> Array:
     """Some rows of an array in which a single row stands for all."""
     return values if len(values) == 1 else values[rows]

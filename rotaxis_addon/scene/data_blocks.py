@@ -43,9 +43,5 @@ def editable_collections(obj: Object) -> list[Collection]:
     """Where a new object should go, to be beside this one."""
     physics = current.scene().rigidbody_world  # Blender fills its collections by itself.
     automatic = (physics.collection, physics.constraints) if physics else ()
-    homes = [
-        home
-        for home in obj.users_collection
-        if home not in automatic and is_local(home)
-    ]
+    homes = [home for home in obj.users_collection if home not in automatic and is_local(home)]
     return homes or [current.scene().collection]

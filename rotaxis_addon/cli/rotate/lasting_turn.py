@@ -17,23 +17,22 @@ from ...scene.data_blocks import editable_collections
 from ...scene.editability import IS_LIBRARY_DATA, is_library_data
 from ...scene.evaluation import world_matrices
 from ...scene.hierarchy import children_by_parent, topmost, with_descendants
-from ...scene.objects.object_move import Move
-from ...scene.objects.object_turns import plan_rotation, raise_if_blocked
+from ...scene.objects.object_move import ObjectMove
 from ...scene.objects.object_writer import channel_paths
 from ...scene.objects.parent_link import Parenting, ParentLink
 from ...scene.objects.shape_warnings import helpers_of, shape_warnings
 from ...scene.solver.dependencies import active_constraints
 
 
-def turn_for_good(objects: list[Object], axis: Axis, angle: float) -> Move:
+def turn_for_good(objects: list[Object], axis: Axis, angle: float) -> ObjectMove:
     """All or nothing, though on an error the scene is only fit to be thrown away."""
     animated = [obj for obj in topmost(objects) if _is_animated(obj)]
     carriers = dict(zip(animated, map(_put_under_empty, animated), strict=True))
     riders = set(with_descendants(animated))
     turned = [*carriers.values(), *(obj for obj in objects if obj not in riders)]
-    move = plan_rotation(turned, axis, angle, keys_block=True)
+    move = ObjectMove(turned, Motion.about(axis, angle), keys_block=True)
     move.run(skip_blocked=False)
-    raise_if_blocked(move)
+    move.raise_if_blocked()
     if animated:
         names = quoted(obj.name for obj in animated)
         warn(f"{names}: animated, and so put under a new Empty that holds the turn")
@@ -64,7 +63,7 @@ def _is_animated(obj: Object) -> bool:
     """Also by a muted clip, or by a cache, as from USD."""
     paths = {curve.data_path for curve in transform_keys(obj, muted_too=True)}
     is_cached = any(each.type == "TRANSFORM_CACHE" for each in active_constraints(obj))
-    return is_cached or not paths.isdisjoint(channel_paths(obj, may_scale=False)[:2])
+    return is_cached or not paths.isdisjoint(channel_paths(obj)[:2])
 
 
 def _put_under_empty(obj: Object) -> Object:
@@ -94,6 +93,6 @@ def _make_up_for_prototypes(turned: list[Object], matrix: Array) -> set[Object]:
     for space, collection in zip(spaces, instancers.values(), strict=True):
         space[:3, 3] -= space[:3, :3] @ collection.instance_offset[:]
     motion = Motion.by(spaces @ np.linalg.inv(matrix) @ np.linalg.pinv(spaces))
-    move = Move(list(instancers), motion, keys_block=True, locks_block=False)
+    move = ObjectMove(list(instancers), motion, keys_block=True, locks_block=False)
     move.run(skip_blocked=True)
     return set(instancers) - set(move.result.blocked)

@@ -54,7 +54,7 @@ class Motion(NamedTuple):
         return self._replace(matrices=take_rows(self.matrices, rows), angles=angles)
 
     def steps(self, before: Array, now: Array) -> Steps:
-        """What is left for the channels to do, given the parent spaces before the move and now."""
+        """Find what is left for the channels to do, given the parent spaces before and now."""
         inverses = np.linalg.inv(now)
         matrices = inverses @ (self.matrices @ before)
         extent = length(inverses[:, :3, 3]) + length(matrices[:, :3, 3])
@@ -69,36 +69,49 @@ class Motion(NamedTuple):
 
 
 def is_rigid(matrices: Array) -> Array:
-    """Whether each matrix's linear part only turns."""
+    """Say whether each matrix's linear part only turns."""
     linear = matrices[..., :3, :3]
-    error = np.abs(linear.swapaxes(-1, -2) @ linear - np.eye(3)).max(axis=(-1, -2))
+    products = linear.swapaxes(-1, -2) @ linear
+    error = np.abs(products - np.eye(3)).max(axis=(-1, -2))
     return (error <= NOISE) & (np.linalg.det(linear) > 0)
 
 
 def stretches(matrix: Array) -> bool:
-    """Whether it scales unevenly or shears, short of flattening."""
-    linear = matrix[:3, :3]
-    return not (is_flat(matrix[None])[0] or is_rigid(linear / np.cbrt(np.linalg.det(linear))))
+    """Say whether a matrix scales unevenly or shears, short of flattening."""
+    return not (is_flat(matrix[None])[0] or keeps_shapes(matrix[None]))
+
+
+def keeps_shapes(matrices: Array) -> bool:
+    """Say whether all of n×4×4 matrices only turn, shift, mirror and scale evenly."""
+    if is_flat(matrices).any():
+        return False
+    linear = matrices[:, :3, :3]
+    factors = np.cbrt(np.linalg.det(linear))  # Negative for a mirror.
+    return bool(is_rigid(linear / factors[:, None, None]).all())
 
 
 def is_flat(spaces: Array) -> Array:
-    """Whether each of n×4×4 matrices has a zero scale, so that nothing inside it can undo it."""
+    """Say whether each of n×4×4 matrices has a zero scale, so that nothing inside it can undo it."""
     linear = spaces[:, :3, :3]
-    return ~(np.abs(np.linalg.det(linear)) > _FLAT * _column_lengths(linear).prod(axis=1))
+    volumes = np.abs(np.linalg.det(linear))
+    box_volumes = _column_lengths(linear).prod(axis=1)
+    return ~(volumes > _FLAT * box_volumes)  # Written so that NaN counts as flat.
 
 
 def on_target(worlds: Array, targets: Array, passed: list[Array], angle_noise: Array) -> Array:
-    """Whether each of n×4×4 world matrices is its target, as far as float32 can tell.
+    """Say whether each of n×4×4 world matrices is its target, as far as float32 can tell.
 
     `passed` holds the matrices that the result was computed through, the old world matrix first.
     `angle_noise` is how coarsely each object's own angles are stored.
     """
+    # Each column has its own allowance: the three axes, and then the origin.
     sizes = _column_lengths(targets[:, :3])
     allowed = (4 * NOISE + angle_noise[:, None]) * sizes
     allowed[:, :3] += NOISE * _column_lengths(passed[0][:, :3, :3])
     distances = sum(length(matrices[:, :3, 3]) for matrices in (targets, *passed))
     allowed[:, 3] = NOISE * (sizes[:, :3].max(axis=1) + distances)
-    return np.logical_and.reduce(_column_lengths((worlds - targets)[:, :3]) <= allowed, axis=1)
+    errors = _column_lengths((worlds - targets)[:, :3])
+    return (errors <= allowed).all(axis=1)
 
 
 def _column_lengths(matrices: Array) -> Array:

@@ -1,9 +1,10 @@
 """An armature's pose as arrays: where its bones are, and the spaces that their channels act in."""
 
+from functools import cached_property
 from typing import NamedTuple, cast
 
 import bpy
-from bpy.types import Armature, Object, PoseBone, bpy_prop_collection
+from bpy.types import Armature, Constraint, Object, PoseBone, bpy_prop_collection
 import numpy as np
 from mathutils import Matrix
 
@@ -14,16 +15,29 @@ from ..evaluation import from_blender
 from ..meshes.mesh_arrays import Items, read
 from ..objects.parent_spaces import PARENT_LIKE
 from ..solver.dependencies import active_constraints
-from ..solver.property_table import PropertyTable
+from ..solver.property_table import Posed, PropertyTable
 
 NO_PARENT = -1
+_FULL_SCALE = 0  # The number of Inherit Scale: Full.
 
 
 class BoneSpaces(NamedTuple):
-    """Each n×4×4, to world space. They differ where a bone does not simply follow its parent."""
+    """The spaces that the channels of n bones act in, each n×4×4 and to world space.
+
+    They differ where a bone does not simply follow its parent.
+    """
 
     rotation: Array
     location: Array
+
+    def are_one(self) -> bool:
+        """Say whether each bone has the same space for its rotation as for its location."""
+        return self.rotation is self.location or np.array_equal(self.rotation, self.location)
+
+    def take(self, places: Array) -> "BoneSpaces":
+        if len(places) == len(self.rotation):
+            return self
+        return BoneSpaces(self.rotation[places], self.location[places])
 
 
 def armature_of(bone: PoseBone) -> Object:
@@ -31,33 +45,29 @@ def armature_of(bone: PoseBone) -> Object:
 
 
 def pose_bones(armature: Object) -> "bpy_prop_collection[PoseBone]":
-    """Parents come before their children."""
+    """Give the pose bones, in which parents come before their children."""
     return cast(bpy.types.Pose, armature.pose).bones
 
 
 def ends_of(bone: PoseBone) -> Array:
-    """Its head and its tail, in world space."""
+    """Give the bone's head and tail in world space."""
     world = from_blender(armature_of(bone).matrix_world)
     return transform_points(world, np.array([bone.head[:], bone.tail[:]]))
 
 
 class Skeleton:
-    """Of an evaluated armature with b bones. What does not change as they move is read once."""
+    """The b bones of an evaluated armature. What does not change as they move is read once."""
 
     def __init__(self, armature: Object) -> None:
-        self.armature, self.bones = armature, pose_bones(armature)[:]
+        self.armature = armature
+        self.bones = pose_bones(armature)[:]
         self.table = PropertyTable(self.bones, np.arange(len(self.bones)), armature)
-        self.rows = {bone: row for row, bone in enumerate(self.bones)}
-        parents = [self.rows[parent] if (parent := b.parent) else NO_PARENT for b in self.bones]
-        self.parents = np.array(parents, dtype=int)
-        self.constraints = {
-            row: active
-            for row, b in enumerate(self.bones)
-            if b.constraints and (active := active_constraints(b))
-        }
+        self.rotation_modes = read(pose_bones(armature), "rotation_mode", 1, np.int32)
+        self.parents = self._parent_rows()
+        self.constraints = self._active_constraints()
+
         rest = cast(Armature, armature.data).bones
-        places = {name: place for place, name in enumerate(rest.keys())}
-        order = [places[name] for name in pose_bones(armature).keys()]  # noqa: SIM118
+        order = self._order_of_rest_bones(rest)
         self._rest = _matrices(rest, "matrix_local")[order]  # b×4×4.
 
         def flag(name: str) -> Array:
@@ -66,43 +76,92 @@ class Skeleton:
         has_parent = self.parents != NO_PARENT
         self.is_connected = flag("use_connect") & has_parent
         self.inherits_rotation = flag("use_inherit_rotation")
-        inherits_scale = read(rest, "inherit_scale", 1, np.int32)[order] == 0  # FULL.
-        self._is_simple = flag("use_local_location") & (
-            ~has_parent | (self.inherits_rotation & inherits_scale)
-        )
+        inherits_scale = read(rest, "inherit_scale", 1, np.int32)[order] == _FULL_SCALE
+        inherits_all = ~has_parent | (self.inherits_rotation & inherits_scale)
+        self._is_simple = inherits_all & flag("use_local_location")
+
+    def row_of(self, bone: Posed) -> int:
+        return self._rows[bone]
+
+    def rows_of(self, bones: list[PoseBone]) -> Array:
+        """Give the rows of these bones, in rising order."""
+        if len(bones) == len(self.bones):
+            return np.arange(len(bones))
+        return np.sort(np.array([self._rows[bone] for bone in bones], dtype=int))
 
     def worlds(self) -> Array:
-        """b×4×4."""
-        return from_blender(self.armature.matrix_world) @ _matrices(
-            pose_bones(self.armature), "matrix"
-        )
+        """Read the b×4×4 world matrices of the bones."""
+        return from_blender(self.armature.matrix_world) @ self._poses()
 
     def spaces(self, rows: Array) -> BoneSpaces:
-        poses, parents = _matrices(pose_bones(self.armature), "matrix"), self.parents[rows]
-        rotation = self._rest[rows]
-        children = np.flatnonzero(parents != NO_PARENT)
-        distinct, which = np.unique(parents[children], return_inverse=True)
-        carried = poses[distinct] @ np.linalg.inv(self._rest[distinct])
-        rotation[children] = carried[which] @ rotation[children]
+        """Work out the spaces that the channels of these rows act in, as the pose is now."""
+        rotation = self._simple_spaces(rows)
+        world = from_blender(self.armature.matrix_world)
+        if self._is_simple[rows].all() and not self.constraints:
+            both = exact_zeros(world @ rotation)
+            return BoneSpaces(both, both)
         location = rotation.copy()
         for place in np.flatnonzero(~self._is_simple[rows]).tolist():
             rotation[place], location[place] = _asked_of_blender(self.bones[rows[place]])
-        for place in np.flatnonzero(np.isin(rows, list(self.constraints))).tolist():
-            if all(each.type in PARENT_LIKE for each in self.constraints[rows[place]]):
+        for place, row in enumerate(rows.tolist()):
+            constraints = self.constraints.get(row)
+            if constraints and all(each.type in PARENT_LIKE for each in constraints):
                 # Such constraints act from the left, as a parent does.
-                bone = self.bones[rows[place]]
-                extra = poses[rows[place]] @ np.linalg.pinv(_posed_by(bone, bone.matrix_basis))
-                rotation[place], location[place] = extra @ rotation[place], extra @ location[place]
-        world = from_blender(self.armature.matrix_world)
+                bone = self.bones[row]
+                unconstrained = _posed_by(bone, bone.matrix_basis)
+                by_constraints = from_blender(bone.matrix) @ np.linalg.pinv(unconstrained)
+                rotation[place] = by_constraints @ rotation[place]
+                location[place] = by_constraints @ location[place]
         return BoneSpaces(exact_zeros(world @ rotation), exact_zeros(world @ location))
+
+    def _simple_spaces(self, rows: Array) -> Array:
+        """Give the spaces, within the armature, of bones that inherit all from their parents."""
+        spaces = self._rest[rows]
+        parents = self.parents[rows]
+        children = np.flatnonzero(parents != NO_PARENT)
+        if len(children):
+            distinct, which = np.unique(parents[children], return_inverse=True)
+            rest_to_pose = self._poses()[distinct] @ np.linalg.inv(self._rest[distinct])
+            spaces[children] = rest_to_pose[which] @ spaces[children]
+        return spaces
+
+    def _poses(self) -> Array:
+        return _matrices(pose_bones(self.armature), "matrix")
+
+    @cached_property
+    def _rows(self) -> dict[Posed | None, int]:
+        rows: dict[Posed | None, int] = dict(zip(self.bones, range(len(self.bones)), strict=True))
+        rows[None] = NO_PARENT
+        return rows
+
+    def _parent_rows(self) -> Array:
+        rows = self._rows
+        return np.array([rows[bone.parent] for bone in self.bones], dtype=int)
+
+    def _active_constraints(self) -> dict[int, list[Constraint]]:
+        found = {}
+        for row, bone in enumerate(self.bones):
+            if bone.constraints and active_constraints(bone):
+                found[row] = active_constraints(bone)
+        return found
+
+    def _order_of_rest_bones(self, rest: Items) -> Array:
+        """Find each pose bone's place among the armature's bones, which may be in another order."""
+        rest_names = rest.keys()
+        pose_names = pose_bones(self.armature).keys()
+        if rest_names == pose_names:
+            return np.arange(len(pose_names))
+        places = {name: place for place, name in enumerate(rest_names)}
+        return np.array([places[name] for name in pose_names])
 
 
 def _matrices(items: Items, name: str) -> Array:
-    return read(items, name, 16).reshape(-1, 4, 4).swapaxes(1, 2).astype(np.float64, order="C")
+    by_columns = read(items, name, 16).reshape(-1, 4, 4)
+    return by_columns.swapaxes(1, 2).astype(np.float64, order="C")
 
 
 def _posed_by(bone: PoseBone, basis: Matrix) -> Array:
-    """Its pose for these channels, before constraints."""
+    """Work out the pose that these channels give the bone, before its constraints."""
     rest, parent = bone.bone, bone.parent
     if parent is None:
         return from_blender(rest.convert_local_to_pose(basis, rest.matrix_local))
@@ -115,7 +174,7 @@ def _posed_by(bone: PoseBone, basis: Matrix) -> Array:
 
 
 def _asked_of_blender(bone: PoseBone) -> tuple[Array, Array]:
-    """It alone knows what Inherit Rotation, Inherit Scale and Local Location do."""
+    """Ask Blender for a bone's two spaces, as it alone knows what the options to inherit do."""
     rotation = _posed_by(bone, Matrix())
     location = rotation.copy()
     size = max(float(np.abs(rotation[:3, 3]).max()), 1.0)  # So the difference keeps its digits.

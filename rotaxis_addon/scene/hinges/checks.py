@@ -18,8 +18,9 @@ from ..hierarchy import ancestors, children_by_parent, topmost
 from ..hinge_record import is_hinge, is_socket
 from ..objects.parent_link import ParentLink
 from ..objects.parent_spaces import PARENT_LIKE
-from ..solver.dependencies import active_constraints, all_leaders, has_plain_parent, what_overrides
+from ..solver.dependencies import active_constraints, all_leaders, has_plain_parent
 from ..solver.property_table import PropertyTable
+from ..solver.reasons import what_overrides
 
 _TRIAL_ANGLES = (1.0, -2.5, 0.0)  # Radians: one each way, neither special, and back to rest.
 _CHAIN_NOISE = 16 * NOISE  # A mount, a socket, a hinge and their inverses each round.

@@ -12,7 +12,7 @@ from .. import hinge_record
 from ..editability import is_library_data
 from ..evaluation import evaluated, from_blender, to_blender, update
 from ..hierarchy import children_by_parent
-from ..objects.object_move import Move
+from ..objects.object_move import ObjectMove
 from ..objects.parent_link import parents_restored_on_error, spaces_by_parent
 from ..solver.property_table import PropertyTable
 from .building import give_socket, lacks_socket
@@ -70,7 +70,7 @@ def _hand_back(hinge: Object, parts: list[Object], spaces: Array) -> None:
             unparented[part] = wanted
     if unparented:  # With no parent inverse to hold the difference, their channels must.
         motion = Motion.by(np.array(list(unparented.values())))
-        move = Move(list(unparented), motion, keys_block=True, locks_block=False)
+        move = ObjectMove(list(unparented), motion, keys_block=True, locks_block=False)
         move.run(skip_blocked=False)
         refuse(move.result.blocked, f"{_NOT_REMOVED}, as its parts could not hold the pose")
 

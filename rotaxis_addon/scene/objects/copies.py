@@ -17,7 +17,7 @@ from ..animation import transform_keys
 from ..data_blocks import as_objects, editable_collections
 from ..evaluation import update
 from ..hierarchy import with_descendants
-from .object_move import Move
+from .object_move import ObjectMove
 from .object_writer import channel_paths
 from .references import references_in
 from .shape_warnings import shape_warnings
@@ -53,7 +53,7 @@ def copy_around(
     made: list[ID] = []
     try:
         copies = _duplicate(family, count, linked, made)
-        move = Move(copies, motion, keys_block=True, locks_block=False)
+        move = ObjectMove(copies, motion, keys_block=True, locks_block=False)
         move.run(skip_blocked=False)
         if move.result.blocked:
             names = [obj.name for obj in family] * count
@@ -126,7 +126,7 @@ def _without_deleted(family: list[Object], given: list[Object]) -> list[Object]:
 
 def _warn_of_muted_clips(family: list[Object]) -> None:
     def is_moved_back(obj: Object) -> bool:
-        paths = channel_paths(obj, may_scale=False)[:2]
+        paths = channel_paths(obj)[:2]
         return any(curve.data_path in paths for curve in transform_keys(obj, muted_too=True))
 
     chosen = set(family)

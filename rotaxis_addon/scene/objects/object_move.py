@@ -1,31 +1,38 @@
-"""Bring each object to matrix · (its world matrix), or leave it alone and say why.
+"""A move of whole objects.
 
-Objects with no parent are solved from their channels alone, and children of moved objects are left
-to ride. The others are solved in their parent spaces, generation by generation. Where a constraint
-or a driver has a say, the result is read back from Blender and checked.
+Plain hierarchies take a short way: their topmost objects are written, and the rest ride. Where a
+constraint or a driver has a say, the solver moves them in order and checks the result.
 """
 
 from collections.abc import Sequence
 
-from bpy.types import Object
+from bpy.types import FCurve, Object
 import numpy as np
 
-from ...core.inputs import EPS32, Array
-from ...core.poses.motion import Motion, on_target
+from ...core.poses.motion import Motion, keeps_shapes
+from ...core.wording import quoted
+from .. import current
 from ..animation import transform_drivers, transform_keys
 from ..evaluation import evaluated, update
+from ..hierarchy import ancestors
+from ..solver.attempts import Result, solve
+from ..solver.auto_keying import Moved, key_all, not_keyed, paths_to_key
 from ..solver.channels import AnimatedChannel, Blocker, Blockers
-from ..solver.dependencies import Dependencies, topmost_if_plain, what_overrides
+from ..solver.dependencies import all_leaders
+from ..solver.move import Move
 from ..solver.property_table import Posed, PropertyTable
-from .object_writer import Writer
-from .parent_spaces import parent_spaces, plain_parent_spaces
+from ..transform_settings import ignored_for_objects
+from .move_order import tops_if_plain
+from .object_plan import ObjectPlan
+from .object_writer import Writer, channel_paths
+from .parent_spaces import plain_parent_spaces
+from .shape_warnings import shape_warnings
 
 _WORLD_SPACE = np.eye(4)[None]
+_NO_KEY_HOLDS_IT = "no key can hold this move under an unevenly scaled parent; use a hinge"
 
 
-class Move:
-    """Runs once. Then `result` tells what became of each object, and can take it all back."""
-
+class ObjectMove(Move[Object]):
     def __init__(
         self,
         objects: Sequence[Object],
@@ -33,123 +40,82 @@ class Move:
         keys_block: bool = False,
         locks_block: bool = True,
     ) -> None:
-        self.objects, self.motion = objects, motion
+        super().__init__(objects, motion)
         self._keys_block = keys_block
-        self._blockers = Blockers({}, locks_block)
-        self.result = Writer(self._blockers)
+        self._locks_block = locks_block
 
-    def run(self, skip_blocked: bool) -> None:
-        """Without `skip_blocked`, one blocked object leaves all of them untouched."""
-        with evaluated(self.objects) as disabled:
-            driven = {obj for obj in self.objects if obj.animation_data and transform_drivers(obj)}
+    def auto_key(self) -> list[str]:
+        is_on = current.tool_settings().use_keyframe_insert_auto
+        unkeyable = set(self.result.by_parent_inverse)
+        may_scale = self.motion.may_scale
+        distorts = may_scale and not keeps_shapes(self.motion.matrices)
+        moved: dict[Object, Moved] = {}
+        for obj in self.result.written:
+            if (is_on or obj.animation_data) and obj not in unkeyable:
+                moved[obj] = {obj: paths_to_key(channel_paths(obj, distorts), may_scale)}
+        warnings = key_all(moved)
+        if is_on and unkeyable:
+            warnings.append(not_keyed(self.result.by_parent_inverse, _NO_KEY_HOLDS_IT))
+        return warnings
+
+    def _solve(self) -> None:
+        with evaluated(self.items) as disabled:
+            driven = {obj for obj in self.items if obj.animation_data and transform_drivers(obj)}
             # Blender plays the keys of a disabled object afresh as soon as it is enabled.
-            keyed = set(self.objects) if self._keys_block else disabled
-            animated: dict[Posed, list[AnimatedChannel]] = {
-                obj: _animated_channels(obj, obj in keyed) for obj in driven | keyed
-            }
-            self._blockers = self._blockers._replace(animated=animated)
-            table = PropertyTable(self.objects)
-            try:
-                if driven or not self._move_plain_hierarchies(table):
-                    self._move_by_generations(table)
-            except BaseException:
-                self.result.journal.restore()
-                raise
-            if self.result.blocked and not skip_blocked:
-                self.result.journal.restore()
+            keyed = set(self.items) if self._keys_block else disabled
+            blockers = Blockers(_animated_channels(keyed, driven), self._locks_block)
+            table = PropertyTable(self.items)
+            if driven or not self._move_plain_hierarchies(table, blockers):
+                solve(ObjectPlan(table, self.motion, blockers), self.result)
 
-    def _start_afresh(self) -> Writer:
-        self.result.journal.restore()
-        self.result = Writer(self._blockers)
-        return self.result
-
-    def _move_plain_hierarchies(self, table: PropertyTable) -> bool:
-        """The short way, which needs a single update. False if it will not do."""
-        if (tops := topmost_if_plain(self.objects)) is None:
+    def _move_plain_hierarchies(self, table: PropertyTable[Object], blockers: Blockers) -> bool:
+        """Take the short way, which needs a single update. False if that way will not do."""
+        tops = tops_if_plain(self.items)
+        if tops is None:
             return False
-        roots, children = tops
-        writer = self._start_afresh()
-        writer.write(table.take(roots), self.motion.take(roots), _WORLD_SPACE, _WORLD_SPACE)
-        if children:
-            spaces = plain_parent_spaces(child_table := table.take(children))
-            writer.write(child_table, self.motion.take(children), spaces, spaces)
-        some_ride = len(roots) + len(children) < len(self.objects)
-        if writer.blocked and some_ride:  # They may have been meant to ride on a blocked one.
+        writer = Writer(blockers, self.result)
+        roots = table.take(tops.roots)
+        writer.write(roots, self.motion.take(tops.roots), _WORLD_SPACE, _WORLD_SPACE)
+        if tops.children:
+            children = table.take(tops.children)
+            spaces = plain_parent_spaces(children)
+            writer.write(children, self.motion.take(tops.children), spaces, spaces)
+        some_ride = len(tops.roots) + len(tops.children) < len(self.items)
+        if self.result.blocked and some_ride:  # They may have been meant to ride on a blocked one.
+            self.result.journal.restore()
+            self.result = Result()
             return False
         update()
         return True
 
-    def _move_by_generations(self, table: PropertyTable) -> None:
-        """Try again without the overridden objects, until all the others land on target."""
-        self._start_afresh()
-        plan = _Plan(table, self.motion)
-        overridden: dict[Object, str] = {}
-        while missed := plan.attempt(self._start_afresh(), overridden):
-            overridden |= {obj: what_overrides(obj) for obj in missed}
+    def _how_carried(self, item: Object, moved: set[Object]) -> str:
+        for ancestor in ancestors(item):
+            if ancestor in moved:
+                return f'it rode along with "{ancestor.name}"'
+        leaders = sorted(leader.name for leader in all_leaders(item) & moved)
+        return f"it followed {quoted(leaders)}" if leaders else ""
+
+    def _full_name(self, item: Object) -> str:
+        return item.name_full  # A linked object can have a local one's name.
+
+    def _ignored_settings(self) -> list[str]:
+        return ignored_for_objects()
+
+    def _side_effects(self) -> list[str]:
+        return shape_warnings(self.moved())
 
 
-class _Plan:
-    """The order in which to move rigged objects, and where each stood before."""
-
-    def __init__(self, table: PropertyTable, motion: Motion) -> None:
-        self._table, self._motion = table, motion
-        self._dependencies = Dependencies()
-        self._generations = self._dependencies.generations(table.items)
-        riggings = list(map(self._dependencies.rigging, table.items))
-        self._is_plain = np.array([rigging.is_plain for rigging in riggings])
-        self._worlds = table.read("matrix_world")  # n×4×4.
-        self._spaces = parent_spaces(table)  # n×4×4.
-
-    def attempt(self, writer: Writer, overridden: dict[Object, str]) -> list[Object]:
-        """Write everything. Returns the earliest objects that did not land where they should."""
-        objects = self._table.items
-        arrived: dict[Object, bool] = {}
-        for generation in self._generations:
-            rows = []
-            for row in generation:
-                obj = objects[row]
-                if obj in overridden:
-                    writer.blocked[obj] = overridden[obj]
-                elif not self._dependencies.is_carried(obj, arrived):
-                    rows.append(row)
-            if rows:
-                self._write(writer, np.array(rows))
-            arrived |= {objects[row]: objects[row] not in writer.blocked for row in generation}
-        update()
-        doubtful = ~self._is_plain & np.array([arrived[obj] for obj in objects])
-        for rows_in_order in map(np.array, self._generations):
-            checked = rows_in_order[doubtful[rows_in_order]]
-            if len(checked) and not (landed := self._on_target(checked)).all():
-                return [objects[row] for row in checked[~landed]]
-        return []
-
-    def _write(self, writer: Writer, rows: Array) -> None:
-        spaces_now = self._spaces[rows]
-        if not writer.journal.is_empty():
-            update()
-            table = self._table.take(rows)
-            has_moved = (table.read("matrix_world") != self._worlds[rows]).any(axis=(1, 2))
-            has_followed = has_moved & self._on_target(rows)
-            rows, spaces_now = rows[~has_followed], parent_spaces(table)[~has_followed]
-        writer.write(
-            self._table.take(rows), self._motion.take(rows), self._spaces[rows], spaces_now
-        )
-
-    def _on_target(self, rows: Array) -> Array:
-        table, before = self._table.take(rows), self._worlds[rows]
-        angle_noise = EPS32 * np.abs(table.read("rotation_euler")).max(axis=1)
-        targets = self._motion.take(rows).matrices @ before
-        passed = [before, self._spaces[rows]]
-        return on_target(table.read("matrix_world"), targets, passed, angle_noise)
+def _animated_channels(
+    keyed: set[Object], driven: set[Object]
+) -> dict[Posed, list[AnimatedChannel]]:
+    """Find the channels that keys or drivers would put back."""
+    animated: dict[Posed, list[AnimatedChannel]] = {}
+    for obj in keyed:
+        animated[obj] = _channels(transform_keys(obj), Blocker.KEY)
+    for obj in driven:
+        animated[obj] = animated.get(obj, []) + _channels(transform_drivers(obj), Blocker.DRIVER)
+    return animated
 
 
-def _animated_channels(obj: Object, with_keys: bool) -> list[AnimatedChannel]:
-    curves = {
-        Blocker.KEY: transform_keys(obj) if with_keys else [],
-        Blocker.DRIVER: transform_drivers(obj),
-    }
-    return [
-        AnimatedChannel(blocker, curve.data_path, curve.array_index)
-        for blocker, some in curves.items()
-        for curve in some
-    ]
+def _channels(curves: list[FCurve], blocker: Blocker) -> list[AnimatedChannel]:
+    return [AnimatedChannel(blocker, curve.data_path, curve.array_index) for curve in curves]

@@ -10,12 +10,11 @@ from ...core.inputs import Array
 from ...core.poses.motion import Motion
 from ...core.rotation import rotation_matrix
 from ..bones.bone_move import BoneMove
-from ..bones.bone_turns import describe_blocked_bones
 from ..bones.skeleton import armature_of
 from ..data_blocks import exists
 from ..evaluation import world_matrix
 from ..meshes.mesh_arrays import middles
-from ..objects.object_turns import describe_blocked, plan_rotation
+from ..objects.object_turns import hand_move
 from ..points.adapter import Deed, Points
 from ..points.point_turns import edited_points, local_matrix, require_movable
 from ..solver.property_table import Journal
@@ -56,10 +55,10 @@ class _ObjectTurn(LiveTurn):
 
     def show(self, axis: Axis, angle: float) -> str:
         self.restore()
-        move = plan_rotation(self.objects, axis, angle)
+        move = hand_move(self.objects, Motion.about(axis, angle))
         move.run(skip_blocked=True)
         self._journal = move.result.journal
-        return describe_blocked(move)
+        return move.describe_blocked()
 
     def restore(self) -> None:
         self._journal.restore()
@@ -75,8 +74,8 @@ class _BoneTurn(LiveTurn):
         self.restore()
         move = BoneMove(self._bones, Motion.about(axis, angle))
         move.run(skip_blocked=True)
-        self._journal = move.journal
-        return describe_blocked_bones(move)
+        self._journal = move.result.journal
+        return move.describe_blocked()
 
     def restore(self) -> None:
         self._journal.restore()

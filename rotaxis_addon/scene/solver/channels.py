@@ -50,6 +50,10 @@ class Paths(NamedTuple):
     rotation: str
     scale: str
 
+    def turns_by_delta(self) -> bool:
+        """Say whether these are a hinge's, whose own rotation is its angle and must stay."""
+        return self.rotation.startswith("delta_")
+
 
 class Column(NamedTuple):
     path: str
@@ -66,29 +70,29 @@ class Solution(NamedTuple):
 def solve_channels(
     table: PropertyTable, paths: Paths, steps: Steps, blockers: Blockers
 ) -> Solution:
-    """For objects, or bones, that share a rotation mode. This changes nothing."""
+    """Work out the new channels of objects, or bones, of one rotation mode. Nothing is written."""
     old = _read_pose(table, paths)
     blocked = _read_blockers(table, paths, blockers)
     new, fits = moved_pose(old, steps, blocked["rotation"] != Blocker.NONE)
-    noises = {
-        "location": NOISE * (steps.extent + length(old.location))[:, None],
-        "rotation": NOISE,
-        "scale": 0.0,
-    }
+    location_noise = NOISE * (steps.extent + length(old.location))
+    noises = {"location": location_noise[:, None], "rotation": NOISE, "scale": 0.0}
     reasons: dict[int, str] = {}
     columns = []
     for label, path in paths._asdict().items():
-        before, after = getattr(old, label), getattr(new, label)
-        if (is_blocked := blocked[label] != Blocker.NONE).any():
-            changes = np.abs(after - before) > noises[label] + np.spacing(np.float32(abs(before)))
+        before = getattr(old, label)
+        after = getattr(new, label)
+        is_finite = (np.abs(after) < MAX32).all(axis=1)
+        is_blocked = blocked[label] != Blocker.NONE
+        if is_blocked.any():
+            float32_step = np.spacing(np.abs(before).astype(np.float32))
+            changes = np.abs(after - before) > noises[label] + float32_step
             if label == "rotation":
                 changes[~fits] = True  # It would turn some other way, which a lock forbids too.
-            worst = np.where(changes, blocked[label], Blocker.NONE).max(axis=1)
-            for row in np.flatnonzero(worst).tolist():
-                reasons.setdefault(row, _BLOCKED_BECAUSE[worst[row]].format(label))
-        for row in np.flatnonzero(~(np.abs(after) < MAX32).all(axis=1)).tolist():
+            reasons = _blocked_changes(changes, blocked[label], label) | reasons
+            after = np.where(is_blocked, before, after)
+        for row in np.flatnonzero(~is_finite).tolist():
             reasons[row] = f"its {label} would not be a finite number; check its transform"
-        columns.append(Column(path, before, np.where(is_blocked, before, after)))
+        columns.append(Column(path, before, after))
     if blockers.locks and not is_euler(old.mode):
         for row in _broken_euler_locks(table, old, new):
             reasons.setdefault(row, _BLOCKED_BECAUSE[Blocker.LOCK].format("rotation"))
@@ -96,50 +100,74 @@ def solve_channels(
 
 
 def write_channels(table: PropertyTable, solution: Solution, journal: Journal) -> None:
-    """Of the objects that fit and are not blocked."""
-    free = solution.fits.copy()
-    free[list(solution.reasons)] = False
-    touched = np.zeros(len(free), dtype=bool)
+    """Write the rows of the solution that fit and are not blocked."""
+    is_free = solution.fits.copy()
+    is_free[list(solution.reasons)] = False
+    is_touched = np.zeros(len(is_free), dtype=bool)
     for path, before, after in solution.columns:
-        changed = free & (after != before).any(axis=1)
-        journal.write(table, path, before, after, np.flatnonzero(changed))
-        touched |= changed
-    table.tag(np.flatnonzero(touched))
+        changes = is_free & (after != before).any(axis=1)
+        journal.write(table, path, before, after, np.flatnonzero(changes))
+        is_touched |= changes
+    table.tag(np.flatnonzero(is_touched))
+
+
+def _blocked_changes(changes: Array, blocked: Array, label: str) -> dict[int, str]:
+    """Give the reason for each row in which a blocked channel would have to change."""
+    worst = np.where(changes, blocked, Blocker.NONE).max(axis=1)
+    rows = np.flatnonzero(worst).tolist()
+    return {row: _BLOCKED_BECAUSE[worst[row]].format(label) for row in rows}
 
 
 def _read_pose(table: PropertyTable, paths: Paths) -> Pose:
-    mode, count = table.items[0].rotation_mode, len(table.items)
-    location, rotation, scale = map(table.read, paths)
-    no_rotation = np.tile(_NO_ROTATION, (count, 1))
+    mode = table.items[0].rotation_mode
+    count = len(table.items)
     pose = Pose(
-        mode, location, rotation, scale, np.zeros((count, 3)), no_rotation, np.ones((count, 3))
+        mode,
+        location=table.read(paths.location),
+        rotation=table.read(paths.rotation),
+        scale=table.read(paths.scale),
+        delta_location=np.zeros((count, 3)),
+        delta_rotation=np.tile(_NO_ROTATION, (count, 1)),
+        delta_scale=np.ones((count, 3)),
+        mirrors_by_all_scales=paths.turns_by_delta(),
     )
     if table.armature is not None:  # Bones have no deltas.
         return pose
-    if mode != "AXIS_ANGLE" and not paths.rotation.startswith("delta_"):  # Neither has one.
-        pose = pose._replace(
-            delta_rotation=from_channels(mode, table.read(f"delta_{paths.rotation}"))
-        )
-    return pose._replace(
-        delta_location=table.read("delta_location"), delta_scale=table.read("delta_scale")
-    )
+    pose = pose._replace(delta_location=table.read("delta_location"))
+    pose = pose._replace(delta_scale=table.read("delta_scale"))
+    if mode == "AXIS_ANGLE" or paths.turns_by_delta():  # Neither has a delta above it.
+        return pose
+    delta_channels = table.read(f"delta_{paths.rotation}")
+    return pose._replace(delta_rotation=from_channels(mode, delta_channels))
 
 
 def _read_blockers(table: PropertyTable, paths: Paths, blockers: Blockers) -> dict[str, Array]:
-    """For location, rotation and scale: the Blocker of each channel of each object."""
-    locks = {label: table.read(f"lock_{label}") for label in Paths._fields}
-    if not is_euler(table.items[0].rotation_mode):
-        four_locks = np.column_stack([table.read("lock_rotation_w"), locks["rotation"]])
-        locks["rotation"] = four_locks & table.read("lock_rotations_4d")[:, None]
+    """Find, for location, rotation and scale, the Blocker of each channel of each object."""
     lock = Blocker.LOCK if blockers.locks else Blocker.NONE
-    blocked = {label: np.where(locked, lock, Blocker.NONE) for label, locked in locks.items()}
-    if blockers.animated:
-        labels = dict(zip(paths, Paths._fields, strict=True))
-        for row, item in enumerate(table.items):
-            for blocker, path, component in blockers.animated.get(item, ()):
-                if path in labels:  # A slice, as a curve may name a component that is not there.
-                    blocked[labels[path]][row, component : component + 1] = blocker
+    blocked = {}
+    for label, is_locked in _read_locks(table, paths).items():
+        blocked[label] = np.where(is_locked, lock, Blocker.NONE)
+    if not blockers.animated:
+        return blocked
+    labels = dict(zip(paths, Paths._fields, strict=True))
+    for row, item in enumerate(table.items):
+        for blocker, path, component in blockers.animated.get(item, ()):
+            if path in labels:  # A slice, as a curve may name a component that is not there.
+                blocked[labels[path]][row, component : component + 1] = blocker
     return blocked
+
+
+def _read_locks(table: PropertyTable, paths: Paths) -> dict[str, Array]:
+    rotation = table.read("lock_rotation")
+    if paths.turns_by_delta():
+        # A hinge's X and Y are locked to guard its aim from Blender's R. Only a lock on Z, which
+        # is the user's own, makes them count.
+        rotation = rotation & rotation[:, 2:]
+    elif not is_euler(table.items[0].rotation_mode):
+        rotation = np.column_stack([table.read("lock_rotation_w"), rotation])
+        rotation &= table.read("lock_rotations_4d")[:, None]
+    location = table.read("lock_location")
+    return {"location": location, "rotation": rotation, "scale": table.read("lock_scale")}
 
 
 def _broken_euler_locks(table: PropertyTable, old: Pose, new: Pose) -> list[int]:
@@ -147,7 +175,9 @@ def _broken_euler_locks(table: PropertyTable, old: Pose, new: Pose) -> list[int]
     locks = table.read("lock_rotation") & ~table.read("lock_rotations_4d")[:, None]
     if not locks.any():
         return []
-    zeros, no_locks = np.zeros(locks.shape), np.zeros_like(locks)
+    zeros = np.zeros(locks.shape)
+    no_locks = np.zeros_like(locks)
     before = nearest_eulers("XYZ", from_channels(old.mode, old.rotation), zeros, no_locks)
     after = nearest_eulers("XYZ", from_channels(new.mode, new.rotation), before, locks)
-    return np.flatnonzero((locks & (np.abs(after - before) > NOISE)).any(axis=1)).tolist()
+    is_broken = locks & (np.abs(after - before) > NOISE)
+    return np.flatnonzero(is_broken.any(axis=1)).tolist()

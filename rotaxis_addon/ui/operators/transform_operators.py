@@ -10,7 +10,7 @@ from ...core.inputs import Array
 from ...core.transforms.by_plane import plane_transform
 from ...core.wording import quoted
 from ...scene.geometry.measures import selected_plane
-from ...scene.objects.object_turns import plan_transform, run_by_hand
+from ...scene.objects.object_turns import affine_motion, hand_move
 from ...scene.points.point_turns import move_points, points_of, selected_points
 from ...scene.what_counts import chosen_objects
 from ..settings import (
@@ -35,7 +35,7 @@ class TransformOperator(Operator):
         if context.mode == "EDIT_MESH":
             self.warn_if_shared(move_points(selected_points(), matrix))
         elif self.apply_to == "OBJECTS":
-            run_by_hand(plan_transform(objects, matrix))
+            hand_move(objects, affine_motion(matrix)).run_by_hand()
         else:
             if not (meshes := [obj for obj in objects if obj.type == "MESH"]):
                 raise RotaxisError("No selected object is a mesh: select one, or convert it")
