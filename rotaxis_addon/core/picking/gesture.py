@@ -1,7 +1,8 @@
 """The state of Pick and Rotate: what the clicks, keys and mouse moves so far add up to."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from enum import Enum, auto
 
 import numpy as np
@@ -11,21 +12,21 @@ from ..errors import RotaxisError
 from ..geometry import Axis, nearest_on
 from ..inputs import EPS32, Array
 from ..surfaces.polygon import axis_of_polygons
-from ..vectors import pointing_up
+from .drag import Drag
+from .hit import FLAT_EDGE, KINDS, OPENING, Hit
 from .snapping import flat_side, snapped
-from .under_mouse import KINDS, Hit
+from .typed import Typed
+from .view import View
 
-DEAD_ZONE = 15  # Pixels round the pivot in which the mouse has no bearing.
 NO_STOPS = (-math.inf, math.inf)
 _FINE_SPEED = 0.1
-_MOST_LETTERS = 20
 _NAVIGATION = ("MIDDLEMOUSE", "WHEEL", "TRACKPAD", "MOUSEROTATE", "MOUSESMARTZOOM", "NDOF", "HOME")
-_NUMPAD = {f"NUMPAD_{n}": str(n) for n in range(10)} | {"NUMPAD_PERIOD": ".", "NUMPAD_MINUS": "-"}
-_ROW = ("ZERO", "ONE", "TWO", "THREE", "FOUR", "FIVE", "SIX", "SEVEN", "EIGHT", "NINE")
-_KEYS = {key: str(n) for n, key in enumerate(_ROW)} | {"PERIOD": ".", "COMMA": ".", "MINUS": "-"}
+_LETTERS = ("X", "Y", "Z")
 
 
 class Stage(Enum):
+    """What the tool is waiting for."""
+
     AXIS = auto()
     TURN = auto()
     SOURCE = auto()  # Click a point on the moving part,
@@ -33,6 +34,8 @@ class Stage(Enum):
 
 
 class Reply(Enum):
+    """What a key or a click asks of the tool."""
+
     CARRY_ON = auto()
     NAVIGATE = auto()
     PICK = auto()
@@ -43,28 +46,131 @@ class Reply(Enum):
 
 @dataclass
 class Gesture:
+    """The axis and the angle, as far as the user has given them."""
+
     step: float = math.radians(5)
     fine_step: float = math.radians(1)
     in_degrees: bool = True
+    local_axes: Array = field(default_factory=lambda: np.eye(3))  # As columns.
     stage: Stage = Stage.AXIS
     first: Hit | None = None  # Of two clicks.
     axis: Axis | None = None
     pivot: Array | None = None  # The point of the axis that the mouse circles.
+    along: str = ""  # Such as "global X", if a key gave the direction.
     note: str = ""
-    typed: str = ""
+    typed: Typed = field(default_factory=Typed)
+    drag: Drag = field(default_factory=Drag)
     ctrl: bool = False
     shift: bool = False
     plain: bool = False  # Pick the very vertex, edge or face, and no round feature.
-    hinging: bool = False  # Make a hinge on the axis instead of turning.
+    hinging: bool = False  # Make a hinge on the axis.
     stopping: bool = False  # At contact,
     stops: tuple[float, float] = NO_STOPS  # which is at these angles.
     solutions: tuple[float, ...] = ()
     _dragged: float = 0.0
-    _bearing: float | None = None
 
     @property
     def angle(self) -> float:
+        """The angle that was typed, found or dragged, up to the stops."""
         return self._stopped(self._asked_angle())
+
+    @property
+    def follows_mouse(self) -> bool:
+        """Whether moving the mouse changes the angle now."""
+        return self.stage is Stage.TURN and not (self.typed or self.solutions or self.hinging)
+
+    @property
+    def wanted(self) -> tuple[str, ...]:
+        """The kinds of thing that a click may pick now."""
+        if self.stage is Stage.TURN:
+            return ()
+        if self.stage is Stage.SOURCE:
+            return KINDS
+        if self.stage is Stage.TARGET:
+            return ("vertex", "face")
+        if self.first and self.first.kind == "face":
+            return ("face",)
+        more = FLAT_EDGE if self.plain else OPENING
+        if self.first:
+            return ("vertex", "edge", more)
+        return (*KINDS, more)
+
+    def meant(self, hit: Hit) -> Hit:
+        """Return what a click on this vertex, edge or face would pick now."""
+        if self.stage is not Stage.AXIS or self.wanted == ("face",):
+            return hit
+        found = hit if self.plain else snapped(hit)
+        if not (self.first or self.ctrl):
+            return found
+        if found.kind == "round":  # A wall has no one point to offer.
+            return hit.as_point()
+        return found.as_point()
+
+    def press(self, key: str, text: str = "", alt: bool = False) -> Reply:
+        """Take a key, by Blender's name for it and by what it types on the user's keyboard."""
+        if key.startswith(_NAVIGATION) or (alt and key.endswith("MOUSE")):
+            return Reply.NAVIGATE
+        if key in ("ESC", "RIGHTMOUSE"):
+            return Reply.CANCEL
+        if key == "C":
+            self.stopping = not self.stopping
+            return Reply.CARRY_ON
+        if self.stage is Stage.TURN:
+            return self._press_while_turning(key, text)
+        return self._press_while_picking(key)
+
+    def follow(self, view: View, mouse: Sequence[float]) -> None:
+        """Add the mouse's latest move to the angle."""
+        if self.axis is None or not self.follows_mouse:
+            self.drag.let_go()
+            return
+        change = self.drag.follow(view, mouse, Axis(self.pivot, self.axis.direction))
+        if self.shift:
+            change *= _FINE_SPEED
+        self._dragged = self._stopped(self._stopped(self._dragged) + change)
+
+    def hold_at(self, angle: float) -> None:
+        """Forget how far the mouse went past this angle, so that the way back starts at once."""
+        self._dragged = angle
+
+    def turn_about(self, axis: Axis, near: Array) -> None:
+        """Go on to turning about this axis, with the ring at its point nearest to `near`."""
+        self.axis, self.pivot = axis, nearest_on(axis, near)
+        self.stage, self.first = Stage.TURN, None
+        self.drag.let_go()
+
+    def pick(self, hit: Hit) -> None:
+        """Take a click. One that gives no answer leaves its reason in `note`."""
+        self.note = ""
+        try:
+            if self.stage is Stage.SOURCE:
+                self.first, self.stage = hit, Stage.TARGET
+            elif self.stage is Stage.TARGET:
+                self._turn_to(hit)
+            elif self.first:
+                self._join(self.first, hit)
+            elif hit.feature or hit.kind == "edge":
+                self.turn_about(hit.axis(), hit.point)
+                self.note = str(hit)
+            else:
+                self.first = hit
+        except RotaxisError as error:
+            self.note = str(error)
+
+    def pick_normal(self, face: Hit | None) -> None:
+        """Take the normal of the face that was clicked, or else of the one under the mouse."""
+        if self.first and self.first.kind == "face":
+            face = self.first
+        if face is None:
+            self.note = "Point at a flat side to take its normal"
+            return
+        try:
+            side = flat_side(face)
+        except RotaxisError as error:
+            self.note = str(error)
+            return
+        self.first = None
+        self.pick(side)
 
     def _stopped(self, angle: float) -> float:
         return min(max(angle, self.stops[0]), self.stops[1])
@@ -72,130 +178,86 @@ class Gesture:
     def _asked_angle(self) -> float:
         if self.stage is not Stage.TURN:
             return 0.0
+        if self.typed and self.in_degrees:
+            return math.radians(self.typed.value)
         if self.typed:
-            value = float(self.typed if self.typed.strip("-.") else 0)
-            return math.radians(value) if self.in_degrees else value
+            return self.typed.value
         if self.solutions:
             return self.solutions[0]
         step = self.fine_step if self.shift else self.step
-        return round(self._dragged / step) * step if self.ctrl and step else self._dragged
+        if self.ctrl and step:
+            return round(self._dragged / step) * step
+        return self._dragged
 
-    @property
-    def wanted(self) -> tuple[str, ...]:
-        """The kinds of thing that a click may pick now."""
-        if self.stage is Stage.AXIS and self.first:
-            return ("face",) if self.first.kind == "face" else ("vertex", "edge")
-        return {Stage.TURN: (), Stage.TARGET: ("vertex", "face")}.get(self.stage, KINDS)
-
-    def meant(self, hit: Hit) -> Hit:
-        """What a click on this vertex, edge or face would pick now."""
-        if self.stage is not Stage.AXIS or self.wanted == ("face",):
-            return hit
-        found = hit if self.plain else snapped(hit)
-        if self.first or self.ctrl:
-            return (hit if found.kind == "round" else found).as_point()
-        return found
-
-    def press(self, key: str, text: str = "", alt: bool = False) -> Reply:
-        """`key` is Blender's name for it, and `text` what it types on the user's keyboard."""
-        turning = self.stage is Stage.TURN
-        if key.startswith(_NAVIGATION) or (alt and key.endswith("MOUSE")):
-            return Reply.NAVIGATE
-        if key in ("ESC", "RIGHTMOUSE"):
-            return Reply.CANCEL
-        if key in ("RET", "NUMPAD_ENTER", "SPACE"):
-            return Reply.CONFIRM if turning else Reply.CARRY_ON
+    def _press_while_picking(self, key: str) -> Reply:
         if key == "LEFTMOUSE":
-            return Reply.CONFIRM if turning else Reply.PICK
-        if key == "N" and self.stage is Stage.AXIS:
+            return Reply.PICK
+        if key.startswith("NUMPAD"):  # The views.
+            return Reply.NAVIGATE
+        if self.stage is not Stage.AXIS:
+            if key == "T":
+                self._switch_to(Stage.TURN)
+        elif key == "N":
             return Reply.PICK_NORMAL
-        if key == "H" and (turning or self.stage is Stage.AXIS):
-            self.hinging = turning or not self.hinging
-            return Reply.CONFIRM if turning else Reply.CARRY_ON
-        if key == "P" and self.stage is Stage.AXIS:
+        elif key == "H":
+            self.hinging = not self.hinging
+        elif key == "P":
             self.plain = not self.plain
-        elif key == "C":
-            self.stopping = not self.stopping
-        elif key == "T" and self.axis:
-            self.stage = Stage.SOURCE if turning else Stage.TURN
-            self.first, self.note = None, ""
-            self.let_go()
-        elif not turning:
-            if key == "BACK_SPACE" and self.stage is Stage.AXIS:
-                self.first = None
-            return Reply.NAVIGATE if key.startswith("NUMPAD") else Reply.CARRY_ON
-        elif key == "F" and self.axis:
-            self.axis, self.solutions = self.axis.reversed(), tuple(-a for a in self.solutions)
-        elif key == "TAB":
-            self.solutions = self.solutions[::-1]
-        elif key == "BACK_SPACE" and self.typed:
-            self.typed = self.typed[:-1]
         elif key == "BACK_SPACE":
-            self.solutions = ()
-        else:
-            fallback = _NUMPAD.get(key) or _KEYS.get(key, "")
-            self._type(text.replace(",", ".") if text and text in "0123456789.,-" else fallback)
+            self.first = None
+        elif key in _LETTERS and self.first:
+            self._run_along(key, self.first.point)
         return Reply.CARRY_ON
 
-    def drag(self, x: float, y: float, toward_viewer: bool) -> None:
-        """The mouse is at (x, y) pixels from the pivot."""
-        if math.hypot(x, y) < DEAD_ZONE or self.typed or self.solutions:
-            self.let_go()
-            return
-        bearing = math.atan2(y, x)
-        if self._bearing is not None:
-            change = math.remainder(bearing - self._bearing, math.tau)
-            speed = _FINE_SPEED if self.shift else 1
-            step = speed * (change if toward_viewer else -change)
-            self._dragged = self._stopped(self._stopped(self._dragged) + step)
-        self._bearing = bearing
+    def _press_while_turning(self, key: str, text: str) -> Reply:
+        assert self.axis and self.pivot is not None
+        if key in ("LEFTMOUSE", "RET", "NUMPAD_ENTER", "SPACE", "H"):
+            if self.typed.fault:
+                return Reply.CARRY_ON
+            self.hinging = self.hinging or key == "H"
+            return Reply.CONFIRM
+        if key == "T":
+            self._switch_to(Stage.SOURCE)
+        elif key == "F":
+            self.axis = self.axis.reversed()
+            self.solutions = tuple(-angle for angle in self.solutions)
+        elif key == "TAB":
+            self.solutions = self.solutions[::-1]
+        elif key in _LETTERS and self.along:
+            self._run_along(key, self.axis.point)
+        elif key == "BACK_SPACE" and self.typed:
+            self.typed.erase()
+        elif key == "BACK_SPACE":
+            self.solutions = ()
+        elif text or not self.ctrl:  # Else it is a shortcut, such as Ctrl+1.
+            self.typed.press(key, text, self.shift)
+        return Reply.CARRY_ON
 
-    def let_go(self) -> None:
-        """Forget where the mouse was, as when the view has changed under it."""
-        self._bearing = None
+    def _switch_to(self, stage: Stage) -> None:
+        self.stage, self.first, self.note = stage, None, ""
+        self.drag.let_go()
 
-    def pick(self, hit: Hit) -> None:
-        """A pick that gives no answer leaves its reason in `note`, and may be tried again."""
-        self.note = ""
-        try:
-            if self.stage is Stage.SOURCE:
-                self.first, self.stage = hit, Stage.TARGET
-            elif self.stage is Stage.TARGET:
-                self._turn_to(hit)
-            elif self.first or hit.feature or hit.kind == "edge":
-                self._set_axis(hit)
-            else:
-                self.first = hit
-        except RotaxisError as error:
-            self.note = str(error)
+    def _run_along(self, letter: str, point: Array) -> None:
+        """Take the global direction, or the local one if the same key was pressed before."""
+        column = _LETTERS.index(letter)
+        local = self.local_axes[:, column]
+        if self.along == f"global {letter}" and local.any():
+            self.along, direction = f"local {letter}", local
+        else:
+            self.along, direction = f"global {letter}", np.eye(3)[column]
+        self.turn_about(Axis(point, direction), point)
+        self.note, self.solutions = f"Along {self.along}", ()
 
-    def pick_normal(self, face: Hit | None) -> None:
-        """Of the face that was clicked, or else of the one under the mouse."""
-        face = self.first if self.first and self.first.kind == "face" else face
-        self.note = "Point at a flat side to take its normal"
-        try:
-            if face:
-                self.pick(flat_side(face))
-        except RotaxisError as error:
-            self.note = str(error)
-
-    def _set_axis(self, hit: Hit) -> None:
-        middle = (hit.point + (self.first or hit).point) / 2
-        if hit.feature:
-            axis, middle, self.note = hit.feature.axis, hit.feature.center, str(hit.feature)
-        elif self.first is None:
-            start, end = hit.corners
-            forward = pointing_up(end - start) @ (end - start) > 0
-            axis = Axis.from_points(start, end) if forward else Axis.from_points(end, start)
-        elif hit.kind == "face":
-            axis, source = axis_of_polygons(self.first.polygon(), hit.polygon())
+    def _join(self, first: Hit, second: Hit) -> None:
+        """Take the axis from two faces or two points."""
+        if second.kind == "face":
+            axis, source = axis_of_polygons(first.polygon(), second.polygon())
             self.note = f"Axis {source}"
-        elif math.dist(self.first.point, hit.point) > self.first.noise + hit.noise:
-            axis = Axis.from_points(self.first.point, hit.point)
+        elif math.dist(first.point, second.point) > first.noise + second.noise:
+            axis = Axis.from_points(first.point, second.point)
         else:
             raise RotaxisError("That is the same point: click another")
-        self.pivot = nearest_on(axis, middle)
-        self.axis, self.stage, self.first = axis, Stage.TURN, None
+        self.turn_about(axis, (first.point + second.point) / 2)
 
     def _turn_to(self, target: Hit) -> None:
         assert self.axis and self.first
@@ -205,10 +267,5 @@ class Gesture:
             angles = [aiming_angle(self.axis, start, target.point, noise)]
         else:
             angles = touching_angles(self.axis, start, target.polygon().plane, noise)
-        self.solutions, self.typed, self.stage, self.first = tuple(angles), "", Stage.TURN, None
-
-    def _type(self, letter: str) -> None:
-        if letter == "-":
-            self.typed = self.typed[1:] if self.typed.startswith("-") else f"-{self.typed}"
-        elif len(self.typed) < _MOST_LETTERS and not (letter == "." and "." in self.typed):
-            self.typed += letter
+        self.solutions, self.typed = tuple(angles), Typed()
+        self._switch_to(Stage.TURN)

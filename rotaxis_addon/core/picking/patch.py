@@ -13,7 +13,7 @@ from ..inputs import EPS32, Array
 from ..surfaces.polygon import fan_triangles, following_corners
 from ..surfaces.polygon_index import PolygonIndex
 from ..surfaces.recognition import Surfaces
-from ..surfaces.welded import Polygons
+from ..surfaces.welded import Polygons, WeldedMesh, likely_noises
 from ..vectors import dot, length, ranges, transform_points
 
 _TRIES = 16  # How many hiding faces to look behind before giving up.
@@ -32,10 +32,13 @@ class Placed:
 
     @cached_property
     def surfaces(self) -> Surfaces:
+        """Its holes, pins, rims and flat sides."""
         return Surfaces(self.polygons, self.matrix)
 
 
 class Spot(NamedTuple):
+    """A place on a corner's edge, or on a polygon."""
+
     row: int  # Of the corner or the polygon.
     point: Array  # In world space.
 
@@ -49,7 +52,7 @@ class ScreenEdges(NamedTuple):
 
 
 class Patch:
-    """Of p polygons with c corners in all."""
+    """Holds p polygons, from one mesh or several, with c corners in all."""
 
     def __init__(
         self, parts: list[tuple[Placed, Array]], to_clip: Array, see_through: bool
@@ -57,9 +60,8 @@ class Patch:
         """`parts` are meshes, each with some of its chunks."""
         self._to_clip, self._see_through = to_clip, see_through
         self._meshes = [mesh for mesh, _ in parts]
-        points, sizes, ids = zip(
-            *(mesh.polygons.in_chunks(some) for mesh, some in parts), strict=True
-        )
+        pieces = [mesh.polygons.in_chunks(chunks) for mesh, chunks in parts]
+        points, sizes, ids = zip(*pieces, strict=True)
         matrices = [mesh.matrix for mesh in self._meshes]
 
         self.sizes = np.concatenate(sizes)  # p: each polygon's number of corners.
@@ -77,26 +79,45 @@ class Patch:
         self._fans_clip = self._clip.T.take(self._fans, axis=1)  # 4×3×t.
 
     def owner_of(self, polygon: int) -> Placed:
+        """Return the mesh that a polygon is part of."""
         return self._meshes[self._owners[polygon]]
 
     def polygons_at(self, corners: list[int] | Array) -> Polygons:
-        """Those of the same mesh that have all these corners, the first corner's own first."""
+        """Return the polygons of one mesh that have all these corners, their own one first."""
         own = self.polygon_of[corners[0]]
-        has_all = self._owners == self._owners[own]
-        for corner in corners if len(corners) <= 2 else ():
-            there = self.polygon_of[(self.local == self.local[corner]).all(axis=1)]
-            has_all &= np.bincount(there, minlength=len(has_all)) > 0
-        others = np.flatnonzero(has_all) if len(corners) <= 2 else np.empty(0, dtype=int)
-        rows = np.append(own, others[others != own])
+        rows = np.array([own])
+        is_vertex_or_edge = len(corners) <= 2
+        if is_vertex_or_edge:
+            has_all = self._owners == self._owners[own]
+            for corner in corners:
+                is_there = (self.local == self.local[corner]).all(axis=1)
+                has_all &= np.bincount(self.polygon_of[is_there], minlength=len(has_all)) > 0
+            has_all[own] = False
+            rows = np.append(own, np.flatnonzero(has_all))
         starts = np.cumsum(self.sizes) - self.sizes
-        return Polygons(
-            self.local[ranges(starts[rows], self.sizes[rows])], self.sizes[rows], self.ids[rows]
-        )
+        points = self.local[ranges(starts[rows], self.sizes[rows])]
+        return Polygons(points, self.sizes[rows], self.ids[rows])
+
+    def flat_edges(self, among: Array) -> Array:
+        """From a mask of corners, mask those whose edges only join faces that lie in one plane."""
+        is_flat = np.zeros(len(among), dtype=bool)
+        is_asked = np.bincount(self.polygon_of[among], minlength=len(self.sizes)) > 0
+        for owner in np.unique(self._owners[is_asked]):
+            chosen = is_asked & (self._owners == owner)
+            polygons = Polygons(self.local, self.sizes, self.ids).take(chosen)
+            noise_of_text_file = likely_noises(polygons.points, polygons.points)[1]
+            mesh = WeldedMesh(polygons, noise_of_text_file)
+            flat = np.setdiff1d(mesh.joint_edges[mesh.is_flat], mesh.joint_edges[~mesh.is_flat])
+            is_flat[chosen[self.polygon_of]] = np.isin(mesh.edge_of, flat)
+        return is_flat
 
     def corner_distances(self) -> Array:
+        """Return how many pixels each corner is from the mouse."""
         return length(_pixels(self._clip))
 
+    @cached_property
     def edges_on_screen(self) -> ScreenEdges:
+        """How each corner's edge stands to the mouse."""
         starts, ends = self._edges_before_the_eye()
         start_clip, end_clip = self._clip_of(starts), self._clip_of(ends)
         origins = _pixels(start_clip)
@@ -112,7 +133,7 @@ class Patch:
         )
 
     def nearest_visible(self, spots: Array, distances: Array, limits: Array | float) -> Spot | None:
-        """Of c×3 spots at c distances from the mouse, the nearest within its limit that is seen."""
+        """Of c×3 spots at c distances from the mouse, return the nearest seen within its limit."""
         rows = np.flatnonzero(distances <= limits)
         clip = self._clip_of(spots[rows])
         # Of spots on the same hundredth of a pixel, the front one comes first.
@@ -122,9 +143,10 @@ class Patch:
             if not len(rows):
                 break
             best = Spot(rows[0], spots[rows[0]])
-            if self._see_through or not (
-                face := self.front_face(_pixels(self._clip_of(best.point)))
-            ):
+            if self._see_through:
+                return best
+            face = self.front_face(_pixels(self._clip_of(best.point)))
+            if face is None:
                 return best
             # One face often hides many of the spots, so strike them all out at once.
             hidden = self._hides(face.row, spots[rows])
@@ -134,9 +156,12 @@ class Patch:
         return None
 
     def front_face(self, pixel: Array) -> Spot | None:
+        """Return the polygon that is seen at a pixel, and where."""
         covers, weights = _covering(self._fans_clip, pixel[None])
-        fans, weights = self._fans[:, covers[0]], weights[:, 0, covers[0], None]
-        clip, polygons = (weights * self._clip[fans]).sum(axis=0), self.polygon_of[fans[0]]
+        fans = self._fans[:, covers[0]]
+        weights = weights[:, 0, covers[0], None]
+        clip = (weights * self._clip[fans]).sum(axis=0)  # Where the pixel meets each triangle.
+        polygons = self.polygon_of[fans[0]]
         # The fan of a concave polygon covers its notches twice.
         valid = (np.bincount(polygons)[polygons] % 2 == 1) & _is_in_range(clip)
         if not valid.any():
@@ -162,12 +187,15 @@ class Patch:
         """For each of n×3 spots, whether it is known to lie behind the polygon."""
         own = np.flatnonzero(self.polygon_of[self._fans[0]] == polygon)
         fans = self._fans[:, own]
-        tested = spots if fans.shape[1] * len(spots) <= _PAIR_BUDGET else spots[:1]
+        tested = spots
+        if fans.shape[1] * len(spots) > _PAIR_BUDGET:
+            tested = spots[:1]
         covers, weights = _covering(self._fans_clip[..., own], _pixels(self._clip_of(tested)))
         offsets = tested[:, None] - np.einsum("knt,ktc->ntc", weights, self.world[fans])
         margin = _SAME_SURFACE * np.abs(self.world[fans]).max()
         behind = (offsets @ self._to_clip[2, :3] > 0) & (length(offsets) > margin)
-        return np.pad((covers & behind).sum(axis=1) % 2 == 1, (0, len(spots) - len(tested)))
+        is_hidden = (covers & behind).sum(axis=1) % 2 == 1  # Twice means in a notch.
+        return np.pad(is_hidden, (0, len(spots) - len(tested)))
 
 
 def _covering(triangles: Array, pixels: Array) -> tuple[Array, Array]:
@@ -189,5 +217,5 @@ def _depths(clip: Array) -> Array:
 
 
 def _is_in_range(clip: Array) -> Array:
-    """Between the near and the far plane."""
+    """Say which points lie between the near and the far plane."""
     return np.abs(clip[:, 2]) <= clip[:, 3]

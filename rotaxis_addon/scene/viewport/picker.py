@@ -3,19 +3,25 @@
 from collections.abc import Collection, Sequence
 from functools import cache
 
-from bpy.types import SpaceView3D
+from bpy.types import Object, SpaceView3D
 import numpy as np
 
+from ...core.inputs import Array
+from ...core.picking.hit import KINDS, Hit
 from ...core.picking.patch import Placed
-from ...core.picking.under_mouse import KINDS, Hit, pick
+from ...core.picking.under_mouse import pick
 from ...core.picking.view import View
 from ...core.surfaces.polygon_index import Boxes, PolygonIndex
-from ..meshes.instances import all_shown_meshes
-from ..meshes.mesh_arrays import with_loose_parts
+from ..evaluation import from_blender
+from ..hierarchy import with_descendants
+from ..meshes.instances import all_shown_meshes, evaluated_of
+from ..meshes.mesh_arrays import box_of, with_loose_parts
+
+_MARGIN = 1e-3  # Of an object's size, by which a point on it may lie outside its bounds.
 
 
 class Picker:
-    """Valid until the scene changes. A mesh is read only when the mouse first comes near it."""
+    """Picks until the scene changes. It reads a mesh only when the mouse first comes near it."""
 
     def __init__(self, viewport: SpaceView3D | None = None) -> None:
         self._meshes, self._which, self._matrices = all_shown_meshes(viewport)
@@ -27,6 +33,7 @@ class Picker:
     def pick(
         self, view: View, mouse: Sequence[float], kinds: Collection[str] = KINDS
     ) -> Hit | None:
+        """Return what is under the mouse, of these kinds."""
         return pick(self._placed, self._boxes, view, mouse, kinds)
 
     def _place(self, row: int) -> Placed:
@@ -38,3 +45,14 @@ class Picker:
         shown = self._meshes[number]
         with shown.opened() as mesh:  # Only in Edit Mode is hidden geometry not drawn.
             return PolygonIndex(*with_loose_parts(mesh, skip_hidden=shown.edited is not None)[0])
+
+
+def lies_on(objects: list[Object], point: Array) -> bool:
+    """Say whether a point is within the bounds of one of the objects, or of their children."""
+    for obj in map(evaluated_of, with_descendants(objects)):
+        low, high = box_of(obj)
+        local = (np.linalg.pinv(from_blender(obj.matrix_world)) @ (*point, 1))[:3]
+        margin = _MARGIN * (high - low).max()
+        if (low - margin <= local).all() and (local <= high + margin).all():
+            return True
+    return False

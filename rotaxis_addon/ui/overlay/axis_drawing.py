@@ -5,6 +5,7 @@ import math
 from bpy.types import Context
 import numpy as np
 
+from ...core.angles import spoke_toward
 from ...core.geometry import Axis, perpendiculars
 from ...core.inputs import Array
 from . import drawing
@@ -14,7 +15,16 @@ _ARROW_LENGTH = 130
 _LINE_LENGTH = 1500
 
 
+def draw_turn(context: Context, axis: Axis, angle: float, middles: Array) -> None:
+    """Draw the axis, its ring and the arc, which starts on the side of the n×3 `middles`."""
+    zero = spoke_toward(axis, middles)
+    draw_axis(context, axis)
+    draw_ring(context, axis, zero, drawing.theme_color("gizmo_primary", 0.8))
+    draw_arc(context, axis, angle, zero)
+
+
 def draw_axis(context: Context, axis: Axis) -> None:
+    """Draw a long faint line, with an arrow from the axis's point."""
     pixel = drawing.pixel_size(context, axis.point)
     color = drawing.theme_color("gizmo_primary")
     along = axis.direction * pixel

@@ -13,9 +13,12 @@ from gpu.types import GPUBatch
 from gpu_extras.batch import batch_for_shader
 
 from ...core.inputs import Array
+from ...core.picking.view import View
 from ...scene.evaluation import from_blender, to_blender
+from ..settings import viewport_of
 
 _state: Any = gpu.state  # The stubs say that its getters return None.
+_PICK_RADIUS = 10  # Pixels.
 _FONT = 0  # Blender's own.
 _LINE_SHADER = "POLYLINE_UNIFORM_COLOR"  # Vulkan ignores the line width of the plain one.
 
@@ -26,6 +29,15 @@ def theme_color(name: str, alpha: float = 1.0) -> tuple[float, ...]:
 
 def ui_scale() -> float:
     return bpy.context.preferences.system.ui_scale or 1.0
+
+
+def view_of(context: Context, region: Region) -> View:
+    """Return how one region of the context's viewport sees the scene."""
+    shading = viewport_of(context).shading
+    x_rays = {"WIREFRAME": shading.show_xray_wireframe, "SOLID": shading.show_xray}
+    matrix = from_blender(region.data.window_matrix) @ from_blender(region.data.view_matrix)
+    size = region.width, region.height
+    return View(matrix, size, _PICK_RADIUS * ui_scale(), x_rays.get(shading.type, False))
 
 
 def pixel_size(context: Context, point: Array) -> float:

@@ -7,22 +7,20 @@ from bpy.types import Context, Region
 import numpy as np
 from mathutils.geometry import tessellate_polygon
 
-from ...core.picking.under_mouse import KINDS, Hit
-from ...core.picking.view import View
+from ...core.picking.hit import KINDS, OPENING, Hit
+from ...core.picking.snapping import is_unmarked, snapped
 from ...core.surfaces.feature import Feature
 from ...core.surfaces.polygon import fan_triangles
-from ...scene.evaluation import from_blender
 from ...scene.viewport.picker import Picker
 from ..caches import cached
 from ..overlay import drawing
 from ..settings import viewport_of
 
-_PICK_RADIUS = 10  # Pixels.
 _CENTER_LINE = 50  # Pixels by which it runs on past either end of a feature.
 
 
 def region_under(context: Context, x: int, y: int) -> Region | None:
-    """The 3D region at a point of the window; Quad View has four."""
+    """Return the 3D region at a point of the window; Quad View has four."""
     for region in context.area.regions:
         inside = 0 <= x - region.x < region.width and 0 <= y - region.y < region.height
         if inside and region.type == "WINDOW":
@@ -30,28 +28,29 @@ def region_under(context: Context, x: int, y: int) -> Region | None:
     return None
 
 
-def view_of(context: Context, region: Region) -> View:
-    shading = viewport_of(context).shading
-    see_through = {"WIREFRAME": shading.show_xray_wireframe, "SOLID": shading.show_xray}
-    matrix = from_blender(region.data.window_matrix) @ from_blender(region.data.view_matrix)
-    size, radius = (region.width, region.height), _PICK_RADIUS * drawing.ui_scale()
-    return View(matrix, size, radius, see_through.get(shading.type, False))
-
-
 def hit_at(context: Context, x: int, y: int, kinds: Collection[str] = KINDS) -> Hit | None:
-    if (region := region_under(context, x, y)) is None:
+    """Return what is at a point of the window, of these kinds."""
+    region = region_under(context, x, y)
+    if region is None:
         return None
     context.evaluated_depsgraph_get()  # Any pending change clears the cache now, not later.
-    state = (
-        context.space_data.as_pointer(),
-        context.view_layer.as_pointer(),
-        context.visible_objects,
-    )
-    picker = cached("picker", state, lambda: Picker(viewport_of(context)))
-    return picker.pick(view_of(context, region), (x - region.x, y - region.y), kinds)
+    viewport = viewport_of(context)
+    state = viewport.as_pointer(), context.view_layer.as_pointer(), context.visible_objects
+    picker = cached("picker", state, lambda: Picker(viewport))
+    return picker.pick(drawing.view_of(context, region), (x - region.x, y - region.y), kinds)
+
+
+def axis_offered_at(context: Context, x: int, y: int) -> Hit | None:
+    """Return the feature, crease or corner there. Elsewhere, the toolbar tool selects."""
+    hit = hit_at(context, x, y, (*KINDS, OPENING))
+    if hit is None:
+        return None
+    hit = snapped(hit)
+    return None if is_unmarked(hit) else hit
 
 
 def draw_hit(context: Context, hit: Hit, color_name: str = "gizmo_hi") -> None:
+    """Light it up in a colour of the theme."""
     color = drawing.theme_color(color_name)
     if hit.feature:
         _draw_feature(context, hit.feature, color)
@@ -67,7 +66,8 @@ def draw_hit(context: Context, hit: Hit, color_name: str = "gizmo_hi") -> None:
 
 def _draw_feature(context: Context, feature: Feature, color: tuple[float, ...]) -> None:
     points, sizes, _ = feature.polygons
-    if feature.half_length:
+    is_surface = sizes.max() > 2
+    if is_surface:
         drawing.triangles(points[fan_triangles(sizes).T], drawing.theme_color("gizmo_primary", 0.3))
     else:
         drawing.lines(points, color, 4)

@@ -14,13 +14,12 @@ from ...scene.points.point_turns import edited_points, move_points
 from ...scene.selection_turns.by_hand import turn_objects_by_hand
 from ...scene.selection_turns.live_turn import live_turn_of_selection
 from ...scene.what_counts import chosen_bones, chosen_objects
-from .. import undo
 from ..operators.base import Status, edited_geometry
 from ..operators.hinge_bone_operators import make_hinge_bone
 from ..operators.turn_operators import TurnOperator
-from ..running_picks import running
 from ..settings import angle_of, axis_of, settings_of, store_axis
-from .hover import hit_at
+from .hover import axis_offered_at
+from .modal_tool import ModalTool
 from .session import Session
 
 
@@ -40,14 +39,13 @@ def _make_hinge(context: Context, axis: Axis, angle: float) -> str:
     return f'Made "{hinge.object.name}"'
 
 
-class ROTAXIS_OT_pick_and_rotate(TurnOperator):
+class ROTAXIS_OT_pick_and_rotate(ModalTool, TurnOperator):
     """Click a hole, a pin or an edge as the axis, then drag or type the angle"""
 
     bl_idname = "rotaxis.pick_and_rotate"
     bl_label = "Pick and Rotate"
     needs = (_a_mode_to_turn_in,)
 
-    session: Session  # From `invoke`: Blender versions disagree on an operator's `__init__`.
     hinge: BoolProperty(
         name="Make Hinge",
         description="Put the selected objects on a hinge along the axis, set to the angle",
@@ -58,32 +56,24 @@ class ROTAXIS_OT_pick_and_rotate(TurnOperator):
     )
 
     def invoke(self, context: Context, event: Event) -> Status:
-        if running or not context.area or context.area.type != "VIEW_3D":
-            self.report({"ERROR"}, "Start this from a 3D viewport, one at a time")
-            return {"CANCELLED"}
-        try:
-            turn = live_turn_of_selection()
-        except RotaxisError as error:
-            self.report({"ERROR"}, str(error))
-            return {"CANCELLED"}
-        if self.pick_at_once and not hit_at(context, event.mouse_x, event.mouse_y):
-            return {"CANCELLED", "PASS_THROUGH"}
-        undo.record_panel()
-        self.session = Session(context, turn)
-        # This event pressed a button or a menu entry, unless the tool sent it.
-        result = self._step(context, event, Reply.PICK if self.pick_at_once else Reply.CARRY_ON)
-        if result == {"RUNNING_MODAL"}:
-            context.window_manager.modal_handler_add(self)
-        return result
+        if self.pick_at_once and not axis_offered_at(context, event.mouse_x, event.mouse_y):
+            return {"CANCELLED", "PASS_THROUGH"}  # To Blender's own selecting.
+        return super().invoke(context, event)
 
-    def modal(self, context: Context, event: Event) -> Status:
-        if not self.session.is_sound(context):
-            self.session.end()
-            return {"CANCELLED"}
-        return self._step(context, event, self.session.read(event))
+    def start(self, context: Context) -> Session:
+        session = Session(context, live_turn_of_selection())
+        session.gesture.hinging = self.hinge
+        return session
 
-    def cancel(self, context: Context) -> None:
-        self.session.end()
+    def first_reply(self) -> Reply:
+        return Reply.PICK if self.pick_at_once else Reply.CARRY_ON
+
+    def finish(self, context: Context) -> Status:
+        gesture = self.session.gesture
+        assert gesture.axis
+        store_axis(self, gesture.axis)
+        self.angle, self.hinge = gesture.angle, gesture.hinging
+        return self.execute(context)
 
     def run(self, context: Context) -> str | None:
         axis, angle, message = axis_of(self), angle_of(self), None
@@ -99,25 +89,6 @@ class ROTAXIS_OT_pick_and_rotate(TurnOperator):
             message = "Took the axis. Nothing is selected, so nothing turned"
         store_axis(settings_of(context), axis)
         return message
-
-    def _step(self, context: Context, event: Event, reply: Reply) -> Status:
-        session, gesture = self.session, self.session.gesture
-        if reply is Reply.NAVIGATE:
-            return {"PASS_THROUGH"}
-        if reply is Reply.CANCEL:
-            session.end()
-            return {"CANCELLED"}
-        try:
-            session.follow_mouse(context, event, reply)
-        except BaseException:
-            session.end()
-            raise
-        if gesture.axis and (reply is Reply.CONFIRM or gesture.hinging or not session.turn.objects):
-            session.end()
-            store_axis(self, gesture.axis)
-            self.angle, self.hinge = 0 if gesture.hinging else gesture.angle, gesture.hinging
-            return self.execute(context)
-        return {"RUNNING_MODAL"}
 
 
 classes = (ROTAXIS_OT_pick_and_rotate,)

@@ -3,10 +3,10 @@
 import bpy
 from bpy.types import Context, WorkSpaceTool
 
-from ...core.picking.snapping import snapped
+from ...scene.units import scene_units
 from ..overlay import drawing
 from ..running_picks import running
-from .hover import draw_hit, hit_at
+from .hover import axis_offered_at, draw_hit
 from .pick_operator import ROTAXIS_OT_pick_and_rotate
 
 _ID = "rotaxis.pick_tool"
@@ -18,9 +18,16 @@ _tools: list[type[WorkSpaceTool]] = []
 
 
 def _light_up(context: Context, tool: WorkSpaceTool, mouse: tuple[int, int]) -> None:
-    if not running and context.region and (hit := hit_at(context, *mouse)):
-        with drawing.as_seen_in(context.region), drawing.blended():
-            draw_hit(context, snapped(hit))
+    """Show and name what a press would take."""
+    region = context.region
+    if running or region is None:
+        return
+    hit = axis_offered_at(context, *mouse)
+    if hit is None:
+        return
+    with drawing.as_seen_in(region), drawing.blended(), scene_units():
+        draw_hit(context, hit)
+        drawing.label_at_mouse(str(hit), mouse[0] - region.x, mouse[1] - region.y)
 
 
 def _tool_for(mode: str) -> type[WorkSpaceTool]:
@@ -33,6 +40,7 @@ def _tool_for(mode: str) -> type[WorkSpaceTool]:
         bl_label = "Pick and Rotate"
         bl_description = ROTAXIS_OT_pick_and_rotate.__doc__
         bl_icon = "ops.transform.tilt"
+        bl_options = {"KEYMAP_FALLBACK"}  # A drag elsewhere selects with a box.
         bl_keymap = (("rotaxis.pick_and_rotate", click, {"properties": [("pick_at_once", True)]}),)
         draw_cursor = _light_up
 
@@ -54,7 +62,7 @@ def unregister() -> None:
 
 
 def _put_down() -> None:
-    """Blender would go on drawing the cursor of an active tool that no longer exists."""
+    """Switch to another tool, or Blender would go on drawing the cursor of this one."""
     for window in bpy.context.window_manager.windows:
         tool = window.workspace.tools.from_space_view3d_mode(bpy.context.mode)
         areas = [area for area in window.screen.areas if area.type == "VIEW_3D"]

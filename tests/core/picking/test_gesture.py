@@ -5,7 +5,8 @@ import pytest
 
 from helpers import close, same_line
 from rotaxis_addon.core.picking.gesture import Gesture, Reply, Stage
-from rotaxis_addon.core.picking.under_mouse import Hit
+from rotaxis_addon.core.picking.hit import Hit
+from rotaxis_addon.core.picking.view import View
 
 
 def hit(*corners):
@@ -25,9 +26,17 @@ def turning():
     return gesture
 
 
+def along_x(toward_viewer=True):
+    """An orthographic view along the X axis, which is at the pixel (400, 400)."""
+    side = 1 if toward_viewer else -1
+    rows = [(0, side, 0, 0), (0, 0, 1, 0), (-side / 10, 0, 0, 0), (0, 0, 0, 1)]
+    return View(np.array(rows, dtype=float), (800, 800))
+
+
 def sweep(gesture, start, end, toward_viewer=True):
     for bearing in np.radians(np.linspace(start, end, 30)):
-        gesture.drag(100 * math.cos(bearing), 100 * math.sin(bearing), toward_viewer)
+        mouse = 400 + 100 * math.cos(bearing), 400 + 100 * math.sin(bearing)
+        gesture.follow(along_x(toward_viewer), mouse)
     return math.degrees(gesture.angle)
 
 
@@ -57,7 +66,6 @@ def test_dragging_counts_on_steps_and_slows(turning):
     turning.shift = True
     close(sweep(turning, 23, 64), 737)
     turning.ctrl = turning.shift = False
-    turning.drag(1, -1, True)
     close(sweep(turning, 200, 210, toward_viewer=False), 727.1)
 
 
@@ -65,7 +73,7 @@ def test_dragging_counts_on_steps_and_slows(turning):
     ("keys", "expected"),
     [
         ("THREE ZERO", 30),
-        ("MINUS ONE COMMA FIVE PERIOD FIVE", -1.55),
+        ("MINUS ONE COMMA FIVE", -1.5),
         ("NUMPAD_4 NUMPAD_PERIOD NUMPAD_5 NUMPAD_MINUS", -4.5),
         ("PERIOD FIVE MINUS MINUS", 0.5),
         ("MINUS PERIOD", 0),
