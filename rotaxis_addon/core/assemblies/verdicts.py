@@ -1,0 +1,65 @@
+"""Tell a joint that turns from one that is rigid, and a screw from a link."""
+
+import numpy as np
+
+from ..geometry import Axis
+from ..vectors import length
+from .all_circles import Body
+from .joint_axes import Candidate, Clue, Joint
+
+_JAMMED = 0.3  # With this share of the facing surface in its way, a body does not turn.
+_FAINT, _FAINT_EDGE = 0.0015, 0.0037  # A round joint, or an edge, that scores less is chance.
+_LIKE_SCORE = 0.6  # Parallel lines that score this much alike are a pattern of screws.
+# The largest radius of a pin, and of a nut or washer, as a share of the size of what it sits in.
+_PIN_RADIUS, _NUT_RADIUS = 0.1, 0.025
+_SMALLEST_LEAF, _NARROWEST_LEAF = 0.15, 0.15  # Of the mount's size, and of the leaf's own length.
+
+
+def turns(joint: Joint) -> bool:
+    """Judge whether the best axis is good enough for a hinge."""
+    if not joint.candidates:
+        return False
+    best, *others = joint.candidates
+    if best.sure:
+        return True
+    if best.stuck > _JAMMED:
+        return False
+    if best.clue is Clue.EDGE:
+        return best.score > _FAINT_EDGE and _is_leaf(*joint.bodies, best.axis)
+    if best.clue is Clue.SHARED_CIRCLES and any(_is_twin(other, best) for other in others):
+        return False
+    return best.score > _FAINT
+
+
+def _is_twin(other: Candidate, best: Candidate) -> bool:
+    is_parallel = abs(other.axis.direction @ best.axis.direction) > 0.9999
+    return is_parallel and other.clue is best.clue and other.score > _LIKE_SCORE * best.score
+
+
+def _extents(body: Body, axis: Axis) -> tuple[float, float]:
+    """Return how far a body reaches along an axis, and away from it."""
+    offsets = body.points - axis.point
+    return np.ptp(offsets @ axis.direction), length(np.cross(offsets, axis.direction)).max()
+
+
+def _is_leaf(body: Body, mount: Body, edge: Axis) -> bool:
+    """Judge whether a body is a door or a lid along this edge, and not a handle or a batten."""
+    along, away = _extents(body, edge)
+    is_broad = min(along, away) > _NARROWEST_LEAF * max(along, away)
+    return is_broad and body.size > _SMALLEST_LEAF * mount.size
+
+
+def is_fastener(body: Body, holder: Body, joint: Joint) -> bool:
+    """Judge whether a body is a pin, a screw, a nut or a washer in one of the holder's holes."""
+    if body.size > holder.size or not joint.on_shared_circles:
+        return False
+    axis = joint.on_shared_circles[0].axis
+    along, radius = _extents(body, axis)
+    is_slender = along > 2.4 * radius
+    if radius > (_PIN_RADIUS if is_slender else _NUT_RADIUS) * holder.size:
+        return False
+    # A small link has circles on a second axis, for the next joint. A screw has none.
+    circles = body.circles
+    is_centred = length(np.cross(circles.centers - axis.point, axis.direction)) < radius / 10
+    is_centred &= np.abs(circles.normals @ axis.direction) > 0.99
+    return bool(circles.weights[is_centred].sum() > 0.8 * circles.weights.sum())

@@ -1,0 +1,1 @@
+"""Find the hinges of an assembly, build them, and review them."""
