@@ -12,6 +12,7 @@ from pathlib import Path
 
 import pytest
 
+import rotaxis_addon as rx
 from build_extension import ROOT, build
 
 USE_THE_ZIP = """
@@ -113,7 +114,7 @@ def test_the_mathematics_imports_without_blender():
     assert "Axis" in run(sys.executable, "-c", check, cwd=ROOT).stdout
 
 
-def test_the_two_versions_agree():
+def test_the_versions_agree():
     manifest = tomllib.loads((ROOT / "blender_manifest.toml").read_text())
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    assert manifest["version"] == project["version"]
+    assert manifest["version"] == project["version"] == rx.__version__
