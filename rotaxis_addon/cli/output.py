@@ -32,7 +32,7 @@ def describe(error: Exception) -> str:
 def silenced() -> Iterator[None]:
     """Drop all that Blender prints, from C or from Python. Its errors arrive as exceptions."""
     with Path(os.devnull).open("w", encoding="utf-8", errors="replace") as log:
-        _flush()
+        flush_all()
         originals = {descriptor: os.dup(descriptor) for descriptor in (1, 2)}
         try:
             for descriptor in originals:
@@ -40,13 +40,14 @@ def silenced() -> Iterator[None]:
             with redirect_stdout(log), redirect_stderr(log):
                 yield
         finally:
-            _flush()
+            flush_all()
             for descriptor, original in originals.items():
                 os.dup2(original, descriptor)
                 os.close(original)
 
 
-def _flush() -> None:
+def flush_all() -> None:
+    """Write out what Python and C still hold back, as C does unless it prints to a terminal."""
     sys.stdout.flush()
     sys.stderr.flush()
     ctypes.CDLL("ucrtbase" if os.name == "nt" else None).fflush(None)
