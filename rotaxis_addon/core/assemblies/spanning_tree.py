@@ -77,12 +77,13 @@ def close_pairs(boxes: Array) -> list[tuple[int, int]]:
     pairs = []
     for first, box in enumerate(boxes):
         reaches = CIRCLE_REACH * np.minimum(sizes, sizes[first])
-        close = np.flatnonzero(_box_gaps(boxes, box) < reaches)
+        close = np.flatnonzero(box_gaps(boxes, box) < reaches)
         pairs += [(first, second) for second in close.tolist() if second > first]
     return pairs
 
 
-def _box_gaps(boxes: Array, box: Array) -> Array:
+def box_gaps(boxes: Array, box: Array) -> Array:
+    """Return how far each of n×2×3 boxes is from one 2×3 box."""
     return length(np.maximum(boxes[:, 0] - box[1], box[0] - boxes[:, 1]).clip(min=0))
 
 
@@ -112,7 +113,7 @@ def _strongest_tree(
         for body, mount in hinged.items():
             if mount == newest:
                 heapq.heappush(offers, (-math.inf, body, mount))
-        new_gaps = _box_gaps(boxes, boxes[newest])
+        new_gaps = box_gaps(boxes, boxes[newest])
         nearest[new_gaps <= gaps] = newest
         gaps = np.minimum(gaps, new_gaps)
         gaps[[*depths, *hinged]] = math.inf

@@ -14,12 +14,13 @@ from ...core.assemblies.spanning_tree import Assembly, attachments_of, close_pai
 from ...core.errors import RotaxisError, warn
 from ...core.geometry import Axis
 from ...core.inputs import Array
+from ..contact.body_reading import body_of, bounds_of
 from ..data_blocks import as_object, as_objects
 from ..evaluation import evaluated
 from ..hierarchy import ancestors, children_by_parent
 from ..hinge_record import is_hinge
 from ..progress import progress
-from .rigid_groups import Children, Group, body_of, bounds_of, members_of, rigid_groups
+from .rigid_groups import Children, Group, members_of, rigid_groups
 
 _MANY_HINGES, _MANY_DOUBTS = 30, 10
 

@@ -7,10 +7,12 @@ from bpy.types import Mesh, Object
 import numpy as np
 
 from ...core.contact.body import Soup
+from ...core.geometry import Axis, perpendiculars
 from ...core.inputs import Array
 from ...core.vectors import length, transform_points
 from ..meshes.instances import Shown, ShownMesh, shown_by
 from ..meshes.mesh_arrays import box_of, corner_edges, edge_vertices, positions, read
+from ..what_counts import is_shown
 
 _OUTLINES = ("WIRE", "BOUNDS")
 
@@ -24,67 +26,97 @@ class Reach(NamedTuple):
 
     @classmethod
     def of(cls, points: Array) -> "Reach":
-        return cls(points[:, 2].min(), points[:, 2].max(), length(points[:, :2]).max())
+        heights = points[:, 2]
+        return cls(heights.min(), heights.max(), length(points[:, :2]).max())
 
-    def takes_in(self, low: Array, high: Array) -> Array:
-        """Any of each of these boxes, given by their n×3 corners."""
-        nearest = length(np.clip(0, low[:, :2], high[:, :2]))
-        return (low[:, 2] <= self.top) & (high[:, 2] >= self.bottom) & (nearest <= self.radius)
-
-
-def is_solid(obj: Object) -> bool:
-    return obj.display_type not in _OUTLINES
+    def meets_boxes(self, lows: Array, highs: Array) -> Array:
+        """Say which boxes, given by their n×3 corners, reach into the cylinder."""
+        nearest_to_axis = np.clip(0, lows[:, :2], highs[:, :2])
+        is_level = (lows[:, 2] <= self.top) & (highs[:, 2] >= self.bottom)
+        return is_level & (length(nearest_to_axis) <= self.radius)
 
 
-def soup_of(owners: list[Object], to_axis: Array, reach: Reach | None = None) -> Soup:
-    """Its owners are places in the list. What is out of reach is not even read."""
-    numbers = {obj: number for number, obj in enumerate(owners)}
-    if reach:
-        owners = _within(reach, owners, to_axis)
-    parts, count = [Soup(np.empty((0, 3)), np.empty((0, 3), int), np.empty(0, int))], 0
-    for shown in _meshes_of(owners):
-        matrix = to_axis @ shown.matrix
-        if reach and not reach.takes_in(*_bounds(box_of(shown.obj)[None], matrix[None]))[0]:
-            continue
-        with ShownMesh.of(shown.obj).opened() as mesh:
-            points, triangles = transform_points(matrix, positions(mesh)), _triangles(mesh)
-        if reach:
-            corners = points.take(triangles.T, axis=0)
-            triangles = triangles[reach.takes_in(corners.min(axis=0), corners.max(axis=0))]
-        if np.linalg.det(matrix) < 0:  # So that the normals still point outward.
-            triangles = triangles[:, ::-1]
-        parts.append(Soup(points, triangles + count, np.full(len(triangles), numbers[shown.owner])))
-        count += len(points)
-    return Soup(*map(np.concatenate, zip(*parts, strict=True)))
+def is_in_the_way(obj: Object) -> bool:
+    """Say whether the object is shown, and not as a mere outline, as a Boolean cutter is."""
+    return _is_solid(obj) and is_shown(obj)
 
 
-def _meshes_of(owners: list[Object]) -> Iterator[Shown]:
-    """An instance of a Boolean cutter is left out like the cutter itself."""
+def meshes_of(owners: list[Object]) -> Iterator[Shown]:
+    """Yield the meshes that the objects show, leaving out the instances of Boolean cutters."""
     for shown in shown_by(owners, even_hidden=True):
-        if shown.obj.type == "MESH" and (is_solid(shown.obj) or not is_solid(shown.owner)):
+        is_cutter = _is_solid(shown.owner) and not _is_solid(shown.obj)
+        if shown.obj.type == "MESH" and not is_cutter:
             yield shown
 
 
-def _within(reach: Reach, owners: list[Object], to_axis: Array) -> list[Object]:
-    found = [(shown.owner, box_of(shown.obj), shown.matrix) for shown in _meshes_of(owners)]
-    if not found:
+def soup_of(owners: list[Object], to_axis: Array, reach: Reach | None = None) -> Soup:
+    """Gather the objects' triangles. What is out of reach is not even read.
+
+    Each triangle's owner is a place in the list.
+    """
+    numbers = {obj: number for number, obj in enumerate(owners)}
+    if reach:
+        owners = owners_within(reach, owners, to_axis)
+    all_points = [np.empty((0, 3))]
+    all_triangles = [np.empty((0, 3), dtype=int)]
+    all_owners = [np.empty(0, dtype=int)]
+    count = 0
+    for shown in meshes_of(owners):
+        matrix = to_axis @ shown.matrix
+        if reach:
+            lows, highs = _moved_bounds(box_of(shown.obj)[None], matrix[None])
+            if not reach.meets_boxes(lows, highs)[0]:
+                continue
+        with ShownMesh.of(shown.obj).opened() as mesh:
+            points = transform_points(matrix, positions(mesh))
+            triangles = _triangles_and_wires(mesh)
+        if reach:
+            corners = points.take(triangles.T, axis=0)
+            triangles = triangles[reach.meets_boxes(corners.min(axis=0), corners.max(axis=0))]
+        if np.linalg.det(matrix) < 0:  # So that the normals still point outward.
+            triangles = triangles[:, ::-1]
+        all_points.append(points)
+        all_triangles.append(triangles + count)
+        all_owners.append(np.full(len(triangles), numbers[shown.owner]))
+        count += len(points)
+    return Soup(np.vstack(all_points), np.vstack(all_triangles), np.concatenate(all_owners))
+
+
+def owners_within(reach: Reach, owners: list[Object], to_axis: Array) -> list[Object]:
+    """Return the objects that show a mesh whose bounds reach into the cylinder."""
+    shown_owners, boxes, matrices = [], [], []
+    for shown in meshes_of(owners):
+        shown_owners.append(shown.owner)
+        boxes.append(box_of(shown.obj))
+        matrices.append(shown.matrix)
+    if not shown_owners:
         return []
-    shown_owners, boxes, matrices = zip(*found, strict=True)
-    is_near = reach.takes_in(*_bounds(np.array(boxes), to_axis @ np.array(matrices)))
-    return list({shown_owners[row] for row in np.flatnonzero(is_near).tolist()})
+    lows, highs = _moved_bounds(np.array(boxes), to_axis @ np.array(matrices))
+    rows = np.flatnonzero(reach.meets_boxes(lows, highs))
+    return list({shown_owners[row] for row in rows.tolist()})
 
 
-def _bounds(boxes: Array, matrices: Array) -> tuple[Array, Array]:
-    """Of n×2×3 boxes, after the matrices."""
+def _is_solid(obj: Object) -> bool:
+    return obj.display_type not in _OUTLINES
+
+
+def _moved_bounds(boxes: Array, matrices: Array) -> tuple[Array, Array]:
+    """Return the low and the high corners of n×2×3 boxes, each moved by its matrix."""
     linear = matrices[:, :3, :3]
     middles = np.einsum("nij,nj->ni", linear, boxes.mean(axis=1)) + matrices[:, :3, 3]
     halves = np.einsum("nij,nj->ni", np.abs(linear), np.ptp(boxes, axis=1) / 2)
     return middles - halves, middles + halves
 
 
-def _triangles(mesh: Mesh) -> Array:
-    """With each loose edge as one more."""
+def _triangles_and_wires(mesh: Mesh) -> Array:
+    """Return the triangles, and each loose edge as a triangle with two corners in one place."""
     is_loose = np.ones(len(mesh.edges), dtype=bool)
     is_loose[corner_edges(mesh)] = False
     wires = edge_vertices(mesh)[is_loose][:, [0, 1, 1]]
     return np.vstack([read(mesh.loop_triangles, "vertices", 3, np.int32), wires])
+
+
+def space_of(axis: Axis) -> Array:
+    """Return a rigid 4×4 matrix whose Z is the axis."""
+    columns = np.column_stack([*perpendiculars(axis.direction), axis.direction, axis.point])
+    return np.vstack([columns, (0, 0, 0, 1)])
