@@ -55,6 +55,11 @@ def add_mesh(points=CUBE_POINTS, faces=CUBE_FACES, name="Cube", edges=(), **prop
     return add(name, mesh, **properties)
 
 
+def add_box(low, high, name="Box", **properties):
+    points = np.where(np.array(CUBE_POINTS) < 0, low, high)
+    return add_mesh(points, name=name, **properties)
+
+
 def untidy(**more):
     return {"location": (1, -2, 0.5), "rotation_euler": (0.3, -0.8, 1.9), **more}
 

@@ -2,12 +2,13 @@
 
 import bpy
 
-from . import caches, file_load, menus, preferences, settings
+from . import caches, hinge_handlers, menus, preferences, settings
 from .operators import (
     angle_operators,
     assembly_operators,
     axis_operators,
     hinge_bone_operators,
+    hinge_drag_operator,
     hinge_key_operators,
     hinge_operators,
     link_operators,
@@ -33,6 +34,7 @@ _MODULES = (
     matrix_operators,
     transform_operators,
     hinge_operators,
+    hinge_drag_operator,
     hinge_key_operators,
     hinge_bone_operators,
     assembly_operators,
@@ -46,7 +48,7 @@ _MODULES = (
     link_panel,
     more_panels,
     caches,
-    file_load,
+    hinge_handlers,
     preview,
     dial,
     hinge_ring,

@@ -91,7 +91,7 @@ def keeps_shapes(matrices: Array) -> bool:
 
 
 def is_flat(spaces: Array) -> Array:
-    """Say whether each of n×4×4 matrices has a zero scale, so that nothing inside it can undo it."""
+    """Say whether each of n×4×4 matrices has a zero scale, which nothing inside it can undo."""
     linear = spaces[:, :3, :3]
     volumes = np.abs(np.linalg.det(linear))
     box_volumes = _column_lengths(linear).prod(axis=1)
@@ -111,7 +111,7 @@ def on_target(worlds: Array, targets: Array, passed: list[Array], angle_noise: A
     distances = sum(length(matrices[:, :3, 3]) for matrices in (targets, *passed))
     allowed[:, 3] = NOISE * (sizes[:, :3].max(axis=1) + distances)
     errors = _column_lengths((worlds - targets)[:, :3])
-    return (errors <= allowed).all(axis=1)
+    return np.logical_and.reduce(errors <= allowed, axis=1)
 
 
 def _column_lengths(matrices: Array) -> Array:

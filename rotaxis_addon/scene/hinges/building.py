@@ -9,7 +9,8 @@ import numpy as np
 from ...core.errors import RotaxisError, warn
 from ...core.float32 import exact_zeros
 from ...core.geometry import Axis
-from ...core.poses.motion import stretches
+from ...core.inputs import Array
+from ...core.poses.motion import is_flat, stretches
 from ...core.rotation import inverse
 from ...core.wording import by_reason
 from .. import current, hinge_record
@@ -18,6 +19,7 @@ from ..evaluation import evaluated, from_blender, update
 from ..objects.parent_link import Parenting, ParentLink, parents_restored_on_error, spaces_by_parent
 from ..objects.shape_warnings import shape_warnings
 from ..solver.property_table import PropertyTable
+from ..what_counts import is_shown
 from .checks import parts_and_mount, refuse, stray_objects
 from .former_parents import remember_parent
 
@@ -26,16 +28,18 @@ _SOCKET_SIZE = 0.05  # Of the arrow's.
 
 
 def build(objects: list[Object], axis: Axis, name: str, mount: Object | None) -> Object:
-    """Returns the hinge's Empty. On any error, nothing is left of it."""
+    """Put the objects on a new hinge, and return its Empty. An error leaves nothing of it."""
     parts, link = parts_and_mount(objects, mount)
     made: list[Object] = []
     try:
         with parents_restored_on_error(parts) as before:
             hinge = _add_empty(name, parts[0], made)
             with evaluated([hinge, *parts, *objects]):
-                rest, spaces = PropertyTable(objects).read("matrix_world"), spaces_by_parent(parts)
+                rest = PropertyTable(objects).read("matrix_world")
+                spaces = spaces_by_parent(parts)
                 _place(hinge, axis, max(max(obj.dimensions[:]) for obj in objects))
-                _mount(hinge, link, made)
+                if link.parent is not None:
+                    mount_on(hinge, link, np.eye(4), made)
                 undo_hinge = np.linalg.inv(exact_zeros(from_blender(hinge.matrix_basis)))
                 for part, space in zip(parts, spaces, strict=True):
                     ParentLink(hinge).attach(part, undo_hinge @ space)
@@ -82,38 +86,43 @@ def lacks_socket(hinge: Object) -> bool:
 
 
 def _add_empty(name: str, beside: Object, made: list[Object]) -> Object:
-    """Wherever the other object is, in every scene; and in sight if that is."""
+    """Add an Empty wherever the other object is, in every scene; and in sight if that is."""
     empty = bpy.data.objects.new(name, None)
     made.append(empty)
-    homes, root = editable_collections(beside), current.scene().collection
+    homes = editable_collections(beside)
+    root = current.scene().collection
     for home in homes:
         home.objects.link(empty)
     update()
-    if beside.visible_get() and not empty.visible_get() and root not in homes:
+    if is_shown(beside) and not is_shown(empty) and root not in homes:
         root.objects.link(empty)
     return empty
 
 
 def _place(hinge: Object, axis: Axis, size: float) -> None:
-    """On the axis, with its own Z along it."""
-    x, y, z = axis.direction
+    """Put a new Empty on the axis, with its own Z along it, and mark it as a hinge."""
     hinge.rotation_mode = hinge_record.HINGE_MODE
-    hinge.rotation_euler = math.atan2(0.0 - y, z), math.atan2(x, math.hypot(y, z)), 0
+    hinge.rotation_euler = *aim_along(axis), 0
+    hinge.lock_rotation = True, True, False  # Then Blender's own R turns it about its axis.
     hinge.location = axis.point.tolist()
-    hinge.empty_display_type, hinge.empty_display_size = hinge_record.ARROW, _ARROW_SIZE * size or 1
+    hinge.empty_display_type = hinge_record.ARROW
+    hinge.empty_display_size = _ARROW_SIZE * size or 1
     hinge_record.mark_hinge(hinge)
 
 
-def _mount(hinge: Object, link: ParentLink, made: list[Object]) -> None:
-    """Make it follow the mount, leaving it where it is."""
-    if link.parent is None:
-        return
+def aim_along(axis: Axis) -> tuple[float, float]:
+    """Give the X and Y rotation that point a hinge's Z along the axis."""
+    x, y, z = axis.direction
+    return math.atan2(0.0 - y, z), math.atan2(x, math.hypot(y, z))
+
+
+def mount_on(hinge: Object, link: ParentLink, space: Array, made: list[Object]) -> None:
+    """Make the hinge follow a mount, with `space` as its parent space at the current frame."""
     link.attach(hinge)
     update()
-    try:
-        link.attach(hinge, inverse(spaces_by_parent([hinge])[0], "mount"))
-    except RotaxisError as error:
-        problem = f'The mount "{link.parent.name}" has a zero scale: give it one'
-        raise RotaxisError(problem) from error
+    (bare,) = spaces_by_parent([hinge])
+    if link.parent is not None and is_flat(bare[None])[0]:
+        raise RotaxisError(f'The mount "{link.parent.name}" has a zero scale: give it one')
+    link.attach(hinge, inverse(bare, "mount") @ space)
     if lacks_socket(hinge):
         give_socket(hinge, made)

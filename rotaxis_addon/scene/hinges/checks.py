@@ -23,16 +23,17 @@ from ..solver.property_table import PropertyTable
 from ..solver.reasons import what_overrides
 
 _TRIAL_ANGLES = (1.0, -2.5, 0.0)  # Radians: one each way, neither special, and back to rest.
-_CHAIN_NOISE = 16 * NOISE  # A mount, a socket, a hinge and their inverses each round.
+CHAIN_NOISE = 16 * NOISE  # A mount, a socket, a hinge and their inverses each round.
 
 
 def parts_and_mount(objects: list[Object], mount: Object | None) -> tuple[list[Object], ParentLink]:
-    """The topmost objects, whose children just ride along, and what the hinge hangs on."""
+    """Choose the topmost objects, whose children just ride along, and the hinge's mount."""
     children = children_by_parent()
     parts = topmost(objects)
     # A part that another hinge carries brings that hinge along.
     while mount is not None or len({ParentLink.of(part) for part in parts}) > 1:
-        if not (carriers := _carriers(parts, mount, children)):
+        carriers = _carriers(parts, mount, children)
+        if not carriers:
             break
         parts = topmost([*parts, *carriers])
     links = {ParentLink.of(part) for part in parts}
@@ -43,27 +44,30 @@ def parts_and_mount(objects: list[Object], mount: Object | None) -> tuple[list[O
 
 
 def require_able_to_ride(parts: list[Object], link: ParentLink) -> None:
-    """On a hinge that hangs on this link."""
-    if followed := all_leaders(link.parent) & set(parts):
+    """Refuse parts that could not ride on a hinge that hangs on this link."""
+    followed = all_leaders(link.parent) & set(parts)
+    if followed:
         raise RotaxisError(
             f'The mount would ride on "{followed.pop().name}" and so on its own hinge, '
             "which is a cycle: choose another mount"
         )
     chosen = set(parts)
-    refuse({part: why for part in parts if (why := _why_not(part, link, chosen))})
+    reasons = {part: _why_not(part, link, chosen) for part in parts}
+    refuse({part: reason for part, reason in reasons.items() if reason})
 
 
 def stray_objects(
     hinge: Object, axis: Axis, objects: list[Object], rest: Array
 ) -> dict[Object, str]:
-    """Those that do not follow. Constraints and drivers can do anything, so swing it and look.
+    """Find the objects that do not follow a new hinge, each with the reason.
 
+    Constraints and drivers can do anything, so this swings it and looks.
     `rest` is the objects' n×4×4 world matrices from before they were put on it.
     """
     sizes = np.abs(rest[:, :3, :3]).max(axis=(1, 2))
     farthest = max(each.matrix_world.translation.length for each in ancestors(hinge))
     extents = np.abs(rest[:, :3, 3]).max(axis=1) + sizes + max(farthest, *abs(axis.point))
-    allowed = _CHAIN_NOISE * np.column_stack([sizes, sizes, sizes, extents])
+    allowed = CHAIN_NOISE * np.column_stack([sizes, sizes, sizes, extents])
     astray = np.zeros(len(objects), dtype=bool)
     for angle in _TRIAL_ANGLES:
         hinge.rotation_euler.z = angle
@@ -82,7 +86,7 @@ def refuse(reasons: dict[Object, str], opening: str = "No hinge was made") -> No
 def _carriers(
     parts: list[Object], mount: Object | None, children: dict[Object | None, list[Object]]
 ) -> list[Object]:
-    """The hinges and sockets that carry nothing but these parts, and are not to be the mount."""
+    """Find the hinges and sockets that carry only these parts, and are not to be the mount."""
     parents = dict.fromkeys(part.parent for part in parts if part.parent)
     return [
         parent
@@ -104,7 +108,7 @@ def _why_not(part: Object, mount: ParentLink, parts: set[Object]) -> str:
     rigs = [getattr(each, "object", None) for each in part.modifiers if each.type == "ARMATURE"]
     is_deformed = part.parent and part.parent_type in ("ARMATURE", "LATTICE")
     if is_deformed or any(rig and parts.isdisjoint(ancestors(rig)) for rig in rigs):
-        return "an armature or a lattice deforms it; hinge that as well"
+        return "an armature or a lattice deforms it; hinge that as well, or use Hinge Bone"
     if part.parent and ParentLink.of(part) != mount:
         left = [obj for obj in ancestors(part.parent) if obj not in ancestors(mount.parent)]
         if not has_plain_parent(part) or any(map(_moves, left)):

@@ -8,81 +8,146 @@ and an import plays the first take. So the hinges' actions sort first, and where
 one-key curve, at the common start, on a property that no other object has.
 """
 
+from typing import cast
+
 import bpy
 from bpy.types import Action, Object
 
 from .. import current
 from ..animation import animation_data_of, curve_collection, curves_of, has_slots, players_of
-from ..hinge_record import is_hinge
+from ..editability import is_local
+from ..hinge_record import HINGE, is_hinge
+from .action_slots import copy_to_new_slot
 
 _NAME = "(Hinges)"
 TAKE = "rotaxis_take_"
 
 
-def give_action(hinge: Object, action: Action | None = None) -> None:
-    """This one, in place of the one that it is a copy of; or else one for new keys."""
+def give_action(hinge: Object) -> None:
+    """Give a hinge that has no action one for new keys."""
+    data = animation_data_of(hinge)
+    if not has_slots(data):
+        _give_named_action(hinge, bpy.data.actions.new(_NAME))
+        return
+    data.action = _shared_action(hinge) or bpy.data.actions.new(_NAME)
+    data.action_slot = data.action.slots.new("OBJECT", hinge.name)
+
+
+def give_own_curves(hinge: Object) -> None:
+    """Give the hinge a copy of the curves that it shares with something else, or cannot edit."""
+    data = animation_data_of(hinge)
+    action = cast(Action, data.action)
+    if not has_slots(data):
+        _give_named_action(hinge, action.copy())
+    elif action == _shared_action(hinge):
+        copy_to_new_slot(hinge, action)
+    else:
+        data.action = action.copy()
+
+
+def stray_duplicates() -> dict[Object, Action]:
+    """Find the hinges that Shift+D gave a copy of the shared action, each with the original.
+
+    A duplicate has its twin's id, and plays a slot of the same name in another action.
+    """
+    actions = [each for each in bpy.data.actions if each.name.startswith(_NAME)]
+    if len(actions) < 2 or not hasattr(actions[0], "slots"):
+        return {}
+    hinges = _keyed_hinges()
+    clips = {strip.action for hinge in hinges for strip in players_of(hinge)[1:]}
+    originals: dict[tuple[str, str], Action] = {}
+    strays = {}
+    for hinge in sorted(hinges, key=lambda each: hinges[each].name):
+        action = hinges[hinge]
+        slot = animation_data_of(hinge).action_slot
+        if slot is None or action not in actions or action in clips or not is_local(hinge):
+            continue
+        original = originals.setdefault((hinge[HINGE]["id"], slot.identifier), action)
+        if original != action and not action.use_fake_user:
+            strays[hinge] = original
+    return strays
+
+
+def rejoin(strays: dict[Object, Action]) -> None:
+    """Move each hinge's curves into the action given, and remove the actions that are left over."""
+    copies = {cast(Action, animation_data_of(hinge).action) for hinge in strays}
+    for hinge, action in strays.items():
+        copy_to_new_slot(hinge, action)
+    bpy.data.batch_remove([action for action in copies if not action.users])
+
+
+def _shared_action(hinge: Object) -> Action | None:
+    """Find the action that the scene's hinges are keyed in, unless it is a clip of this one."""
+    clips = [strip.action for strip in players_of(hinge)[1:]]
+    for action in sorted(_keyed_hinges().values(), key=lambda each: each.name):
+        if action.name.startswith(_NAME) and action not in clips:
+            return action
+    return None
+
+
+def _give_named_action(hinge: Object, action: Action) -> None:
+    """Before Blender 4.4: assign the action, and name it to the exporter by a muted NLA track."""
     data = animation_data_of(hinge)
     clips = [strip.action for strip in players_of(hinge)[1:]]
-    if not has_slots(data):
-        for track in name_tracks(hinge):
-            named = track.strips[0].action
-            if named == data.action or clips.count(named) > 1:  # Else it alone keeps the action.
-                data.nla_tracks.remove(track)
-        data.action = action or bpy.data.actions.new(_NAME)
-        track = data.nla_tracks.new()
-        track.strips.new(_NAME, 1, data.action)
-        track.name, track.mute, track.lock = _NAME, True, True  # Or Push Down would use it.
-    elif action:
-        data.action = action
-    else:
-        in_use = (each for each in _keyed_hinges().values() if each not in clips)
-        shared = next((each for each in in_use if each.name.startswith(_NAME)), None)
-        data.action = shared or bpy.data.actions.new(_NAME)
-        data.action_slot = data.action.slots.new("OBJECT", hinge.name)
+    for track in name_tracks(hinge):
+        named = track.strips[0].action
+        if named == data.action or clips.count(named) > 1:  # Else it alone keeps the action.
+            data.nla_tracks.remove(track)
+    data.action = action
+    track = data.nla_tracks.new()
+    track.strips.new(_NAME, 1, action)
+    track.name = _NAME
+    track.mute = track.lock = True  # Or Push Down would use it.
 
 
 def name_tracks(hinge: Object) -> list[bpy.types.NlaTrack]:
-    """Those that `give_action` added for their name. A pushed-down one can have the same name."""
-    tracks = hinge.animation_data.nla_tracks if hinge.animation_data else ()
-    return [
-        track
-        for track in tracks
-        if track.name == _NAME and track.mute
-        if [strip.name.startswith(_NAME) for strip in track.strips] == [True]
-    ]
+    """Find the tracks that were added only for their name. A pushed-down one can share that."""
+    found = []
+    for track in hinge.animation_data.nla_tracks if hinge.animation_data else ():
+        has_our_strip = len(track.strips) == 1 and track.strips[0].name.startswith(_NAME)
+        if track.name == _NAME and track.mute and has_our_strip:
+            found.append(track)
+    return found
 
 
 def mark_takes() -> None:
+    """Give each keyed hinge the one-key curve that FBX needs, or take it away if it does not."""
     hinges = _keyed_hinges()
-    curves = (curve for hinge in hinges for curve in curves_of(hinge.animation_data))
-    first = min((c.range()[0] for c in curves if TAKE not in c.data_path), default=1)
+    curves = [curve for hinge in hinges for curve in curves_of(hinge.animation_data)]
+    starts = [curve.range()[0] for curve in curves if TAKE not in curve.data_path]
+    first = min(starts, default=1)
     is_needed = first > 1 or len(bpy.data.actions) > 1
     for number, hinge in enumerate(hinges):
         _mark(hinge, f"{TAKE}{number}", min(first, 1) if is_needed else None)
 
 
 def _mark(hinge: Object, name: str, frame: float | None) -> None:
-    if (curves := curve_collection(hinge.animation_data)) is None:
+    curves = curve_collection(hinge.animation_data)
+    if curves is None or not is_local(hinge):  # An override would lose the property when saved.
         return
-    marks = {(c.data_path, c.range()[0]): c for c in curves if TAKE in c.data_path}
-    if list(marks) == ([] if frame is None else [(f'["{name}"]', frame)]):
+    marks = [curve for curve in curves if TAKE in curve.data_path]
+    present = [(curve.data_path, curve.range()[0]) for curve in marks]
+    wanted = [] if frame is None else [(f'["{name}"]', frame)]
+    if present == wanted:
         return
-    if hinge.override_library:  # It would lose the property when the file is saved.
-        return
-    for curve in marks.values():
+    for curve in marks:
         curves.remove(curve)
-    for key in [key for key in hinge.keys() if key.startswith(TAKE)]:  # noqa: SIM118
-        del hinge[key]
+    for key in list(hinge.keys()):
+        if key.startswith(TAKE):
+            del hinge[key]
     if frame is not None:
         hinge[name] = 0.0
         hinge.keyframe_insert(f'["{name}"]', frame=frame)
 
 
 def _keyed_hinges() -> dict[Object, Action]:
-    return {
-        obj: action
-        for obj in current.scene().objects
-        if obj.animation_data and is_hinge(obj) and obj.is_editable
-        if not obj.animation_data.use_tweak_mode  # A mark would lengthen the user's clip.
-        if (action := obj.animation_data.action) and action.is_editable
-    }
+    """Find the scene's hinges whose action can be edited."""
+    found = {}
+    for obj in current.scene().objects:
+        data = obj.animation_data
+        if data is None or data.action is None or not is_hinge(obj):
+            continue
+        is_tweaked = data.use_tweak_mode  # A mark would lengthen the user's clip.
+        if obj.is_editable and data.action.is_editable and not is_tweaked:
+            found[obj] = data.action
+    return found

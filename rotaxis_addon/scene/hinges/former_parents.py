@@ -9,7 +9,10 @@ from ..objects.parent_link import Parenting, ParentLink
 
 
 def remember_parent(part: Object, hinge: Object, former: Parenting, is_mount: bool) -> None:
-    """The mount is not named, so that a duplicate or an appended copy finds its own."""
+    """Store on the part how it was parented.
+
+    The mount is not named, so that a duplicate or an appended copy finds its own.
+    """
     link = former.link
     entry = {"hinge": hinge[HINGE]["id"], "inverse": former.inverse.ravel().tolist()}
     if not is_mount:
@@ -19,16 +22,29 @@ def remember_parent(part: Object, hinge: Object, former: Parenting, is_mount: bo
     _set_entries(part, [*_entries(part), entry])
 
 
+def fix_former_parent(part: Object, hinge: Object) -> None:
+    """Name the part's former parent outright, before the hinge gets another mount."""
+    entries = _entries(part)
+    if entries and entries[-1]["hinge"] == hinge[HINGE]["id"]:
+        former = former_parenting(part, hinge)
+        _set_entries(part, entries[:-1])
+        remember_parent(part, hinge, former, is_mount=False)
+
+
 def former_parenting(part: Object, hinge: Object) -> Parenting:
-    mount, entries = ParentLink.of(socket_of(hinge) or hinge), _entries(part)
+    """Find how the part should be parented once the hinge is gone."""
+    mount = ParentLink.of(socket_of(hinge) or hinge)
+    entries = _entries(part)
     if not entries or entries[-1]["hinge"] != hinge[HINGE]["id"]:
         return Parenting(mount, np.eye(4))  # It was parented by hand, or is a hinge mounted here.
     entry = entries[-1]
+    parent = entry.get("parent")
     if "kind" not in entry:
         link = mount
-    elif isinstance(parent := entry.get("parent"), Object) and parent.users_scene:
+    elif isinstance(parent, Object) and parent.users_scene:
         link = ParentLink(parent, entry["kind"], entry["bone"], tuple(entry["vertices"]))
-        link = link if link.is_possible() else ParentLink(parent)
+        if not link.is_possible():
+            link = ParentLink(parent)
     else:
         link = ParentLink()  # It had none, or that was deleted.
     if part in ancestors(link.parent):  # Its former parent has become its child since.
@@ -47,10 +63,12 @@ def forget_hinge(part: Object, hinge: Object) -> None:
 
 
 def _entries(part: Object) -> list[Group]:
-    """One for each hinge that the part was put on, the latest last."""
+    """Read one entry for each hinge that the part was put on, the latest last."""
     stored = part.get(FORMER)
-    groups = stored if isinstance(stored, list) else ()
-    return list(filter(_is_whole, (each.to_dict() for each in groups if hasattr(each, "to_dict"))))
+    if not isinstance(stored, list):
+        return []
+    entries = [each.to_dict() for each in stored if hasattr(each, "to_dict")]
+    return [entry for entry in entries if _is_whole(entry)]
 
 
 def _is_whole(entry: Group) -> bool:

@@ -1,8 +1,6 @@
 """Hinges: animate about any axis with one number."""
 
 import builtins
-import itertools
-import math
 from collections.abc import Iterable
 from typing import cast
 
@@ -16,9 +14,10 @@ from ...core.geometry import Axis
 from ...core.inputs import MAX32, Numbers, as_number, as_vector, require_type
 from ..data_blocks import as_object, as_objects
 from ..editability import is_library_data
-from ..evaluation import update, world_matrix
-from ..hinge_record import limits_of, record_of
-from . import building, keys, removal
+from ..evaluation import evaluated, update
+from ..hinge_pose import axis_of_hinge
+from ..hinge_record import limits_of, mount_of, record_of, store_limits
+from . import building, keys, remounting, removal
 from .upkeep import fault_of, upgrade
 
 _LAST_FRAME = 1_048_574
@@ -44,12 +43,26 @@ class Hinge:
 
     @property
     def axis(self) -> Axis:
-        """Where the axis is now, in world space."""
-        return axis_of_pose(world_matrix(self.object))
+        """Where the axis is now, in world space. Setting it keeps the parts' rest pose."""
+        with evaluated([self.object]):
+            return axis_of_hinge(self.object)
+
+    @axis.setter
+    def axis(self, axis: Axis) -> None:
+        remounting.set_axis(self._editable(), require_type(axis, Axis, "axis"))
+
+    @property
+    def mount(self) -> Object | None:
+        """The object that it follows, or None. Setting it moves nothing at the current frame."""
+        return mount_of(self.object)
+
+    @mount.setter
+    def mount(self, mount: Object | None) -> None:
+        remounting.set_mount(self._editable(), None if mount is None else as_object(mount))
 
     @property
     def angle(self) -> float:
-        """Setting it stops at the limits."""
+        """How far it is turned. Setting it stops at the limits."""
         angle = self.object.rotation_euler.z
         reached = [limit for limit in self.limits or () if np.float32(limit) == angle]
         return reached[0] if reached else intended_angle(angle)
@@ -57,7 +70,7 @@ class Hinge:
     @angle.setter
     def angle(self, angle: float) -> None:
         angle = within(self.limits, angle)
-        self._posable().rotation_euler.z = angle
+        posable(self).rotation_euler.z = angle
         update()
 
     @property
@@ -73,16 +86,14 @@ class Hinge:
                 f'The hinge "{self.object.name}" is a library override, which would lose its '
                 "limits when the file is saved: set them in the library, or make it local"
             )
-        record = record_of(self._editable())
+        store_limits(self._editable(), checked)
         if checked is not None:
-            record["limits"] = checked
             self.angle = self.angle
-        elif "limits" in record:
-            del record["limits"]
 
     def keyframe(self, frame: float, angle: float, interpolation: str = "LINEAR") -> None:
         """Key the angle, within the limits. `interpolation` leads on to the next key."""
-        frame, angle = checked_frame(frame), within(self.limits, angle)
+        frame = checked_frame(frame)
+        angle = within(self.limits, angle)
         choices = cast(
             bpy.types.EnumProperty, bpy.types.Keyframe.bl_rna.properties["interpolation"]
         )
@@ -91,8 +102,7 @@ class Hinge:
             names = [name for name in names if name not in ("BACK", "ELASTIC")]  # They overshoot.
         if interpolation not in names:
             raise RotaxisError(f"The interpolation must be one of {', '.join(names)}")
-        keys.insert(self._posable(), frame, angle, interpolation)
-        update()
+        keys.insert(posable(self), frame, angle, interpolation)
 
     def remove(self, keep_pose: bool = False) -> None:
         """Give the parts back their former parents, at the rest pose or else the current one."""
@@ -104,16 +114,19 @@ class Hinge:
         if is_library_data(self.object):
             raise RotaxisError(f'The hinge "{self.object.name}" is library data: make it local')
         record_of(self.object)
+        upgrade(self.object)
         return self.object
 
-    def _posable(self) -> Object:
-        obj = self._editable()
-        upgrade(obj)
-        if fault := fault_of(obj):
-            warn(f'The hinge "{obj.name}" is no longer true: {fault}. Press Repair in its panel')
-        if keys.is_driven(obj):
-            warn(f'A driver turns "{obj.name}", so this has no effect: remove or mute the driver')
-        return obj
+
+def posable(hinge: Hinge) -> Object:
+    """Give the Empty of a hinge that is about to be posed or keyed, and warn if that is in vain."""
+    obj = hinge._editable()
+    fault = fault_of(obj)
+    if fault:
+        warn(f'The hinge "{obj.name}" needs repair: {fault}. Press Repair in its panel')
+    if keys.is_driven(obj):
+        warn(f'A driver turns "{obj.name}", so this has no effect: remove or mute the driver')
+    return obj
 
 
 def add_hinge(
@@ -127,7 +140,8 @@ def add_hinge(
 
     It follows `mount`, by default the objects' shared parent. `limits` are two angles in radians.
     """
-    if not (parts := as_objects(objects)):
+    parts = as_objects(objects)
+    if not parts:
         raise RotaxisError("A hinge needs something to carry: give at least one object")
     require_type(axis, Axis, "axis")
     require_type(name, str, "name")
@@ -139,37 +153,16 @@ def add_hinge(
     return hinge
 
 
-def animate(
-    hinge: Hinge,
-    frames: list[float],
-    angles: list[float],
-    interpolation: str,
-    endless: bool = False,
-) -> None:
-    """Replace the keys between the first frame and the last."""
-    if endless and hinge.limits:
-        raise RotaxisError("An endless spin would run past the hinge's limits: turn them off")
-    if not all(checked_frame(a) < checked_frame(b) for a, b in itertools.pairwise(frames)):
-        raise RotaxisError("The last frame must come after the first")
-    for frame, angle in zip(frames, angles, strict=True):
-        hinge.keyframe(frame, angle, interpolation)
-    keys.keep_only(hinge.object, frames, endless)
-    update()
-
-
-def axis_of_pose(matrix: Numbers) -> Axis:
-    matrix = np.array(matrix, dtype=np.float64)
-    return Axis(matrix[:3, 3], matrix[:3, 2] * math.copysign(1, np.linalg.det(matrix)))
-
-
 def within(limits: tuple[float, float] | None, angle: float) -> float:
-    if abs(angle := as_number(angle, "angle")) > MAX32:
+    angle = as_number(angle, "angle")
+    if abs(angle) > MAX32:
         raise RotaxisError("The angle is too large for Blender to store: give a smaller one")
-    return angle if limits is None else min(max(angle, limits[0]), limits[1])
+    return keys.clamped(limits, angle)
 
 
 def checked_frame(frame: float) -> float:
-    if abs(frame := as_number(frame, "frame")) > _LAST_FRAME:
+    frame = as_number(frame, "frame")
+    if abs(frame) > _LAST_FRAME:
         raise RotaxisError(f"The frame must lie within ±{_LAST_FRAME:,}")
     return frame
 

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from typing import cast
 
 import bpy
-from bpy.types import Action, FCurve, Object
+from bpy.types import FCurve, Object
 
 from ...core.errors import RotaxisError, warn
 from .. import current
@@ -17,45 +17,88 @@ from ..animation import (
     key_at,
     players_of,
     transform_drivers,
+    transform_keys,
+)
+from ..evaluation import update
+from ..hinge_record import hinges_in_file, limits_of
+from ..solver.auto_keying import (
+    KEYING_IS_NARROW,
+    KEYING_IS_OFF,
+    auto_key_channel,
+    makes_new_curves,
+    not_keyed,
 )
 from . import export
 
 
-def insert(hinge: Object, frame: float, angle: float, interpolation: str) -> None:
-    """Through Blender's own keying, which allows for a tweaked strip's timing and blending."""
-    _own_an_action(hinge)
-    curve = angle_curve(hinge)
-    was_locked = curve is not None and curve.lock
-    if curve:
-        curve.lock = False
-    before, hinge.rotation_euler.z = hinge.rotation_euler.z, angle
-    hinge.keyframe_insert("rotation_euler", index=2, frame=frame)
-    hinge.rotation_euler.z = before
-    curve = angle_curve(hinge)
-    key = curve and key_at(curve, action_frame(animation_data_of(hinge), frame))
-    if curve:
-        curve.lock = was_locked
-    if not (curve and key):
-        raise RotaxisError(
-            f'Blender cannot key "{hinge.name}" here: give its action or strip some influence'
-        )
-    key.interpolation = interpolation  # type: ignore[assignment]  # The caller has checked it.
-    _refresh(hinge, curve)
+def insert(hinge: Object, frame: float, angle: float, interpolation: str | None) -> None:
+    """Key an angle. With no `interpolation`, a key that is there keeps its own."""
+    with _poses_kept():
+        _insert(hinge, frame, angle, interpolation)
+    _show_keyed_pose(hinge)
 
 
-def keep_only(hinge: Object, frames: list[float], endless: bool) -> None:
-    """Remove the other keys between the first of the frames and the last, which all have keys."""
-    curve = cast(FCurve, angle_curve(hinge))
-    kept = [action_frame(animation_data_of(hinge), frame) for frame in frames]
-    for key in reversed(curve.keyframe_points):
-        is_kept = any(abs(key.co.x - frame) <= SAME_FRAME for frame in kept)
-        if min(kept) < key.co.x < max(kept) and not is_kept:
-            curve.keyframe_points.remove(key)
-    if len(curve.keyframe_points) == len(kept):
-        curve.extrapolation = "LINEAR" if endless else "CONSTANT"
-    elif endless:
-        warn(f'The spin is not endless, as "{hinge.name}" has other keys: remove those first')
-    _refresh(hinge, curve)
+def key_poses(hinges: list[Object]) -> None:
+    """Key each hinge's angle, within its limits, at the current frame."""
+    now = current.scene().frame_current_final
+    angles = {hinge: clamped(limits_of(hinge), hinge.rotation_euler.z) for hinge in hinges}
+    with _poses_kept():
+        for hinge, angle in angles.items():
+            _insert(hinge, now, angle, None)
+    for hinge, angle in angles.items():
+        hinge.rotation_euler.z = angle
+    update()
+
+
+def auto_key(hinges: list[Object]) -> list[str]:
+    """Key the angles as Auto Keying asks. Returns warnings of what a frame change will undo."""
+    if not current.tool_settings().use_keyframe_insert_auto:
+        keyed = [hinge for hinge in hinges if _has_angle_keys(hinge)]
+        return [not_keyed(keyed, KEYING_IS_OFF)] if keyed else []
+    unkeyed = []
+    with _poses_kept():
+        for hinge in hinges:
+            if angle_curve(hinge) is not None or makes_new_curves():
+                _own_an_action(hinge)
+            if not auto_key_channel(hinge, "rotation_euler", 2, angle_curve(hinge)):
+                unkeyed.append(hinge)
+    return [not_keyed(unkeyed, KEYING_IS_NARROW)] if unkeyed else []
+
+
+def replace_range(
+    hinge: Object, angles: dict[float, float], interpolation: str, endless: bool
+) -> None:
+    """Key these angles by frame, and remove the other keys between the first and the last."""
+    *_, last = angles
+    with _poses_kept():
+        for frame, angle in angles.items():
+            # The last key's interpolation leads out of the range, to keys that are not ours.
+            leads_on = frame == last and _has_key_at(hinge, frame)
+            _insert(hinge, frame, angle, None if leads_on else interpolation)
+        _keep_only(hinge, list(angles), endless)
+    _show_keyed_pose(hinge)
+
+
+def keyed_angle(hinge: Object, frame: float) -> float:
+    """Give the angle that the hinge has at a frame of the scene."""
+    curve = angle_curve(hinge)
+    if curve is not None and curve.keyframe_points and not curve.mute:
+        return curve.evaluate(action_frame(animation_data_of(hinge), frame))
+    if _has_angle_keys(hinge):
+        return _played_angle(hinge, frame)
+    return hinge.rotation_euler.z
+
+
+def gather_duplicates() -> None:
+    """Put the keys of hinges that Shift+D gave an action of their own back into the shared one."""
+    strays = export.stray_duplicates()
+    if strays:
+        with _poses_kept():
+            export.rejoin(strays)
+
+
+def clamped(limits: tuple[float, float] | None, angle: float) -> float:
+    return angle if limits is None else min(max(angle, limits[0]), limits[1])
 
 
 def angle_curve(hinge: Object) -> FCurve | None:
@@ -70,10 +113,11 @@ def is_driven(hinge: Object) -> bool:
 
 @contextmanager
 def removing_keys_of(hinge: Object) -> Iterator[None]:
-    """Around the removal of the hinge. What anything else plays, or keeps as a clip, is left."""
+    """Remove the keys of a hinge that is removed inside, but for what anything else plays."""
     data = hinge.animation_data
     action = data.action if data else None
-    slot, is_shared = getattr(data, "action_slot", None), _is_shared(hinge)
+    slot = getattr(data, "action_slot", None)
+    is_shared = _is_shared(hinge)
     yield
     if action is None or not action.is_editable or action.use_fake_user:
         return
@@ -83,25 +127,109 @@ def removing_keys_of(hinge: Object) -> Iterator[None]:
         action.slots.remove(slot)
 
 
-def _refresh(hinge: Object, curve: FCurve) -> None:
+@contextmanager
+def _poses_kept() -> Iterator[None]:
+    """Keep the unkeyed poses of all hinges, which Blender drops as it replays a changed action."""
+    update()
+    poses = {hinge: hinge.rotation_euler.z for hinge in hinges_in_file() if hinge.animation_data}
+    try:
+        yield
+        export.mark_takes()
+    finally:
+        update()
+        for hinge, angle in poses.items():
+            if hinge.rotation_euler.z != angle and not is_driven(hinge):
+                hinge.rotation_euler.z = angle
+        update()
+
+
+def _insert(hinge: Object, frame: float, angle: float, interpolation: str | None) -> None:
+    """Key through Blender's own keying, which allows for a tweaked strip's timing and blending."""
+    _own_an_action(hinge)
+    curve = angle_curve(hinge)
+    was_locked = curve is not None and curve.lock
+    if curve is not None:
+        curve.lock = False
+    pose = hinge.rotation_euler.z
+    hinge.rotation_euler.z = angle
+    hinge.keyframe_insert("rotation_euler", index=2, frame=frame)
+    hinge.rotation_euler.z = pose
+    curve = angle_curve(hinge)
+    key = None
+    if curve is not None:
+        curve.lock = was_locked
+        key = key_at(curve, action_frame(animation_data_of(hinge), frame))
+    if curve is None or key is None:
+        raise RotaxisError(
+            f'Blender cannot key "{hinge.name}" here: give its action or strip some influence'
+        )
+    if interpolation is not None:
+        key.interpolation = interpolation  # type: ignore[assignment]  # The caller has checked it.
+        curve.update()
+
+
+def _keep_only(hinge: Object, frames: list[float], endless: bool) -> None:
+    """Remove the other keys between the first of the frames and the last, which all have keys."""
+    curve = cast(FCurve, angle_curve(hinge))
+    kept = [action_frame(animation_data_of(hinge), frame) for frame in frames]
+    for key in reversed(curve.keyframe_points):
+        is_kept = any(abs(key.co.x - frame) <= SAME_FRAME for frame in kept)
+        if min(kept) < key.co.x < max(kept) and not is_kept:
+            curve.keyframe_points.remove(key)
+    if len(curve.keyframe_points) == len(kept):
+        curve.extrapolation = "LINEAR" if endless else "CONSTANT"
+        if endless:  # Blender runs on along the last key's handle, unless that key is linear.
+            curve.keyframe_points[-1].interpolation = "LINEAR"
+    elif endless:
+        warn(f'The spin is not endless, as "{hinge.name}" has other keys: remove those first')
     curve.update()
-    now = action_frame(animation_data_of(hinge), current.scene().frame_current_final)
-    hinge.rotation_euler.z = curve.evaluate(now)
-    cast(Action, curve.id_data).update_tag()
-    export.mark_takes()
+
+
+def _show_keyed_pose(hinge: Object) -> None:
+    hinge.rotation_euler.z = keyed_angle(hinge, current.scene().frame_current_final)
+    update()
+
+
+def _has_key_at(hinge: Object, frame: float) -> bool:
+    curve = angle_curve(hinge)
+    if curve is None:
+        return False
+    return key_at(curve, action_frame(animation_data_of(hinge), frame)) is not None
+
+
+def _has_angle_keys(hinge: Object) -> bool:
+    channels = {(curve.data_path, curve.array_index) for curve in transform_keys(hinge)}
+    return ("rotation_euler", 2) in channels
+
+
+def _played_angle(hinge: Object, frame: float) -> float:
+    """Ask Blender what the NLA strips play, in a scene of its own, so that no pose is lost."""
+    scene = bpy.data.scenes.new("Rotaxis")
+    stand_in = hinge.copy()
+    try:
+        stand_in.parent = None
+        stand_in.constraints.clear()
+        stand_in.hide_viewport = False
+        scene.collection.objects.link(stand_in)
+        scene.frame_set(int(frame // 1), subframe=frame % 1)
+        with bpy.context.temp_override(scene=scene, view_layer=scene.view_layers[0]):
+            return stand_in.evaluated_get(bpy.context.evaluated_depsgraph_get()).rotation_euler.z
+    finally:
+        bpy.data.batch_remove([stand_in, scene])
 
 
 def _own_an_action(hinge: Object) -> None:
-    """So that a new key changes no duplicate of the hinge. A tweaked strip is edited as it is."""
+    """See that a new key changes no duplicate of the hinge. A tweaked strip is edited as it is."""
+    export.rejoin(export.stray_duplicates())
     data = animation_data_of(hinge)
     if data.action is None:
         export.give_action(hinge)
     elif not data.use_tweak_mode and (not data.action.is_editable or _is_shared(hinge)):
-        export.give_action(hinge, data.action.copy())
+        export.give_own_curves(hinge)
 
 
 def _is_shared(hinge: Object) -> bool:
-    """Whether another object plays the very curves of its action, also in an NLA strip."""
+    """Say whether another object plays the very curves of its action, also in an NLA strip."""
     data = hinge.animation_data
     if data is None or data.action is None or data.action.users < 2:
         return False

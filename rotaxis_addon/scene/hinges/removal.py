@@ -4,14 +4,14 @@ import bpy
 from bpy.types import Object
 import numpy as np
 
-from ...core.geometry import Axis
 from ...core.inputs import Array
 from ...core.poses.motion import NOISE, Motion
-from ...core.rotation import inverse, rotation_matrix
+from ...core.rotation import inverse
 from .. import hinge_record
 from ..editability import is_library_data
-from ..evaluation import evaluated, from_blender, to_blender, update
+from ..evaluation import evaluated, to_blender, update
 from ..hierarchy import children_by_parent
+from ..hinge_pose import world_at_rest
 from ..objects.object_move import ObjectMove
 from ..objects.parent_link import parents_restored_on_error, spaces_by_parent
 from ..solver.property_table import PropertyTable
@@ -19,36 +19,40 @@ from .building import give_socket, lacks_socket
 from .checks import refuse
 from .former_parents import forget_hinge, former_parenting
 
-_OWN_Z = Axis((0, 0, 0), (0, 0, 1))
 _COMES_BACK = "it is library data, or an override that would come back; make it local"
 _NOT_REMOVED = "The hinge was not removed"
 
 
 def take_apart(hinge: Object, keep_pose: bool) -> None:
     children = children_by_parent()
-    parts, socket = children.get(hinge, []), hinge_record.socket_of(hinge)
+    parts = children.get(hinge, [])
+    socket = hinge_record.socket_of(hinge)
     from_library = [obj for obj in (hinge, *parts) if _is_from_library(obj, hinge)]
     refuse(dict.fromkeys(from_library, _COMES_BACK), _NOT_REMOVED)
     with evaluated([hinge, *parts]), parents_restored_on_error(parts):
         spaces = spaces_by_parent(parts) if keep_pose else _spaces_at_rest(hinge, parts)
         _hand_back(hinge, parts, spaces)
-        for part in filter(lacks_socket, filter(hinge_record.is_hinge, parts)):
-            give_socket(part)
+        for part in parts:
+            if hinge_record.is_hinge(part) and lacks_socket(part):
+                give_socket(part)
     for part in _parts_here_and_on_mounted_hinges(hinge, children):
         forget_hinge(part, hinge)
-    bpy.data.batch_remove([hinge, socket] if socket and children[socket] == [hinge] else [hinge])
+    leftovers = [hinge]
+    if socket is not None and children[socket] == [hinge]:
+        leftovers.append(socket)
+    bpy.data.batch_remove(leftovers)
     update()
 
 
 def _is_from_library(obj: Object, hinge: Object) -> bool:
-    """An override may be on a hinge of this file. An override of a hinge would come back."""
+    """Say whether removal would not last. A part may be an override, but a hinge may not."""
     return is_library_data(obj) or (obj == hinge and obj.override_library is not None)
 
 
 def _spaces_at_rest(hinge: Object, parts: list[Object]) -> Array:
-    """n×4×4: the parts' parent spaces at an angle of 0."""
-    at_rest = from_blender(hinge.matrix_world) @ rotation_matrix(_OWN_Z, -hinge.rotation_euler.z)
-    return at_rest @ PropertyTable(parts).read("matrix_parent_inverse").reshape(-1, 4, 4)
+    """Give the parts' n×4×4 parent spaces at an angle of 0."""
+    inverses = PropertyTable(parts).read("matrix_parent_inverse").reshape(-1, 4, 4)
+    return world_at_rest(hinge) @ inverses
 
 
 def _hand_back(hinge: Object, parts: list[Object], spaces: Array) -> None:

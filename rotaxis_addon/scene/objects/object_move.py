@@ -25,6 +25,7 @@ from ..transform_settings import ignored_for_objects
 from .move_order import tops_if_plain
 from .object_plan import ObjectPlan
 from .object_writer import Writer, channel_paths
+from .off_pin import off_pin_warnings
 from .parent_spaces import plain_parent_spaces
 from .shape_warnings import shape_warnings
 
@@ -102,7 +103,8 @@ class ObjectMove(Move[Object]):
         return ignored_for_objects()
 
     def _side_effects(self) -> list[str]:
-        return shape_warnings(self.moved())
+        off_pin = off_pin_warnings(self.result.written, self.motion.axis)
+        return shape_warnings(self.moved()) + off_pin
 
 
 def _animated_channels(

@@ -6,7 +6,7 @@ import bpy
 from bpy.types import Curve, Object, SpaceView3D, Spline
 import numpy as np
 
-from ...core.errors import RotaxisError
+from ...core.errors import RotaxisError, warn
 from ...core.inputs import Array
 from ..evaluation import to_blender
 from ..meshes.mesh_arrays import Items, read
@@ -21,7 +21,8 @@ _IN_THE_PLANE = 1e-5  # Relative.
 class CurvePoints(ArrayPoints):
     def __init__(self, obj: Object) -> None:
         super().__init__(obj)
-        self._curve, self._keys = cast(Curve, obj.data), shape_keys_to_move(obj)
+        self._curve = cast(Curve, obj.data)
+        self._keys = shape_keys_to_move(obj)
         # Splines of which only a part moves, each with its n×3 mask of handles and points.
         self._bent: list[tuple[Spline, Array]] = []
         for spline in self._curve.splines:
@@ -34,6 +35,11 @@ class CurvePoints(ArrayPoints):
     def plan(self, matrix: Array) -> Deed:
         if self.obj.type == "CURVE" and self._curve.dimensions == "2D":
             self._require_in_plane(matrix)
+        elif self._shows_its_twist():
+            warn(
+                f'Blender works out the twist of "{self.obj.name}" afresh, so its profile may not '
+                "follow: rotate the object, or mend the tilt"
+            )
         write = super().plan(matrix)
 
         def move() -> None:
@@ -48,9 +54,13 @@ class CurvePoints(ArrayPoints):
     def remember(self) -> Deed:
         if not self._bent:
             return super().remember()
-        splines = [spline.bezier_points for spline, _ in self._bent]
-        saved = [(points, n, read(points, n)) for points in splines for n in _BEZIER]
-        saved += [(points, n, read(points, n, 1, np.int32)) for points in splines for n in _TYPES]
+        saved = []
+        for spline, _ in self._bent:
+            points = spline.bezier_points
+            for name in _BEZIER:
+                saved.append((points, name, read(points, name)))
+            for name in _TYPES:
+                saved.append((points, name, read(points, name, 1, np.int32)))
         restore_moved = super().remember()
 
         def restore() -> None:
@@ -60,6 +70,15 @@ class CurvePoints(ArrayPoints):
 
         return restore
 
+    def _shows_its_twist(self) -> bool:
+        """Say whether the curve sweeps a profile that is not round."""
+        curve = self._curve
+        has_own_profile = curve.bevel_mode == "OBJECT" and curve.bevel_object is not None
+        is_bevelled = curve.bevel_mode != "OBJECT" and curve.bevel_depth > 0
+        is_round = curve.bevel_mode == "ROUND" and curve.fill_mode == "FULL"
+        is_shaped = curve.extrude > 0 or has_own_profile or (is_bevelled and not is_round)
+        return self.obj.type == "CURVE" and is_shaped
+
     def _shown(self, points: Items) -> Array | bool:
         return True if self.is_whole else ~read(points, "hide", 1, bool)
 
@@ -67,34 +86,33 @@ class CurvePoints(ArrayPoints):
         points = spline.bezier_points
         shown = self._shown(points)
         moves = np.column_stack([self.chosen(points, flag) & shown for flag in _SELECTED])
+        _take_handles_along(moves)
         if moves.any() and not moves.all():
-            _take_handles_along(moves)
-            self._bent += [] if moves.all() else [(spline, moves)]
+            self._bent.append((spline, moves))
         for name, column in zip(_BEZIER, moves.T, strict=True):
             self.add(Coordinates(points, name, column, is_mark=name == "co"))
 
     def _require_in_plane(self, matrix: Array) -> None:
         for each in self.coordinates:
             points = each.moved(matrix)[:, :3]
-            if (
-                np.abs(points[:, 2] - each.read()[:, 2]).max()
-                > _IN_THE_PLANE * np.abs(points).max()
-            ):
+            rise = np.abs(points[:, 2] - each.read()[:, 2]).max()
+            if rise > _IN_THE_PLANE * np.abs(points).max():
                 raise RotaxisError(
                     f'"{self.obj.name}" is a 2D curve, and would leave its plane: set it to 3D'
                 )
 
 
 def _take_handles_along(moves: Array) -> None:
-    """They go with their point. Where the viewport hides them, they go no other way."""
+    """Mark the handles of each moving point as moving. Hidden handles move no other way."""
+    point_moves = moves[:, 1:2].copy()
     viewport = bpy.context.space_data
     if isinstance(viewport, SpaceView3D) and viewport.overlay.display_handle == "NONE":
-        moves[:] = moves[:, 1:2]
-    moves |= moves[:, 1:2]
+        moves[:] = point_moves
+    moves |= point_moves
 
 
 def _mend_handles(spline: Spline, moves: Array) -> None:
-    """A handle that moves apart from its point is no longer automatic. The rest follow anew."""
+    """Free the handles that moved apart from their points, and have the rest worked out anew."""
     points = spline.bezier_points
     kinds = cast(bpy.types.EnumProperty, points[0].bl_rna.properties[_TYPES[0]]).enum_items
     codes = {item.identifier: item.value for item in kinds}
@@ -108,8 +126,9 @@ def _mend_handles(spline: Spline, moves: Array) -> None:
 
 
 def _move_shape_key(key: bpy.types.ShapeKey, matrix: Array) -> None:
-    """Its points are of mixed types, which rules out `foreach_set`."""
+    """Move a shape key point by point: their mixed types rule out `foreach_set`."""
     in_blender = to_blender(matrix)
     for point in key.data:
-        for name in (name for name in _BEZIER if hasattr(point, name)):
-            setattr(point, name, in_blender @ getattr(point, name))
+        for name in _BEZIER:
+            if hasattr(point, name):
+                setattr(point, name, in_blender @ getattr(point, name))

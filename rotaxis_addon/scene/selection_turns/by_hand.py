@@ -3,10 +3,9 @@
 from bpy.types import Object
 
 from ...core.geometry import Axis
-from ...core.poses.motion import Motion
-from ..objects.object_turns import hand_move
+from ..hinges.hinge_turn import turn_by_hand
 
 
 def turn_objects_by_hand(objects: list[Object], axis: Axis, angle: float) -> None:
-    """Turn what can turn, honour Blender's settings, and warn of the rest."""
-    hand_move(objects, Motion.about(axis, angle)).run_by_hand()
+    """Turn what can turn, honour hinges and Blender's settings, and warn of the rest."""
+    turn_by_hand(objects, axis, angle).run_by_hand()

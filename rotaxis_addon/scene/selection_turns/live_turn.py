@@ -13,8 +13,8 @@ from ..bones.bone_move import BoneMove
 from ..bones.skeleton import armature_of
 from ..data_blocks import exists
 from ..evaluation import world_matrix
+from ..hinges.hinge_turn import turn_by_hand
 from ..meshes.mesh_arrays import middles
-from ..objects.object_turns import hand_move
 from ..points.adapter import Deed, Points
 from ..points.point_turns import edited_points, local_matrix, require_movable
 from ..solver.property_table import Journal
@@ -23,7 +23,7 @@ from ..what_counts import chosen_bones, chosen_objects
 
 
 class LiveTurn:
-    """Of what is selected in the current mode."""
+    """A turn of what is selected in the current mode, shown as it would end."""
 
     def __init__(self, objects: list[Object], middles: Array) -> None:
         self.objects = objects  # Those that turn, or whose points or bones do.
@@ -33,7 +33,7 @@ class LiveTurn:
         return all(map(exists, self.objects))
 
     def show(self, axis: Axis, angle: float) -> str:
-        """Returns words for what cannot follow."""
+        """Show the turn by this angle. Returns words for what cannot follow."""
         raise NotImplementedError
 
     def restore(self) -> None:
@@ -55,7 +55,7 @@ class _ObjectTurn(LiveTurn):
 
     def show(self, axis: Axis, angle: float) -> str:
         self.restore()
-        move = hand_move(self.objects, Motion.about(axis, angle))
+        move = turn_by_hand(self.objects, axis, angle)
         move.run(skip_blocked=True)
         self._journal = move.result.journal
         return move.describe_blocked()
@@ -68,7 +68,8 @@ class _BoneTurn(LiveTurn):
     def __init__(self, bones: list[PoseBone]) -> None:
         rigs = list(dict.fromkeys(map(armature_of, bones)))
         super().__init__(rigs, outline_of_bones(bones).reshape(-1, 3))
-        self._bones, self._journal = bones, Journal()
+        self._bones = bones
+        self._journal = Journal()
 
     def show(self, axis: Axis, angle: float) -> str:
         self.restore()
@@ -96,10 +97,12 @@ class _PointTurn(LiveTurn):
         return all(points.is_intact() for points, _ in self._targets)
 
     def show(self, axis: Axis, angle: float) -> str:
-        """Step by step, which is fast. The final turn starts again from the saved positions."""
-        self._restorers = self._restorers or [points.remember() for points, _ in self._targets]
+        """Turn on from the last step, which is fast. The final turn starts from saved points."""
+        if not self._restorers:
+            self._restorers = [points.remember() for points, _ in self._targets]
         matrix = rotation_matrix(axis, angle)
-        step, self._shown = matrix @ np.linalg.inv(self._shown), matrix
+        step = matrix @ np.linalg.inv(self._shown)
+        self._shown = matrix
         try:
             with collecting_warnings() as warnings:
                 for points, world in self._targets:
@@ -113,4 +116,5 @@ class _PointTurn(LiveTurn):
         for (points, _), restore in zip(self._targets, self._restorers, strict=False):
             if points.is_intact():
                 restore()
-        self._restorers, self._shown = [], np.eye(4)
+        self._restorers = []
+        self._shown = np.eye(4)

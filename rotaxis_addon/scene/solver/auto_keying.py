@@ -22,10 +22,8 @@ from .property_table import Posed
 
 Moved = dict[Posed, tuple[str, ...]]  # An object, or bones of it → the properties that changed.
 
-_KEYING_IS_OFF = "key the new pose, or the next frame will undo it"
-_KEYING_IS_NARROW = (
-    "a curve is locked, or Auto Keying is set to change only existing curves or keys"
-)
+KEYING_IS_OFF = "key the new pose, or the next frame will undo it"
+KEYING_IS_NARROW = "a curve is locked, or Auto Keying is set to change only existing curves or keys"
 
 
 def paths_to_key(paths: Paths, may_scale: bool) -> tuple[str, ...]:
@@ -48,12 +46,18 @@ def key_all(by_object: dict[Object, Moved]) -> list[str]:
             unkeyed += _with_curves(obj, moved)
     warnings = _ignored_settings(by_object) if is_on else []
     if unkeyed:
-        warnings.append(not_keyed(unkeyed, _KEYING_IS_NARROW if is_on else _KEYING_IS_OFF))
+        warnings.append(not_keyed(unkeyed, KEYING_IS_NARROW if is_on else KEYING_IS_OFF))
     return warnings
 
 
 def not_keyed(items: Sequence[Posed], why: str) -> str:
     return f"Not keyed: {quoted(item.name for item in items)}: {why}"
+
+
+def makes_new_curves() -> bool:
+    """Say whether Auto Keying may key a channel that has no curve yet."""
+    only_existing_keys = current.tool_settings().auto_keying_mode == "REPLACE_KEYS"
+    return not only_existing_keys and not current.preferences().edit.use_keyframe_insert_available
 
 
 def auto_key_channel(item: Posed, path: str, index: int, curve: FCurve | None) -> bool:
@@ -65,12 +69,11 @@ def auto_key_channel(item: Posed, path: str, index: int, curve: FCurve | None) -
     settings = current.tool_settings()
     preferences = current.preferences().edit
     only_existing_keys = settings.auto_keying_mode == "REPLACE_KEYS"
-    only_existing_curves = only_existing_keys or preferences.use_keyframe_insert_available
     options = set()
     if settings.use_keyframe_cycle_aware:
         options.add("INSERTKEY_CYCLE_AWARE")
     # Blender has options for the next three too, but prints a warning for each key that they skip.
-    if curve is None and only_existing_curves:
+    if curve is None and not makes_new_curves():
         return False
     if curve is not None:
         frame = _action_frame(item)

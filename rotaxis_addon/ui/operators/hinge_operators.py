@@ -1,53 +1,46 @@
-"""Operators that make, key and remove hinges."""
+"""Operators that make, change and remove hinges."""
 
-import math
-
-from bpy.props import BoolProperty, EnumProperty, IntProperty, StringProperty
-from bpy.types import Context, Object
-import numpy as np
+from bpy.props import BoolProperty, EnumProperty, StringProperty
+from bpy.types import Context, Event, Object
 
 from ...core.errors import RotaxisError, warn
-from ...core.float32 import intended_angle
-from ...core.wording import degrees
+from ...core.geometry import Axis
+from ...core.wording import degrees, quoted
 from ...scene.contact.free_swing import NOTHING_IN_THE_WAY, free_swing
+from ...scene.editability import is_local
 from ...scene.hierarchy import with_descendants
-from ...scene.hinge_record import socket_of
-from ...scene.hinges.hinge import Hinge, add_hinge, animate, within
-from ...scene.hinges.survey import carrying
+from ...scene.hinge_record import is_hinge, is_socket, mount_of, socket_of
+from ...scene.hinges.by_hand import make_hinge_by_hand
+from ...scene.hinges.hinge import Hinge
+from ...scene.hinges.survey import active_hinge
 from ...scene.hinges.upkeep import repair
 from ...scene.what_counts import chosen_objects
-from ..settings import angle_of, angle_property, axis_of, settings_of, store_axis
-from .base import Operator, an_axis, object_mode, selected_objects
+from ..settings import axis_of, settings_of, store_axis
+from .base import Operator, Status, an_axis, object_mode, selected_objects
 
-_NO_HINGE = "Select a hinge, or a part that is on one"
-
-
-def active_hinge(context: Context) -> Object | None:
-    """The hinge that is the active object, or the nearest that carries it."""
-    return next(iter(carrying(context.view_layer.objects.active)), None)
+NO_HINGE = "Select a hinge, or a part that is on one"
 
 
-def _the_hinge(context: Context) -> Hinge:
-    if (obj := active_hinge(context)) is None:
-        raise RotaxisError(_NO_HINGE)
+def the_hinge() -> Hinge:
+    """Give the active hinge, or refuse."""
+    obj = active_hinge()
+    if obj is None:
+        raise RotaxisError(NO_HINGE)
     return Hinge(obj)
 
 
-def key_now(context: Context, hinge: Hinge, angle: float) -> None:
-    style = context.preferences.edit.keyframe_new_interpolation_type
-    hinge.keyframe(context.scene.frame_current_final, angle, style)
+def a_hinge(context: Context) -> str:
+    return "" if active_hinge() else NO_HINGE
 
 
-def _a_hinge(context: Context) -> str:
-    return "" if active_hinge(context) else _NO_HINGE
+def _named_mount(context: Context, name: str) -> Object | None:
+    if name and name not in context.scene.objects:
+        raise RotaxisError(f'There is no object "{name}" to mount on: choose another')
+    return context.scene.objects.get(name)
 
 
-class ROTAXIS_OT_add_hinge(Operator):
-    """Put the selected objects on a hinge along the axis, to animate them with one angle"""
-
-    bl_idname = "rotaxis.add_hinge"
-    bl_label = "Make Hinge"
-    needs = (selected_objects, an_axis)
+class MakesHinge(Operator):
+    """The properties and the redo panel of the operators that make a hinge."""
 
     name: StringProperty(name="Name", options={"SKIP_SAVE"})
     mount: StringProperty(
@@ -55,97 +48,89 @@ class ROTAXIS_OT_add_hinge(Operator):
         description="The object that the hinge follows; if empty, the parts' shared parent",
         options={"SKIP_SAVE"},
     )
+    guess: BoolProperty(
+        description="Guess the mount, the name and the way that it opens, as for a click",
+        options={"HIDDEN", "SKIP_SAVE"},
+    )
+
+    def make_hinge(self, context: Context, axis: Axis, angle: float = 0.0) -> str:
+        """Hinge the selection, and fill in what was guessed. Returns the message."""
+        parts = chosen_objects()
+        if parts and not self.guess and not self.name:
+            first = next((obj for obj in parts if not is_hinge(obj)), parts[0])
+            self.name = f"{first.name} Hinge"
+        # A mount that the user has cleared in the redo panel is set, and is not guessed again.
+        guess_mount = self.guess and not self.properties.is_property_set("mount")
+        mount = _named_mount(context, self.mount)
+        hinge, message = make_hinge_by_hand(
+            parts, axis, angle, self.name, guess_mount, mount, guess_sense=self.guess
+        )
+        self.name = self.name or hinge.object.name
+        if guess_mount and hinge.mount is not None:
+            self.mount = hinge.mount.name
+        if context.mode.startswith("EDIT"):
+            warn("Make Hinge takes whole objects. For some faces of a mesh, use Hinge Bone")
+        return message
+
+    def draw_hinge(self, context: Context) -> None:
+        self.layout.use_property_split = True
+        self.layout.prop(self, "name")
+        self.layout.prop_search(self, "mount", context.scene, "objects")
+
+
+class ROTAXIS_OT_add_hinge(MakesHinge):
+    """Put the selected objects on a hinge along the axis, to animate them with one angle"""
+
+    bl_idname = "rotaxis.add_hinge"
+    bl_label = "Make Hinge"
+    needs = (selected_objects, an_axis)
+
+    def invoke(self, context: Context, event: Event) -> Status:
+        self.fill_in(guess=True)
+        return super().invoke(context, event)
 
     def run(self, context: Context) -> str:
-        if self.mount and self.mount not in context.scene.objects:
-            raise RotaxisError(f'There is no object "{self.mount}" to mount on: choose another')
-        parts = chosen_objects()
-        self.name = self.name or f"{parts[0].name} Hinge"
-        mount = context.scene.objects.get(self.mount)
-        hinge = add_hinge(parts, axis_of(settings_of(context)), self.name, mount)
-        return f'Made "{hinge.object.name}"'
+        return self.make_hinge(context, axis_of(settings_of(context)))
 
     def draw(self, context: Context) -> None:
-        layout = self.layout
-        layout.use_property_split = True
-        layout.prop(self, "name")
-        layout.prop_search(self, "mount", context.scene, "objects")
+        self.draw_hinge(context)
 
 
-class ROTAXIS_OT_key_hinge(Operator):
-    """Key the hinge's angle at the current frame"""
+class ROTAXIS_OT_mount_hinge(Operator):
+    """Choose the object that the hinge follows. Nothing moves, and its keys and limits stay"""
 
-    bl_idname = "rotaxis.key_hinge"
-    bl_label = "Key Hinge"
+    bl_idname = "rotaxis.mount_hinge"
+    bl_label = "Mount Hinge"
+    needs = (a_hinge,)
 
-    name: StringProperty(description="If not the active hinge", options={"HIDDEN", "SKIP_SAVE"})
-
-    def run(self, context: Context) -> None:
-        obj = context.scene.objects.get(self.name) if self.name else active_hinge(context)
-        if obj is None:
-            raise RotaxisError(_NO_HINGE)
-        hinge = Hinge(obj)
-        key_now(context, hinge, hinge.angle)
-
-
-class ROTAXIS_OT_animate_hinge(Operator):
-    """Key a swing or a steady spin, in place of the keys in its range of frames"""
-
-    bl_idname = "rotaxis.animate_hinge"
-    bl_label = "Animate Hinge"
-    needs = (_a_hinge,)
-
-    kind: EnumProperty(
-        name="Motion",
-        items=(
-            ("SWING", "Swing", "Ease from one angle to the other"),
-            ("SPIN", "Spin", "Turn at a steady speed"),
-        ),
-    )
-    start_angle: angle_property("From", options={"SKIP_SAVE"})
-    angle: angle_property("To", options={"SKIP_SAVE"})
-    frame_start: IntProperty(name="First Frame", options={"SKIP_SAVE"})
-    frame_end: IntProperty(name="Last Frame", options={"SKIP_SAVE"})
-    and_back: BoolProperty(name="And Back", description="Return by the last frame")
-    endless: BoolProperty(
-        name="Endless",
-        description="Go on spinning before the first frame and after the last, as a fan does",
+    mount: StringProperty(
+        name="Mount",
+        description="The object that the hinge follows; if empty, none",
         options={"SKIP_SAVE"},
     )
 
+    def invoke(self, context: Context, event: Event) -> Status:
+        hinge = active_hinge()
+        mount = hinge and mount_of(hinge)
+        self.fill_in(mount=mount.name if mount else "")
+        return context.window_manager.invoke_props_dialog(self)
+
     def run(self, context: Context) -> None:
-        hinge, scene = _the_hinge(context), context.scene
-        is_spin = self.kind == "SPIN"
-        swing = hinge.angle or settings_of(context).angle or within(hinge.limits, math.pi / 2)
-        # The redo panel hands back the defaults that the first run filled in.
-        has_default_end = not self.properties.is_property_set("frame_end") or (
-            self.options.is_repeat and self.frame_end == scene.frame_end
-        )
-        self.fill_in(
-            angle=math.tau if is_spin else swing,
-            frame_start=scene.frame_start,
-            frame_end=scene.frame_end,
-        )
-        frames = [self.frame_start, self.frame_end]
-        angles = [intended_angle(self.start_angle), angle_of(self)]
-        endless = self.endless and is_spin
-        if endless and has_default_end:
-            frames[1] += 1  # In a loop, the first frame's pose comes after the last frame.
-        if self.and_back and not endless:
-            frames.insert(1, sum(frames) / 2)
-            angles.append(angles[0])
-        animate(hinge, frames, angles, "LINEAR" if is_spin else "BEZIER", endless)
-        if any(np.float32(within(hinge.limits, angle)) != np.float32(angle) for angle in angles):
-            warn("The keys stop at the hinge's limits")
+        the_hinge().mount = _named_mount(context, self.mount)
 
     def draw(self, context: Context) -> None:
-        self.layout.use_property_split = True
-        for name in ("kind", "start_angle", "angle", "frame_start", "frame_end"):
-            self.layout.prop(self, name)
-        if self.kind == "SPIN":
-            self.layout.prop(self, "endless")
-        if not (self.kind == "SPIN" and self.endless):
-            self.layout.prop(self, "and_back")
+        self.layout.prop_search(self, "mount", context.scene, "objects")
+
+
+class ROTAXIS_OT_set_hinge_axis(Operator):
+    """Move the hinge onto the panel's axis. The parts' rest pose, the keys and the limits stay"""
+
+    bl_idname = "rotaxis.set_hinge_axis"
+    bl_label = "Move Hinge to Axis"
+    needs = (a_hinge, an_axis)
+
+    def run(self, context: Context) -> None:
+        the_hinge().axis = axis_of(settings_of(context))
 
 
 class ROTAXIS_OT_limit_hinge(Operator):
@@ -153,14 +138,15 @@ class ROTAXIS_OT_limit_hinge(Operator):
 
     bl_idname = "rotaxis.limit_hinge"
     bl_label = "Limits from Contact"
-    needs = (_a_hinge,)
+    needs = (a_hinge,)
 
     def run(self, context: Context) -> str:
-        hinge = _the_hinge(context)
+        hinge = the_hinge()
         swing = free_swing([hinge.object], hinge.axis)
         if swing.low is None or swing.high is None:
             raise RotaxisError(". ".join([NOTHING_IN_THE_WAY, *swing.warnings]))
-        hinge.limits = low, high = hinge.angle + swing.low, hinge.angle + swing.high
+        low, high = hinge.angle + swing.low, hinge.angle + swing.high
+        hinge.limits = low, high
         return f"It swings from {degrees(low)} to {degrees(high)}"
 
 
@@ -169,15 +155,21 @@ class ROTAXIS_OT_select_hinge(Operator):
 
     bl_idname = "rotaxis.select_hinge"
     bl_label = "Select Hinge"
-    needs = (object_mode, _a_hinge)
+    needs = (object_mode, a_hinge)
 
     def run(self, context: Context) -> None:
-        hinge, objects = _the_hinge(context).object, context.view_layer.objects
-        family = set(with_descendants([socket_of(hinge) or hinge]))
+        hinge = the_hinge().object
+        family = set(with_descendants([hinge])) | {socket_of(hinge) or hinge}
+        objects = context.view_layer.objects
         for obj in objects:
+            if obj in family and (is_hinge(obj) or is_socket(obj)):
+                obj.hide_set(False)  # A hidden Empty cannot be selected, nor so be duplicated.
             obj.select_set(obj in family)
             if obj == hinge:
                 objects.active = obj
+        left_out = sorted(obj.name for obj in family if obj.users_scene and not obj.select_get())
+        if left_out:
+            warn(f"{quoted(left_out)} could not be selected: show it, or a copy will lack it")
 
 
 class ROTAXIS_OT_axis_from_hinge(Operator):
@@ -185,10 +177,10 @@ class ROTAXIS_OT_axis_from_hinge(Operator):
 
     bl_idname = "rotaxis.axis_from_hinge"
     bl_label = "Use Hinge as Axis"
-    needs = (_a_hinge,)
+    needs = (a_hinge,)
 
     def run(self, context: Context) -> None:
-        store_axis(settings_of(context), _the_hinge(context).axis)
+        store_axis(settings_of(context), the_hinge().axis)
 
 
 class ROTAXIS_OT_remove_hinge(Operator):
@@ -196,7 +188,7 @@ class ROTAXIS_OT_remove_hinge(Operator):
 
     bl_idname = "rotaxis.remove_hinge"
     bl_label = "Remove Hinge"
-    needs = (_a_hinge,)
+    needs = (a_hinge,)
 
     pose: EnumProperty(
         name="Leave Parts",
@@ -207,15 +199,15 @@ class ROTAXIS_OT_remove_hinge(Operator):
     )
 
     def run(self, context: Context) -> None:
-        _the_hinge(context).remove(keep_pose=self.pose == "CURRENT")
+        the_hinge().remove(keep_pose=self.pose == "CURRENT")
 
 
 class ROTAXIS_OT_repair_hinge(Operator):
-    """Make a hinge true again after its Empty was altered"""
+    """Mend a hinge whose Empty was altered"""
 
     bl_idname = "rotaxis.repair_hinge"
     bl_label = "Repair Hinge"
-    needs = (_a_hinge,)
+    needs = (a_hinge,)
 
     axis: EnumProperty(
         name="Axis",
@@ -226,8 +218,8 @@ class ROTAXIS_OT_repair_hinge(Operator):
     )
 
     def run(self, context: Context) -> None:
-        obj = _the_hinge(context).object
-        if not obj.is_editable or obj.override_library:
+        obj = the_hinge().object
+        if not is_local(obj):
             raise RotaxisError(f'"{obj.name}" is from a library: repair it there, or make it local')
         repair(obj, keep_axis=self.axis == "CURRENT")
 
@@ -235,8 +227,8 @@ class ROTAXIS_OT_repair_hinge(Operator):
 classes = (
     ROTAXIS_OT_repair_hinge,
     ROTAXIS_OT_add_hinge,
-    ROTAXIS_OT_key_hinge,
-    ROTAXIS_OT_animate_hinge,
+    ROTAXIS_OT_mount_hinge,
+    ROTAXIS_OT_set_hinge_axis,
     ROTAXIS_OT_limit_hinge,
     ROTAXIS_OT_select_hinge,
     ROTAXIS_OT_axis_from_hinge,

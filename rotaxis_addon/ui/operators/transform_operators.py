@@ -11,6 +11,7 @@ from ...core.transforms.by_plane import plane_transform
 from ...core.wording import quoted
 from ...scene.geometry.measures import selected_plane
 from ...scene.objects.object_turns import affine_motion, hand_move
+from ...scene.points.by_hand import move_points_by_hand
 from ...scene.points.point_turns import move_points, points_of, selected_points
 from ...scene.what_counts import chosen_objects
 from ..settings import (
@@ -33,15 +34,17 @@ class TransformOperator(Operator):
         self.fill_from_panel(context, "apply_to")
         objects = chosen_objects()
         if context.mode == "EDIT_MESH":
-            self.warn_if_shared(move_points(selected_points(), matrix))
+            self.warn_if_shared(move_points_by_hand(selected_points(), matrix))
         elif self.apply_to == "OBJECTS":
             hand_move(objects, affine_motion(matrix)).run_by_hand()
         else:
-            if not (meshes := [obj for obj in objects if obj.type == "MESH"]):
+            meshes = [obj for obj in objects if obj.type == "MESH"]
+            others = [obj.name for obj in objects if obj.type != "MESH"]
+            if not meshes:
                 raise RotaxisError("No selected object is a mesh: select one, or convert it")
             meshes.sort(key=lambda obj: obj == context.view_layer.objects.active)
             self.warn_if_shared(move_points(list(map(points_of, meshes)), matrix))
-            if others := [obj.name for obj in objects if obj.type != "MESH"]:
+            if others:
                 warn(f"Left alone: {quoted(others)}: not a mesh")
 
     def draw(self, context: Context) -> None:

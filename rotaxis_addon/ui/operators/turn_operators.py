@@ -10,7 +10,8 @@ from ...core.rotation import rotation_matrix
 from ...scene.bones.bone_turns import turn_bones_by_hand
 from ...scene.geometry.folding import fold
 from ...scene.objects.copies import copy_around, count_within_circle, step_within
-from ...scene.points.point_turns import move_points, selected_points
+from ...scene.points.by_hand import move_points_by_hand
+from ...scene.points.point_turns import selected_points
 from ...scene.selection_turns.by_hand import turn_objects_by_hand
 from ...scene.what_counts import chosen_bones, chosen_objects
 from ..settings import (
@@ -68,7 +69,7 @@ class ROTAXIS_OT_rotate_selection(TurnOperator):
 
     def run(self, context: Context) -> None:
         matrix = rotation_matrix(axis_of(self), angle_of(self))
-        self.warn_if_shared(move_points(selected_points(), matrix))
+        self.warn_if_shared(move_points_by_hand(selected_points(), matrix))
 
 
 class ROTAXIS_OT_fold(Operator):
@@ -118,10 +119,13 @@ class ROTAXIS_OT_copy_around(Operator):
 
     def run(self, context: Context) -> str:
         self.fill_from_panel(context, "point", "direction")
-        step, count = angle_of(self), self.count
+        step = angle_of(self)
+        count = self.count
         if self.spacing == "TOTAL":
             step = step_within(step, count)
-        elif (count := count_within_circle(step, count)) < self.count:
+        else:
+            count = count_within_circle(step, count)
+        if count < self.count:
             warn(f"The circle is full after {count} copies")
         copies = copy_around(chosen_objects(), axis_of(self), step, count, self.linked)
         return f"Made {len(copies):,} objects"

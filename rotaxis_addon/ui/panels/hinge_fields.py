@@ -6,20 +6,21 @@ import bpy
 from bpy.props import BoolProperty, IntProperty, PointerProperty
 from bpy.types import Object, Scene
 
+from ...scene.hierarchy import children_by_parent
 from ...scene.hinge_record import limits_of
+from ...scene.hinges import keys
 from ...scene.hinges.hinge import Hinge
+from ...scene.hinges.survey import active_hinge, parts_of
 from .. import undo
-from ..operators.hinge_operators import active_hinge, key_now
 from ..settings import angle_property
 
 _LIMIT = "Where the angle stops"
 
 
 def _set_angle(fields: "RotaxisHingeFields", angle: float) -> None:
-    hinge, scene = Hinge(fields.id_data), bpy.context.scene
-    hinge.angle = angle
-    if scene.tool_settings.use_keyframe_insert_auto and hinge.object.animation_data:
-        key_now(bpy.context, hinge, angle)
+    Hinge(fields.id_data).angle = angle
+    if bpy.context.scene.tool_settings.use_keyframe_insert_auto:
+        keys.auto_key([fields.id_data])
     undo.note_panel_change()
 
 
@@ -31,12 +32,14 @@ def _set_limited(fields: "RotaxisHingeFields", limited: bool) -> None:
 
 def _set_lowest(fields: "RotaxisHingeFields", angle: float) -> None:
     hinge = Hinge(fields.id_data)
-    hinge.limits = angle, max(angle, hinge.limits[1]) if hinge.limits else angle
+    _, highest = hinge.limits or (angle, angle)
+    hinge.limits = angle, max(angle, highest)
 
 
 def _set_highest(fields: "RotaxisHingeFields", angle: float) -> None:
     hinge = Hinge(fields.id_data)
-    hinge.limits = min(angle, hinge.limits[0]) if hinge.limits else angle, angle
+    lowest, _ = hinge.limits or (angle, angle)
+    hinge.limits = min(angle, lowest), angle
 
 
 def _limits(fields: "RotaxisHingeFields") -> tuple[float, float]:
@@ -70,14 +73,20 @@ def fields_of(obj: Object) -> RotaxisHingeFields:
 
 
 def _row_of_active(scene: Scene) -> int:
-    hinge = active_hinge(bpy.context)
+    hinge = active_hinge()
     return scene.objects.find(hinge.name) if hinge else -1
 
 
 def _activate_row(scene: Scene, row: int) -> None:
-    objects, hinge = bpy.context.view_layer.objects, scene.objects[row]
-    if bpy.context.mode == "OBJECT" and hinge.name in objects:
-        objects.active = hinge
+    """Select the row's hinge with its parts, so that Key and Rotate act on that one alone."""
+    objects = bpy.context.view_layer.objects
+    hinge = scene.objects[row]
+    if bpy.context.mode != "OBJECT" or hinge.name not in objects:
+        return
+    wanted = {hinge, *parts_of(hinge, children_by_parent())}
+    for obj in objects:
+        obj.select_set(obj in wanted)
+    objects.active = hinge
 
 
 classes = (RotaxisHingeFields,)

@@ -152,7 +152,7 @@ def test_an_altered_empty_is_noticed_and_repaired(axis, edit):
         hinge.object.parent = add()
     else:
         hinge.object.rotation_mode = edit
-    with pytest.warns(UserWarning, match="no longer true"):
+    with pytest.warns(UserWarning, match="needs repair"):
         hinge.angle = hinge.angle
     ops.repair_hinge()
     assert fault_of(hinge.object) == ""
@@ -261,7 +261,7 @@ def test_a_format_1_hinge_gets_its_socket_as_the_file_opens(tmp_path):
     empty["rotaxis_hinge"] = {"version": 1, "id": empty["rotaxis_hinge"]["id"]}
     bpy.data.objects.remove(socket)
     objects = reopen(tmp_path / "old.blend")
-    assert objects["Door Hinge"]["rotaxis_hinge"]["version"] == 2
+    assert objects["Door Hinge"]["rotaxis_hinge"]["version"] == 3
     select(objects["Cabinet"])
     bpy.ops.object.transform_apply()
     close(played(objects["Door"]), before, 1e-4)
@@ -335,7 +335,7 @@ class Animator:
 
     def repair(self, hinge):
         select(hinge)
-        if "socket" in fault_of(hinge):
+        if "by hand" in fault_of(hinge):
             ops.repair_hinge()
 
     def remove(self, hinge):

@@ -39,7 +39,7 @@ def test_animate_replaces_the_keys_in_its_range(hinge):
     bpy.context.scene.frame_set(7)
     ops.key_hinge()
     close(list(angles_at(hinge, 1)), [math.degrees(3)])
-    ops.animate_hinge(kind="SPIN", angle=4 * math.pi, frame_start=0, frame_end=24)
+    ops.animate_hinge(kind="SPIN", start_angle=0, angle=4 * math.pi, frame_start=0, frame_end=24)
     close(list(angles_at(hinge, 4, 7, 24)), [120, 210, 720], 1e-3)
     ops.animate_hinge(kind="SWING", angle=math.pi / 2, frame_start=0, frame_end=24, and_back=True)
     eased, *others = angles_at(hinge, 1, 6, 12, 24)
@@ -97,6 +97,6 @@ def test_format_1_as_saved_by_blender_4_2_opens_whole():
 
 
 def test_a_hinge_from_a_newer_format_is_left_alone(hinge):
-    hinge.object["rotaxis_hinge"]["version"] = 3
+    hinge.object["rotaxis_hinge"]["version"] = 4
     with pytest.raises(RuntimeError, match="newer Rotaxis"):
         ops.remove_hinge()

@@ -1,0 +1,53 @@
+"""Keep hinges in order when a file is opened, and when Blender duplicates them."""
+
+import bpy
+from bpy.app import handlers
+from bpy.types import Depsgraph, Scene
+
+from ..scene.hinges.keys import gather_duplicates
+from ..scene.hinges.upkeep import upgrade_all
+
+_action_count = 0  # As last seen. Counting is all that most updates of the scene cost.
+
+
+@handlers.persistent
+def _upgrade_loaded_hinges(*_: object) -> None:
+    upgrade_all()
+
+
+@handlers.persistent
+def _gather_duplicated_hinges(scene: Scene, depsgraph: Depsgraph) -> None:
+    """Shift+D copies the hinges' action, which glTF would export as a second clip."""
+    global _action_count
+    has_new_action = len(bpy.data.actions) > _action_count
+    _action_count = len(bpy.data.actions)
+    if has_new_action and scene == bpy.context.scene:
+        gather_duplicates()
+        _action_count = len(bpy.data.actions)
+
+
+@handlers.persistent
+def _count_actions(*_: object) -> None:
+    global _action_count
+    _action_count = len(bpy.data.actions)
+
+
+_HANDLERS = (
+    (handlers.load_post, _upgrade_loaded_hinges),
+    (handlers.load_post, _count_actions),
+    (handlers.undo_post, _count_actions),
+    (handlers.depsgraph_update_post, _gather_duplicated_hinges),
+)
+
+
+def register() -> None:
+    global _action_count
+    _action_count = 0
+    for functions, function in _HANDLERS:
+        functions.append(function)
+
+
+def unregister() -> None:
+    for functions, function in _HANDLERS:
+        if function in functions:
+            functions.remove(function)
