@@ -8,6 +8,7 @@ from hypothesis import settings
 
 from build_extension import ROOT
 from rotaxis_addon.cli import main
+from rotaxis_addon.cli.output import flush_all
 
 # Set before Blender loads, to keep the tests away from the user's own settings.
 PROFILE = tempfile.TemporaryDirectory(prefix="rotaxis-profile-")
@@ -54,6 +55,7 @@ def rotaxis(tmp_path, monkeypatch, capfd):
     monkeypatch.chdir(tmp_path)
 
     def run(*arguments):
+        flush_all()  # Or what Blender printed as the test made its files counts as the command's.
         capfd.readouterr()
         return main(list(map(str, arguments))), *capfd.readouterr()
 

@@ -7,12 +7,13 @@ from ...core.geometry import Axis
 from ...core.wording import degrees
 from .. import current
 from ..contact.free_swing import free_swing
-from ..hierarchy import children_by_parent, topmost
+from ..contact.pinning import pinned_to
+from ..hierarchy import children_by_parent, topmost, with_descendants
 from ..hinge_record import is_hinge
+from ..solver.dependencies import all_leaders
 from .checks import parts_and_mount
 from .hinge import Hinge, add_hinge
-from .pinned_to import pinned_to
-from .survey import parts_of
+from .survey import carrying, parts_of
 
 _PLAY = 0.175  # Radians, 10°: a door that gives no more than this one way is shut that way.
 
@@ -70,13 +71,16 @@ def _likeliest_mount(chosen: list[Object], axis: Axis) -> Object | None:
     carrier = tops[0].parent
     if is_hinge(carrier) and set(parts_of(carrier, children_by_parent())) <= set(tops):
         return None  # A second hinge for the same parts goes inside the first, as in a gimbal.
-    for candidate in pinned_to(chosen, axis):
-        try:
-            parts_and_mount(chosen, candidate)
-        except RotaxisError:
-            continue  # The parts could not ride on that one, so it was a wrong guess.
-        return candidate
-    return None
+    own = set(chosen)
+    others = [obj for obj in current.view_layer().objects if own.isdisjoint(all_leaders(obj))]
+    # The hinges further out, and what they carry, are far from this joint.
+    body = [obj for obj in with_descendants(tops) if carrying(obj)[:1] == carrying(tops[0])[:1]]
+    mount = pinned_to(list(dict.fromkeys([*tops, *body])), axis, others)
+    try:
+        parts_and_mount(chosen, mount)
+    except RotaxisError:
+        return None  # The parts could not ride on that one, so it was a wrong guess.
+    return mount
 
 
 def _swings_only_backward(parts: list[Object], axis: Axis) -> bool:

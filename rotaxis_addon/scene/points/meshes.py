@@ -39,7 +39,7 @@ class MeshPoints(Points):
         super().__init__(obj)
         self.is_whole = not self._mesh.is_editmode
         self._edited = None if self.is_whole else bmesh.from_edit_mesh(self._mesh)
-        self._indices = None if vertices is None else _checked_indices(obj, vertices)
+        self._indices = None if vertices is None else checked_indices(obj, vertices)
 
     def is_empty(self) -> bool:
         return self._indices is None and not self._mesh.total_vert_sel
@@ -191,7 +191,7 @@ def _images(obj: Object, matrix: Array, points: Array) -> Array:
     )
 
 
-def _checked_indices(obj: Object, vertices: Iterable[int]) -> Array:
+def checked_indices(obj: Object, vertices: Iterable[int]) -> Array:
     mesh = mesh_of(obj)
     count = len(bmesh.from_edit_mesh(mesh).verts if mesh.is_editmode else mesh.vertices)
     advice = "Give the vertices as a list of indices, which are whole numbers"
