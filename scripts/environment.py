@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ctypes
+import json
 import os
 import shutil
 import subprocess
@@ -17,7 +18,7 @@ BLENDERS = {
     "4.2": ("3.11", "bpy==4.2.*"),
     "5": ("3.13", "bpy>=5.1,<6"),
 }
-TESTING = ("hypothesis", "manifold3d", "mpmath", "plyfile", "pytest", "scipy", "trimesh")
+TESTING = ("hypothesis", "manifold3d", "mpmath", "plyfile", "pytest", "scipy", "trimesh", "ufbx")
 # What the bpy wheel links on Linux → its Debian package.
 LIBRARIES = {
     "libX11.so.6": "libx11-6",
@@ -30,79 +31,120 @@ LIBRARIES = {
     "libICE.so.6": "libice6",
     "libGL.so.1": "libgl1",
 }
+_INTERPRETER = "Scripts/python.exe" if os.name == "nt" else "bin/python"
+
+
+class SetupError(SystemExit):
+    """Something cannot be installed. If nothing catches it, the script ends with its message."""
 
 
 def run_with_blender(arguments: list[str], packages: tuple[str, ...] = ()) -> int:
-    """Run Python with bpy. The variable BLENDER chooses the version."""
-    usable = (name for name, (python, _) in BLENDERS.items() if find_python(python))
-    version = os.environ.get("BLENDER") or next(usable, "4.5")
-    if version not in BLENDERS:
-        sys.exit(f"BLENDER must be one of {', '.join(BLENDERS)}, not {version!r}")
-    if sys.platform == "linux" and (missing := [name for name in LIBRARIES if not _loads(name)]):
-        install_system_packages([LIBRARIES[name] for name in missing])
-    python, requirement = BLENDERS[version]
-    interpreter = environment(f"blender-{version}", python, (requirement, *packages))
+    """Run Python with bpy, and return its exit status. The variable BLENDER chooses the version."""
+    interpreter = blender_environment(_chosen_blender(), packages)
     return subprocess.call([interpreter, *arguments], env={**os.environ, "PYTHONPATH": str(ROOT)})
 
 
+def blender_environment(version: str, packages: tuple[str, ...]) -> str:
+    """Install one of BLENDERS with these packages, and return its Python interpreter."""
+    if sys.platform == "linux":
+        missing = [package for library, package in LIBRARIES.items() if not _loads(library)]
+        if missing:
+            install_system_packages(missing)
+    python, requirement = BLENDERS[version]
+    return environment(f"blender-{version}", python, (requirement, *packages))
+
+
 def environment(name: str, python: str, requirements: tuple[str, ...]) -> str:
-    """The interpreter of a cached virtual environment that meets the requirements."""
+    """Return the interpreter of a cached virtual environment that meets the requirements."""
     folder = CACHE / name
-    interpreter = str(folder / ("Scripts/python.exe" if os.name == "nt" else "bin/python"))
+    interpreter = str(folder / _INTERPRETER)
     record = folder / "installed.txt"
     if not (record.exists() and Path(interpreter).exists()):
         base = find_python(python) or _fetch_python(python)
         if not _succeeds([base, "-c", "import ensurepip"]):
             install_system_packages([f"python{python}-venv"])
-        _run([base, "-m", "venv", "--clear", str(folder)])
+        run([base, "-m", "venv", "--clear", str(folder)])
         record.write_text("")
     installed = record.read_text().splitlines()
     if not set(requirements) <= set(installed):
         print(f"Installing {', '.join(requirements)} into {folder}", file=sys.stderr)
-        _run([interpreter, "-m", "pip", "install", "--quiet", *requirements])
+        run([interpreter, "-m", "pip", "install", "--quiet", *requirements])
         record.write_text("\n".join({*installed, *requirements}))
     return interpreter
 
 
 def gltf_validator() -> Path | None:
-    """The folder in which Node.js finds Khronos's validator. None if there is no npm."""
+    """Return the folder in which Node.js finds Khronos's validator. None if there is no npm."""
+    npm = shutil.which("npm")
+    if npm is None:
+        return None
     folder = CACHE / "gltf-validator"
     if not (folder / "node_modules/gltf-validator").exists():
-        if not (npm := shutil.which("npm")):
-            return None
-        _run([npm, "install", "--silent", "--prefix", str(folder), "gltf-validator"])
+        run([npm, "install", "--silent", "--prefix", str(folder), "gltf-validator"])
     return folder
 
 
 def find_python(version: str) -> str | None:
+    """Look for a Python such as "3.11": this one, on PATH, in pyenv, or fetched earlier."""
     pyenv = Path(os.environ.get("PYENV_ROOT") or Path.home() / ".pyenv")
-    candidates = [
-        sys.executable,
-        f"python{version}",
-        *map(str, pyenv.glob(f"versions/{version}.*/bin/python")),
-        *map(str, CACHE.glob(f"pythons/cpython-{version}.*/bin/python3")),
-        *map(str, CACHE.glob(f"pythons/cpython-{version}.*/python.exe")),
-    ]
-    check = f"import sys; sys.exit(not sys.version.startswith('{version}.'))"
-    found = filter(None, map(shutil.which, candidates))
-    return next((path for path in found if _succeeds([path, "-c", check])), None)
+    commands = [[sys.executable], [f"python{version}"], ["py", f"-{version}"]]
+    for path in (
+        *pyenv.glob(f"versions/{version}.*/bin/python"),
+        *CACHE.glob(f"pythons/cpython-{version}.*/bin/python3"),
+        *CACHE.glob(f"pythons/cpython-{version}.*/python.exe"),
+    ):
+        commands.append([str(path)])
+    # JSON is plain ASCII, so a path with any letters gets through whatever the console's encoding.
+    question = "import json, sys; print(json.dumps([sys.version, sys.executable]))"
+    for command in commands:
+        if not shutil.which(command[0]):
+            continue
+        answer = subprocess.run([*command, "-c", question], capture_output=True)
+        if answer.stdout.startswith(f'["{version}.'.encode()):
+            return json.loads(answer.stdout)[1]
+    return None
 
 
 def install_system_packages(packages: list[str]) -> None:
+    """Install Debian packages, through sudo unless this is root."""
     sudo = [] if os.geteuid() == 0 else ["sudo"]
     if not all(map(shutil.which, [*sudo, "apt-get"])):
-        sys.exit(f"Install these (Debian's names for them) and run again: {' '.join(packages)}")
+        names = " ".join(packages)
+        raise SetupError(f"Install these (Debian's names for them) and run again: {names}")
     print(f"Installing system packages: {' '.join(packages)}", file=sys.stderr)
-    _run([*sudo, "apt-get", "update", "-qq"])
-    _run([*sudo, "apt-get", "install", "-qq", "--no-install-recommends", *packages])
+    run([*sudo, "apt-get", "update", "-qq"])
+    run([*sudo, "apt-get", "install", "-qq", "--no-install-recommends", *packages])
+
+
+def run(command: list[str], variables: dict[str, str] | None = None) -> None:
+    """Run one step of an installation. What it prints goes to standard error."""
+    if subprocess.call(command, stdout=sys.stderr, env=variables):
+        raise SetupError(f"This failed: {' '.join(command)}")
+
+
+def _chosen_blender() -> str:
+    """Return the version that the variable BLENDER names, or the first whose Python is here."""
+    version = os.environ.get("BLENDER", "").strip()  # cmd.exe's `set` keeps a space before `&&`.
+    if version in BLENDERS:
+        return version
+    if version:
+        raise SetupError(f"BLENDER must be one of {', '.join(BLENDERS)}, not {version!r}")
+    for version, (python, _) in BLENDERS.items():
+        if find_python(python):
+            return version
+    return "4.5"
 
 
 def _fetch_python(version: str) -> str:
     print(f"This Blender needs Python {version}: fetching it with uv", file=sys.stderr)
-    fetcher = environment("uv", "{}.{}".format(*sys.version_info), ("uv",))
+    this_version = f"{sys.version_info.major}.{sys.version_info.minor}"
+    fetcher = environment("uv", this_version, ("uv",))
     target = ["--no-bin", "--install-dir", str(CACHE / "pythons")]
     subprocess.call([fetcher, "-m", "uv", "python", "install", *target, version])
-    return find_python(version) or sys.exit(f"Install Python {version} and run again")
+    python = find_python(version)
+    if python is None:
+        raise SetupError(f"Install Python {version} and run again")
+    return python
 
 
 def _loads(library: str) -> bool:
@@ -115,8 +157,3 @@ def _loads(library: str) -> bool:
 
 def _succeeds(command: list[str]) -> bool:
     return subprocess.run(command, capture_output=True).returncode == 0
-
-
-def _run(command: list[str]) -> None:
-    if subprocess.call(command, stdout=sys.stderr):
-        sys.exit(f"This failed: {' '.join(command)}")
