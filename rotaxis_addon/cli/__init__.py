@@ -17,17 +17,20 @@ _MODULES = {
     "matrix": ".matrix",
     "identify": ".identify",
 }
+_INTERRUPTED = 130  # The status that shells give to Ctrl+C.
 _commands: list[Any] = []  # Blender's handles, which the stubs do not describe.
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Returns the exit status: 0 done, 1 an input failed, 2 wrong usage."""
+    """Run the command, and return its exit status: 0 done, 1 an input failed, 2 wrong usage."""
     if isinstance(sys.stdout, io.TextIOWrapper):  # Not every terminal can show every name.
         sys.stdout.reconfigure(errors="backslashreplace", line_buffering=True)
     try:
         options = parse(sys.argv[1:] if arguments is None else arguments)
     except SystemExit as stop:  # Blender would print a traceback for it.
         return int(stop.code or 0)
+    except KeyboardInterrupt:
+        return _INTERRUPTED
     try:
         return import_module(_MODULES[options.command], __name__).run(options)
     except ModuleNotFoundError as error:
@@ -37,7 +40,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except (RotaxisError, OSError) as error:
         problem = describe(error)
     except KeyboardInterrupt:
-        return 130
+        return _INTERRUPTED
     print(f"rotaxis: {problem}", file=sys.stderr)
     if getattr(options, "json", False):
         print(json.dumps({"error": problem}))

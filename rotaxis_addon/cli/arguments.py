@@ -1,69 +1,124 @@
 """The subcommands and their flags."""
 
 import math
-from argparse import ArgumentParser, ArgumentTypeError, Namespace, _ActionsContainer
+from argparse import (
+    ArgumentParser,
+    ArgumentTypeError,
+    Namespace,
+    RawDescriptionHelpFormatter,
+    _ActionsContainer,
+)
 from collections.abc import Sequence
 from pathlib import Path
 
+from .. import __version__
 from ..core.errors import RotaxisError
 from ..core.geometry import Axis
 from .rotate.formats import FORMATS
-from .rotate.targets import plan_targets
+from .rotate.targets import plan_jobs
 
 _NUMBER_COUNTS = {"--points": 6, "--angle": 1}
-_ROTATE = f"""
-Rotate objects in model files ({", ".join(FORMATS)}). Coordinates are Blender's world space, with
-Z up, as after File > Import: glTF, OBJ and FBX files are Y-up, and are converted on the way in and
-out. With no --objects or --collection, it rotates the selection saved in a .blend, and everything
-in other formats. Exit status: 0 done, 1 an input failed, 2 wrong usage.
-"""
+_COMMON_JOB = """\
+To turn every model in a folder a quarter turn about X:
+
+  rotaxis rotate parts --axis x --angle 90 --output-dir turned
+
+Z is up in every format, as in Blender after File > Import."""
+_ROTATE = f"""\
+{_COMMON_JOB}
+
+Formats: {" ".join(FORMATS)}
+It rotates the selection saved in a .blend, and everything in other formats.
+Exit status: 0 done, 1 an input failed, 2 wrong usage."""
+_ROTATE_USAGE = """\
+rotaxis rotate FILE... (--axis x|y|z --angle DEGREES | --matrix FILE | ...)
+                      (-o FILE | --output-dir DIR | --in-place | --dry-run) [options]"""
 
 
 def parse(arguments: Sequence[str]) -> Namespace:
-    """Adds `axis` for --points, and `jobs`, the pairs of input and output, for `rotate`."""
+    """Read the command line. Adds `line`, the Axis of --points, and the `jobs` of `rotate`."""
     parser = build_parser()
     options = parser.parse_args(_with_numbers_shielded(arguments))
     try:
-        if points := getattr(options, "points", None):
-            options.axis = Axis.from_points(points[:3], points[3:])
+        points = getattr(options, "points", None)
+        if points:
+            options.line = Axis.from_points(points[:3], points[3:])
         if options.command == "rotate":
-            if options.all and (options.objects or options.collection is not None):
-                raise RotaxisError(
-                    "--all leaves nothing to choose: drop --objects and --collection"
-                )
-            options.jobs = plan_targets(options.files, options.output, options.output_dir)
+            _check_rotate_flags(options)
+            options.jobs = plan_jobs(
+                options.files, options.output, options.output_dir, options.in_place
+            )
     except RotaxisError as error:
         parser.exit(2, f"rotaxis {options.command}: error: {error}\n")
     return options
 
 
 def build_parser() -> ArgumentParser:
-    parser = ArgumentParser("rotaxis", description="Rotate things about any line in space.")
+    parser = ArgumentParser(
+        "rotaxis",
+        description=f"Rotate things about any line in space.\n\n{_COMMON_JOB}",
+        formatter_class=RawDescriptionHelpFormatter,
+    )
     commands = parser.add_subparsers(dest="command", required=True)
 
-    def add(name: str, summary: str, description: str = "") -> ArgumentParser:
-        about = description or f"{summary.capitalize()}."
-        return commands.add_parser(name, help=summary, description=about, allow_abbrev=False)
+    def add(name: str, summary: str) -> ArgumentParser:
+        description = f"{summary.capitalize()}."
+        return commands.add_parser(name, help=summary, description=description, allow_abbrev=False)
 
-    add("demo", "open a hatch on a slanted roof, and render it").add_argument(
-        "--output-dir", type=Path, default=Path("rotaxis-demo"), metavar="DIR",
-        help="where the .blend and the picture go (default: %(default)s)",
-    )  # fmt: skip
-    rotate = add("rotate", "rotate objects in model files", _ROTATE)
+    rotate = add("rotate", "rotate objects in model files")
     _add_rotate_flags(rotate)
     matrix = add("matrix", "print the 4×4 matrix of a turn")
     _add_points(matrix, required=True)
-    _add_angle(matrix)
+    _add_angle(matrix, required=True)
     identify = add("identify", "say what a matrix does")
     identify.add_argument("file", metavar="FILE", help="a matrix as text, or - for standard input")
+    add("demo", "build a hatch and a small machine, and set them going").add_argument(
+        "--output-dir", type=Path, default=Path("rotaxis-demo"), metavar="DIR",
+        help="where the results go (default: %(default)s)",
+    )  # fmt: skip
     for command in (rotate, matrix, identify):
         command.add_argument("--json", action="store_true", help="print one JSON document only")
+    for command in (parser, rotate):
+        command.add_argument("--version", action="version", version=f"rotaxis {__version__}")
     return parser
 
 
 def _add_rotate_flags(rotate: ArgumentParser) -> None:
-    rotate.add_argument("files", nargs="+", type=Path, metavar="FILE")
-    axis = rotate.add_mutually_exclusive_group(required=True)
+    rotate.description = _ROTATE
+    rotate.usage = _ROTATE_USAGE
+    rotate.formatter_class = RawDescriptionHelpFormatter
+    rotate.add_argument(
+        "files", nargs="+", type=Path, metavar="FILE",
+        help="a model file, a folder to search at any depth, or a wildcard such as *.stl",
+    )  # fmt: skip
+    _add_turn_flags(rotate.add_argument_group("the turn"))
+
+    which = rotate.add_argument_group("what turns")
+    which.add_argument("--objects", nargs="+", metavar="NAME", help="rotate these objects")
+    which.add_argument("--collection", metavar="NAME", help="rotate all that is in this collection")
+    which.add_argument("--all", action="store_true", help="rotate everything, also in a .blend")
+
+    results = rotate.add_argument_group("the results")
+    output = results.add_mutually_exclusive_group()
+    output.add_argument(
+        "-o", "--output", type=Path, metavar="FILE", help="its extension sets the format"
+    )
+    output.add_argument(
+        "--output-dir", type=Path, metavar="DIR", help="keep each name and format, and the tree"
+    )
+    output.add_argument("--in-place", action="store_true", help="overwrite the input")
+    results.add_argument(
+        "--dry-run", action="store_true", help="say what would move; write nothing"
+    )
+    rotate.add_argument(
+        "--allow-newer", action="store_true",
+        help="open a .blend from a newer Blender, losing what is new in it",
+    )  # fmt: skip
+
+
+def _add_turn_flags(turn: _ActionsContainer) -> None:
+    axis = turn.add_mutually_exclusive_group(required=True)
+    axis.add_argument("--axis", type=str.lower, choices=("x", "y", "z"), help="a world axis")
     _add_points(axis)
     for flag, count, about in (
         ("--vertices", 2, "the axis runs from one vertex to the other"),
@@ -71,22 +126,30 @@ def _add_rotate_flags(rotate: ArgumentParser) -> None:
         ("--surface", 1, "the axis is that of the hole, pin or flat side that this face is on"),
     ):
         axis.add_argument(flag, nargs=count, type=_element, metavar="OBJECT:INDEX", help=about)
-    _add_angle(rotate)
-    rotate.add_argument("--objects", nargs="+", metavar="NAME", help="rotate these objects")
-    rotate.add_argument(
-        "--collection", metavar="NAME", help="rotate all that is in this collection"
-    )
-    rotate.add_argument("--all", action="store_true", help="rotate everything, also in a .blend")
-    output = rotate.add_mutually_exclusive_group(required=True)
-    output.add_argument("--output", type=Path, metavar="FILE", help="its extension sets the format")
-    output.add_argument("--output-dir", type=Path, metavar="DIR", help="keep each name and format")
-    output.add_argument("--in-place", action="store_true", help="overwrite the input (not FBX)")
-    rotate.add_argument("--dry-run", action="store_true", help="say what would move; write nothing")
-    rotate.add_argument(
-        "--allow-newer",
-        action="store_true",
-        help="open a .blend from a newer Blender, losing what is new in it",
-    )
+    axis.add_argument(
+        "--matrix", metavar="FILE",
+        help="in place of an axis and an angle: a rigid motion as text, or - for standard input",
+    )  # fmt: skip
+    turn.add_argument(
+        "--through", type=_place, choices=("origin", "center"),
+        help="where --axis passes: the origin (default), or the centre of the box round what turns",
+    )  # fmt: skip
+    _add_angle(turn)
+
+
+def _check_rotate_flags(options: Namespace) -> None:
+    if options.matrix is None and options.angle is None:
+        raise RotaxisError("Say how far to turn, with --angle DEGREES")
+    if options.matrix is not None and options.angle is not None:
+        raise RotaxisError("--matrix holds the angle already: drop --angle")
+    if options.through and not options.axis:
+        raise RotaxisError("--through goes with --axis: drop it, or give --axis x, y or z")
+    if options.all and (options.objects or options.collection is not None):
+        raise RotaxisError("--all leaves nothing to choose: drop --objects and --collection")
+    if not (options.output or options.output_dir or options.in_place or options.dry_run):
+        raise RotaxisError(
+            "Say where the results go, with --output, --output-dir or --in-place; or try --dry-run"
+        )
 
 
 def _add_points(parser: _ActionsContainer, required: bool = False) -> None:
@@ -96,20 +159,24 @@ def _add_points(parser: _ActionsContainer, required: bool = False) -> None:
     )  # fmt: skip
 
 
-def _add_angle(parser: ArgumentParser) -> None:
+def _add_angle(parser: _ActionsContainer, required: bool = False) -> None:
     parser.add_argument(
-        "--angle", type=_number, required=True, metavar="DEGREES",
+        "--angle", type=_number, required=required, metavar="DEGREES",
         help="counter-clockwise, seen from the tip of the axis",
     )  # fmt: skip
 
 
 def _with_numbers_shielded(arguments: Sequence[str]) -> list[str]:
-    """argparse takes -1e-3 for a flag, but not with a space before it."""
-    shielded, expected = [], 0
+    """Put a space before each number, or argparse would take -1e-3 for a flag."""
+    shielded = []
+    numbers_to_come = 0
     for argument in arguments:
-        is_value = expected > 0 and not argument.startswith("--")
-        shielded.append(f" {argument}" if is_value else argument)
-        expected = expected - 1 if is_value else _NUMBER_COUNTS.get(argument, 0)
+        if numbers_to_come and not argument.startswith("--"):
+            shielded.append(f" {argument}")
+            numbers_to_come -= 1
+        else:
+            shielded.append(argument)
+            numbers_to_come = _NUMBER_COUNTS.get(argument, 0)
     return shielded
 
 
@@ -122,6 +189,10 @@ def _number(text: str) -> float:
     if not math.isfinite(value):
         raise problem
     return value
+
+
+def _place(text: str) -> str:
+    return text.lower().replace("centre", "center")
 
 
 def _element(text: str) -> tuple[str, int]:

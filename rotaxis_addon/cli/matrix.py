@@ -10,8 +10,9 @@ from .output import format_matrix
 
 
 def run(options: Namespace) -> int:
-    matrix = require_finite(rotation_matrix(options.axis, math.radians(options.angle)), "matrix")
-    print(
-        json.dumps({"matrix": (matrix + 0.0).tolist()}) if options.json else format_matrix(matrix)
-    )
+    matrix = require_finite(rotation_matrix(options.line, math.radians(options.angle)), "matrix")
+    if options.json:
+        print(json.dumps({"matrix": (matrix + 0.0).tolist()}))
+    else:
+        print(format_matrix(matrix))
     return 0

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from pathlib import Path
 
+from ..core.errors import RotaxisError
 from ..core.inputs import Array
 from ..files.atomic import SCRATCH_PREFIX
 
@@ -20,12 +21,21 @@ def format_matrix(matrix: Array) -> str:
 
 
 def describe(error: Exception) -> str:
-    if isinstance(error, OSError) and error.strerror:
-        place = error.filename2 or error.filename
-        # The name of a scratch file would mean nothing to the user.
-        place = Path(place).parent if place and SCRATCH_PREFIX in str(place) else place
-        return f"{error.strerror}: {place}" if place else error.strerror
-    return str(error)
+    """Say what went wrong, in one line for the user."""
+    if isinstance(error, ModuleNotFoundError) and error.name == "bpy":
+        return NEEDS_BLENDER
+    if isinstance(error, MemoryError):
+        return "There is not enough memory for it"
+    if not isinstance(error, RotaxisError | OSError):
+        return f"A fault in Rotaxis or Blender; please report it: {error!r}"
+    if not (isinstance(error, OSError) and error.strerror):
+        return str(error)
+    place = error.filename2 or error.filename
+    if not place:
+        return error.strerror
+    if SCRATCH_PREFIX in str(place):  # The name of a scratch file would mean nothing to the user.
+        place = Path(place).parent
+    return f"{error.strerror}: {place}"
 
 
 @contextmanager

@@ -1,4 +1,5 @@
-"""Turn model files as they are, one module a format. Nothing here imports Blender.
+"""Turn model files as they are, with a module or a folder for each format. None imports Blender.
 
-Each format's `turn` changes positions, normals or transforms, and passes all else through.
+Each format has a `turn`, which changes positions, normals or transforms and passes all else
+through, and a `bounds`, which measures the file.
 """

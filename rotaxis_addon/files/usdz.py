@@ -37,8 +37,7 @@ def _pack(archive: Path, members: list[zipfile.ZipInfo], paths: list[Path]) -> N
         for member, path in zip(members, paths, strict=True):
             entry = zipfile.ZipInfo(member.filename, member.date_time)
             used = file.tell() + _LOCAL_HEADER + len(entry.filename.encode()) + _PADDING.size
-            entry.extra = _PADDING.pack(_PADDING_KIND, -used % _ALIGNMENT) + bytes(
-                -used % _ALIGNMENT
-            )
+            padding = -used % _ALIGNMENT
+            entry.extra = _PADDING.pack(_PADDING_KIND, padding) + bytes(padding)
             with path.open("rb") as source, package.open(entry, "w") as sink:
                 shutil.copyfileobj(source, sink)

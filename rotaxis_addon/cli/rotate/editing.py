@@ -8,28 +8,28 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from types import ModuleType
 
-from ...core.errors import RotaxisError
+from ...core.errors import RotaxisError, collecting_warnings
 from ...core.inputs import Array, require_finite
 from ...files.atomic import commit, scratch_beside, write_whole
 from ...files.edit import Edit
-from .formats import format_of
+from .formats import format_of, is_usd
 
 _FILES = __name__.removesuffix(".cli.rotate.editing") + ".files"
 
 
 def editor_for(source: Path, target: Path) -> ModuleType | None:
-    """None if the result has to come from Blender."""
+    """Find the module that edits the source into the target. None if Blender has to convert it."""
     name = format_of(source).editor
     if name is None or name != format_of(target).editor:
         return None
-    if name.startswith("usd") and not has_openusd():
+    if is_usd(source) and not has_openusd():
         return None
     return import_module(f"{_FILES}.{name}")
 
 
 @cache
 def has_openusd() -> bool:
-    """Blender's own, where it has one; or else any that is installed."""
+    """Look for Blender's own OpenUSD, or else for any that is installed."""
     try:
         import bpy
     except ModuleNotFoundError:
@@ -39,6 +39,21 @@ def has_openusd() -> bool:
     return find_spec("pxr") is not None
 
 
+def require_content(source: Path) -> None:
+    if not source.stat().st_size:
+        raise RotaxisError("The file is empty")
+    source.open("rb").close()  # If it is locked, importers would only call it damaged.
+
+
+def bounds_of(editor: ModuleType, source: Path) -> Array | None:
+    """Measure the whole file, as two corners. None if it takes Blender to tell where things are."""
+    require_content(source)
+    if is_usd(source):
+        return None
+    with collecting_warnings():  # The edit gives the same ones.
+        return editor.bounds(source.resolve())
+
+
 def edit_file(
     editor: ModuleType,
     source: Path,
@@ -46,18 +61,19 @@ def edit_file(
     matrix: Array,
     chosen: Collection[str] | None = None,
 ) -> list[str]:
-    """Returns the names in the file. With no target, it only finds out whether it could."""
+    """Turn the file, and return the names in it. With no target, only find out whether it can."""
     require_finite(matrix, "turn")
+    require_content(source)
     source = source.resolve()
-    if not source.stat().st_size:
-        raise RotaxisError("The file is empty")
     if target is None:
         with TemporaryDirectory() as folder:
             trial = Path(folder, f"trial{source.suffix.lower()}")
             return editor.turn(Edit(source, source, trial, matrix, chosen)).names
-    with scratch_beside(target := target.resolve(), target.suffix.lower()) as scratch:
+    target = target.resolve()
+    with scratch_beside(target, target.suffix.lower()) as scratch:
         result = editor.turn(Edit(source, target, scratch, matrix, chosen))
         for path, content in result.companions.items():
-            write_whole(path, content)
+            if not path.exists():  # If it does, it has this content already.
+                write_whole(path, content)
         commit(scratch, target)
     return result.names

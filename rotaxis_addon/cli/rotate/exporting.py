@@ -2,20 +2,19 @@
 
 import re
 import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 import bpy
+import numpy as np
 
 from ...core.errors import RotaxisError, warn
+from ...core.inputs import Array
+from ...files import fbx, gltf
 from ...files.atomic import commit, scratch_beside
-from ...files.fbx import read_fbx_settings
-from ...files.gltf_container import Gltf
 from ...files.obj import free_library_name
 from ...scene import current
-from ...scene.hinges.export import TAKE
-from .formats import BLEND, format_of
+from .fbx_takes import one_take_for_each_clip
+from .formats import BLEND, format_of, is_usd
 from .importing import call, usd_conventions
 from .read_back import check_by_reading_back, survey_geometry
 
@@ -24,15 +23,19 @@ _PRIVATE = "rotaxis"
 
 
 def save(target: Path, source: Path | None = None) -> None:
-    """With the up axis and the unit of `source`, if that is of the same family."""
+    """Write the loaded scene, with the up axis and the unit of a `source` of the same family."""
     kind, suffix = format_of(target), target.suffix.lower()
     target = target.resolve()
-    if target in (Path(bpy.path.abspath(each.filepath)).resolve() for each in bpy.data.libraries):
-        raise RotaxisError(f"It links to {target}, which must not be overwritten: choose another")
+    for library in bpy.data.libraries:
+        if Path(bpy.path.abspath(library.filepath)).resolve() == target:
+            raise RotaxisError(
+                f"It links to {target}, which must not be overwritten: choose another"
+            )
     if kind is not BLEND and bpy.context.mode != "OBJECT":
         bpy.ops.object.mode_set(mode="OBJECT")
     options = kind.export_options | _options_for(suffix)
-    options |= _conventions(source, suffix) if source else {}
+    if source:
+        options |= _conventions(source, target)
     with scratch_beside(target, ".glb" if suffix == ".gltf" else suffix) as scratch:
         scratch.touch(exist_ok=False)  # A folder that cannot be written is named plainly here.
         scratch.unlink()
@@ -40,18 +43,32 @@ def save(target: Path, source: Path | None = None) -> None:
             call(kind.exporter, scratch, options, _CANNOT_WRITE)
         else:
             expected = survey_geometry()
-            with _private_properties_hidden(suffix):
-                call(kind.exporter, scratch, options, _CANNOT_WRITE)
+            _export(scratch, options)
             check_by_reading_back(scratch, expected)
         if suffix == ".gltf":  # Holding its buffer, as only one file can be replaced in one step.
-            Gltf(scratch.rename(scratch.with_suffix(".old"))).write(scratch, as_binary=False)
+            binary = gltf.Gltf(scratch.rename(scratch.with_suffix(".old")))
+            gltf.write(binary, scratch, as_binary=False)
         elif suffix == ".obj":
             _adopt_materials(scratch, target)
         commit(scratch, target)
 
 
+def _export(scratch: Path, options: dict[str, object]) -> None:
+    _remove_private_properties()
+    exporter = format_of(scratch).exporter
+    if scratch.suffix != ".fbx":
+        call(exporter, scratch, options, _CANNOT_WRITE)
+        return
+    with one_take_for_each_clip() as take_options:
+        call(exporter, scratch, options | take_options, _CANNOT_WRITE)
+    try:
+        fbx.drop_still_curves(scratch)
+    except RotaxisError as error:
+        raise RotaxisError(_CANNOT_WRITE) from error
+
+
 def _options_for(suffix: str) -> dict[str, object]:
-    """Those that depend on what was loaded."""
+    """Choose the exporter's options that depend on what was loaded."""
     packed = any(image.packed_file for image in bpy.data.images)
     if suffix == ".blend" and bpy.data.filepath:
         with Path(bpy.data.filepath).open("rb") as file:
@@ -74,20 +91,36 @@ def _options_for(suffix: str) -> dict[str, object]:
     return {}
 
 
-def _conventions(source: Path, suffix: str) -> dict[str, object]:
-    if suffix == source.suffix.lower() == ".fbx":
-        settings, units = read_fbx_settings(source), current.scene().unit_settings
-        units.system, units.scale_length = "METRIC", settings.unit / 100
-        return {
-            "axis_up": settings.up,
-            "axis_forward": settings.forward,
-            "apply_scale_options": "FBX_SCALE_UNITS",
-            "global_scale": 100 / settings.unit,
-        }
-    if not (suffix.startswith(".usd") and source.suffix.lower().startswith(".usd")):
-        return {}
+def _conventions(source: Path, target: Path) -> dict[str, object]:
+    if source.suffix.lower() == target.suffix.lower() == ".fbx":
+        return _fbx_conventions(source)
+    if is_usd(source) and is_usd(target):
+        return _usd_conventions(source)
+    return {}
+
+
+def _fbx_conventions(source: Path) -> dict[str, object]:
+    settings = fbx.FbxScene(source).settings()
+    units = current.scene().unit_settings
+    units.system = "METRIC"
+    units.scale_length = settings.unit / 100
+    return {
+        "axis_forward": _axis_name(settings.axes[1]),
+        "axis_up": _axis_name(settings.axes[2]),
+        "apply_scale_options": "FBX_SCALE_UNITS",
+        "global_scale": 100 / settings.unit,
+    }
+
+
+def _axis_name(direction: Array) -> str:
+    letter = "XYZ"[np.abs(direction).argmax()]
+    return letter if direction.sum() > 0 else f"-{letter}"
+
+
+def _usd_conventions(source: Path) -> dict[str, object]:
     options: dict[str, object] = {}
-    if conventions := usd_conventions(source):
+    conventions = usd_conventions(source)
+    if conventions:
         is_y_up = conventions.is_y_up
         options = {"convert_scene_units": "CUSTOM", "meters_per_unit": conventions.unit}
     else:
@@ -102,7 +135,7 @@ def _conventions(source: Path, suffix: str) -> dict[str, object]:
 
 
 def _looks_y_up(source: Path) -> bool:
-    """With no OpenUSD, only a text file can be asked, and no unit can be written."""
+    """Read the up axis without OpenUSD. Only a text file tells it, and no unit can be written."""
     with source.open("rb") as file:
         head = file.read(1 << 16)
     if not head.startswith(b"#usda"):
@@ -114,24 +147,13 @@ def _looks_y_up(source: Path) -> bool:
     return not re.search(rb'upAxis\s*=\s*"Z"', head)
 
 
-@contextmanager
-def _private_properties_hidden(suffix: str) -> Iterator[None]:
-    """FBX needs the take marks to play hinges, but exports no property of a registered name."""
-    marks = set()
+def _remove_private_properties() -> None:
     for block in (*bpy.data.objects, *bpy.data.scenes):
-        names = block.keys() if block.is_editable else ()
-        for name in [name for name in names if name.startswith(_PRIVATE)]:
-            if suffix == ".fbx" and name.startswith(TAKE):
-                marks.add(name)
-            else:
+        if not block.is_editable:
+            continue
+        for name in list(block.keys()):
+            if name.startswith(_PRIVATE):
                 del block[name]
-    for name in marks:
-        setattr(bpy.types.Object, name, bpy.props.FloatProperty())  # type: ignore[func-returns-value]
-    try:
-        yield
-    finally:
-        for name in marks:
-            delattr(bpy.types.Object, name)
 
 
 def _adopt_materials(scratch: Path, target: Path) -> None:

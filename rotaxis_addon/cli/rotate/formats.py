@@ -57,13 +57,22 @@ FORMATS = {
         "import_scene.fbx",
         "export_scene.fbx",
         export_options={"path_mode": "RELATIVE", "add_leaf_bones": False, "use_custom_props": True},
+        editor="fbx",
     ),
     **dict.fromkeys((".usd", ".usda", ".usdc"), _USD),
     ".usdz": _USD._replace(editor="usdz"),
 }
 
 
+def is_model(path: Path) -> bool:
+    return path.suffix.lower() in FORMATS
+
+
+def is_usd(path: Path) -> bool:
+    return is_model(path) and path.suffix.lower().startswith(".usd")
+
+
 def format_of(path: Path) -> Format:
-    if path.suffix.lower() not in FORMATS:
+    if not is_model(path):
         raise RotaxisError(f"Unknown format {path.suffix!r}: use one of {', '.join(FORMATS)}")
     return FORMATS[path.suffix.lower()]

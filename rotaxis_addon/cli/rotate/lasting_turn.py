@@ -7,10 +7,8 @@ from bpy.types import Object
 import numpy as np
 
 from ...core.errors import RotaxisError, warn
-from ...core.geometry import Axis
 from ...core.inputs import Array
 from ...core.poses.motion import Motion
-from ...core.rotation import rotation_matrix
 from ...core.wording import quoted
 from ...scene.animation import transform_keys
 from ...scene.data_blocks import editable_collections
@@ -24,43 +22,47 @@ from ...scene.objects.shape_warnings import helpers_of, shape_warnings
 from ...scene.solver.dependencies import active_constraints
 
 
-def turn_for_good(objects: list[Object], axis: Axis, angle: float) -> ObjectMove:
-    """All or nothing, though on an error the scene is only fit to be thrown away."""
+def turn_for_good(objects: list[Object], motion: Motion) -> list[Object]:
+    """Move them all, or raise and leave a scene that is only fit to be thrown away.
+
+    Returns the objects that could only be moved by a shear between them and their parents.
+    """
     animated = [obj for obj in topmost(objects) if _is_animated(obj)]
-    carriers = dict(zip(animated, map(_put_under_empty, animated), strict=True))
+    carriers = [_put_under_empty(obj) for obj in animated]
     riders = set(with_descendants(animated))
-    turned = [*carriers.values(), *(obj for obj in objects if obj not in riders)]
-    move = ObjectMove(turned, Motion.about(axis, angle), keys_block=True)
+    turned = carriers + [obj for obj in objects if obj not in riders]
+    move = ObjectMove(turned, motion, keys_block=True)
     move.run(skip_blocked=False)
     move.raise_if_blocked()
     if animated:
         names = quoted(obj.name for obj in animated)
         warn(f"{names}: animated, and so put under a new Empty that holds the turn")
-    made_up_for = _make_up_for_prototypes(with_descendants(turned), rotation_matrix(axis, angle))
+    made_up_for = _make_up_for_prototypes(with_descendants(turned), motion.matrices[0])
     for warning in shape_warnings(turned, exact_instancers=made_up_for):
         warn(warning)
-    return move
+    return list(move.result.by_parent_inverse)
 
 
 def without_hidden_prototypes(objects: list[Object]) -> list[Object]:
-    """Those are seen only through their instances, which would turn twice if they turned too."""
+    """Leave out objects seen only through instances, which would turn twice if both turned."""
     users = bpy.data.user_map(key_types={"COLLECTION"}, value_types={"OBJECT", "NODETREE"})
     instanced = (cast(bpy.types.Collection, each) for each, by in users.items() if by)
     prototypes = {obj for collection in instanced for obj in collection.all_objects}
     hidden = {obj for obj in prototypes if not obj.visible_get() or obj.hide_render}
-    helpers = {
-        each for obj in objects if obj not in hidden for each in helpers_of(obj) if _cuts(obj)
-    }
-    return [obj for obj in objects if obj not in hidden or obj in helpers]
+    # A collection of Boolean cutters is used much as prototypes are, but must turn too.
+    cutters: set[Object] = set()
+    for obj in objects:
+        if obj not in hidden and _is_cut(obj):
+            cutters.update(helpers_of(obj))
+    return [obj for obj in objects if obj not in hidden or obj in cutters]
 
 
-def _cuts(obj: Object) -> bool:
-    """A collection of Boolean cutters is used much as prototypes are, but must turn too."""
+def _is_cut(obj: Object) -> bool:
     return any(modifier.type == "BOOLEAN" for modifier in obj.modifiers)
 
 
 def _is_animated(obj: Object) -> bool:
-    """Also by a muted clip, or by a cache, as from USD."""
+    """Tell whether keys place it, also in a muted clip; or a cache, as from USD."""
     paths = {curve.data_path for curve in transform_keys(obj, muted_too=True)}
     is_cached = any(each.type == "TRANSFORM_CACHE" for each in active_constraints(obj))
     return is_cached or not paths.isdisjoint(channel_paths(obj)[:2])
@@ -81,12 +83,13 @@ def _put_under_empty(obj: Object) -> Object:
 def _make_up_for_prototypes(turned: list[Object], matrix: Array) -> set[Object]:
     """Where a collection is both shown and instanced, undo its own turn in each instancer."""
     moved, children = set(turned), children_by_parent()
-    instancers = {
-        obj: collection
-        for obj in turned
-        if obj.instance_type == "COLLECTION" and (collection := obj.instance_collection)
-        if obj not in children and moved.issuperset(collection.all_objects)
-    }
+    instancers = {}
+    for obj in turned:
+        collection = obj.instance_collection
+        if obj.instance_type != "COLLECTION" or collection is None or obj in children:
+            continue
+        if moved.issuperset(collection.all_objects):
+            instancers[obj] = collection
     if not instancers:
         return set()
     spaces = world_matrices(list(instancers))

@@ -1,17 +1,20 @@
-"""Which glTF nodes or USD prims Blender made its objects from."""
+"""Which nodes of a glTF or an FBX, or which prims of a USD, Blender made its objects from."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import bpy
-from bpy.types import Object
+from bpy.types import ArmatureModifier, Object
 
 from ...core.errors import RotaxisError
-from ...files.gltf import NUMBER_TAG
+from ...files import fbx
+from ...files.edit import NUMBER_TAG
+from ...scene.hierarchy import topmost, with_descendants
 from .editing import has_openusd
-from .formats import format_of
+from .formats import format_of, is_usd
 
 # Gives node numbers or prim paths; or None, if the objects cannot be turned by those.
 Origins = Callable[[list[Object]], list[str] | None]
@@ -19,11 +22,22 @@ Origins = Callable[[list[Object]], list[str] | None]
 
 @contextmanager
 def noting_origins(source: Path) -> Iterator[Origins]:
-    """Around the import."""
-    editor = format_of(source).editor or ""
-    if not (editor.startswith("usd") and has_openusd()):
-        yield _nodes_of if editor == "gltf" else lambda objects: None
-        return
+    """Watch the import that runs inside, and give a function that traces its objects back."""
+    editor = format_of(source).editor
+    if is_usd(source) and has_openusd():
+        with _noting_prims() as paths:
+            yield partial(_prims_of, paths)
+    elif editor == "gltf":
+        yield _nodes_of
+    elif editor == "fbx":
+        yield partial(_fbx_nodes_of, source)
+    else:
+        yield lambda objects: None
+
+
+@contextmanager
+def _noting_prims() -> Iterator[dict[str, str]]:
+    """Give a dictionary that an import fills with the prim path of each object's name."""
     paths: dict[str, str] = {}
 
     class RotaxisPrimMap(bpy.types.USDHook):
@@ -32,31 +46,62 @@ def noting_origins(source: Path) -> Iterator[Origins]:
         @staticmethod
         def on_import(context: Any) -> bool:  # The stubs have no type for it.
             prims = sorted(context.get_prim_map().items(), key=lambda pair: len(str(pair[0])))
-            for path, blocks in reversed(prims):  # The outermost prim of each object stays.
-                paths.update({b.name: str(path) for b in blocks if isinstance(b, Object)})
+            for path, blocks in prims:
+                for block in blocks:
+                    if isinstance(block, Object):
+                        paths.setdefault(block.name, str(path))  # The outermost prim counts.
             return True
-
-    def prims_of(objects: list[Object]) -> list[str] | None:
-        is_known = all(obj.name in paths and obj.visible_get() for obj in objects)
-        return [paths[obj.name] for obj in objects] if is_known else None
 
     hook: Any = RotaxisPrimMap  # The stubs do not know that it can be registered.
     bpy.utils.register_class(hook)
     try:
-        yield prims_of
+        yield paths
     finally:
         bpy.utils.unregister_class(hook)
 
 
+def _prims_of(paths: dict[str, str], objects: list[Object]) -> list[str] | None:
+    _require_bones_too(objects)
+    tops = topmost(objects)
+    if all(obj.name in paths and obj.visible_get() for obj in tops):
+        return [paths[obj.name] for obj in tops]
+    return None
+
+
+def _fbx_nodes_of(source: Path, objects: list[Object]) -> list[str] | None:
+    numbers = _nodes_of(objects)
+    if numbers is None:
+        return None
+    # Blender puts a skinned mesh under its armature, wherever the file has it.
+    for obj in with_descendants(objects):
+        if obj.get(NUMBER_TAG) is not None:
+            numbers.append(str(obj[NUMBER_TAG]))
+    return numbers if fbx.can_turn(source, numbers) else None
+
+
 def _nodes_of(objects: list[Object]) -> list[str] | None:
+    _require_bones_too(objects)
     numbers = []
-    for obj in objects:
-        if any(modifier.type == "ARMATURE" for modifier in obj.modifiers):
-            raise RotaxisError(f'"{obj.name}" is placed by its bones alone: rotate its armature')
-        # The importer makes up an armature for bones that have no node above them.
-        made_up = obj.pose and obj.get(NUMBER_TAG) is None
-        owners = (
-            [bone for bone in obj.pose.bones if not bone.parent] if obj.pose and made_up else [obj]
-        )
-        numbers += [owner.get(NUMBER_TAG) for owner in owners]
-    return None if None in numbers else list(map(str, numbers))
+    for obj in topmost(objects):
+        if obj.pose and obj.get(NUMBER_TAG) is None:
+            # An importer makes up an armature for bones that have no node above them.
+            numbers += [bone.get(NUMBER_TAG) for bone in obj.pose.bones if not bone.parent]
+        else:
+            numbers.append(obj.get(NUMBER_TAG))
+    if None in numbers:
+        return None
+    return list(map(str, numbers))
+
+
+def _require_bones_too(objects: list[Object]) -> None:
+    """Refuse a skinned mesh without its armature. Outside Blender its own transform is ignored."""
+    moved = set(with_descendants(objects))
+    for obj in moved:
+        for modifier in obj.modifiers:
+            if not isinstance(modifier, ArmatureModifier) or modifier.object is None:
+                continue
+            if modifier.object not in moved:
+                raise RotaxisError(
+                    f'"{obj.name}" is placed by its bones alone: '
+                    f'rotate its armature, "{modifier.object.name}"'
+                )

@@ -12,7 +12,9 @@ from ...core.errors import RotaxisError, collecting_warnings, warn
 from ...core.inputs import Array
 from ...core.vectors import cell_keys, transform_points
 from ...core.wording import quoted
+from ...files.edit import Box
 from ...scene import current
+from ...scene.evaluation import world_matrices
 from ...scene.hierarchy import ancestors
 from ...scene.meshes.instances import original_of, shown_by
 from ...scene.meshes.mesh_arrays import corner_vertices, face_sizes, positions, read, values_of
@@ -30,7 +32,7 @@ class Expected(NamedTuple):
 
 
 def survey_geometry() -> list[Expected]:
-    """Of what is visible, both in the viewport and in renders."""
+    """Take some points of everything that is visible, both in the viewport and in renders."""
     objects = [obj for obj in current.view_layer().objects if not obj.hide_render]
     points: dict[tuple[Object, bool], list[Array]] = defaultdict(list)  # By owner and has_faces.
     restless = set()
@@ -47,6 +49,18 @@ def survey_geometry() -> list[Expected]:
         for (owner, has_faces), some in points.items()
         if has_faces or (owner, True) not in points
     ]
+
+
+def box_round(objects: list[Object]) -> Array:
+    """Find the two corners of the box round what the objects show, or else round their origins."""
+    box = Box()
+    for shown, _, matrix in shown_by(objects, even_hidden=True):
+        box.add(_points_of(shown, used_only=False)[0], matrix)
+    if box.corners is None:
+        box.add(world_matrices(objects)[:, :3, 3])
+    if box.corners is None:
+        raise RotaxisError("It has no centre, as its numbers are not finite: use --through origin")
+    return box.corners
 
 
 def check_by_reading_back(path: Path, expected: list[Expected]) -> None:
@@ -74,10 +88,12 @@ def check_by_reading_back(path: Path, expected: list[Expected]) -> None:
     wanted = np.vstack([each.points for each in still])
     is_there = _are_among(wanted, cloud, _RELATIVE * np.abs(wanted).max() + _SIX_DECIMALS)
     ends = np.cumsum([len(each.points) for each in still])[:-1]
-    lost = [
-        each for each, there in zip(still, np.split(is_there, ends), strict=True) if not there.all()
-    ]
-    if solids := [each.name for each in lost if each.has_faces]:
+    lost = []
+    for each, there in zip(still, np.split(is_there, ends), strict=True):
+        if not there.all():
+            lost.append(each)
+    solids = [each.name for each in lost if each.has_faces]
+    if solids:
         raise RotaxisError(
             f"{quoted(solids)} came out missing or misplaced in {path.suffix}, so nothing was "
             "written: choose another format"
@@ -87,10 +103,11 @@ def check_by_reading_back(path: Path, expected: list[Expected]) -> None:
 
 
 def _points_of(obj: Object, used_only: bool = True) -> tuple[Array, bool]:
-    """Its vertices, without the loose ones if it has faces; and whether it has."""
+    """Return its vertices, without the loose ones if it has faces; and whether it has."""
     if obj.type == "POINTCLOUD":
         return read(values_of(cast(PointCloud, obj.data).attributes["position"]), "vector"), False
-    if not isinstance(mesh := obj.data, Mesh):
+    mesh = obj.data
+    if not isinstance(mesh, Mesh):
         return np.empty((0, 3)), False
     points = positions(mesh)
     if not (mesh.polygons and used_only):
@@ -127,7 +144,7 @@ def _is_exported_as_shown(modifier: Modifier) -> bool:
 
 
 def _are_among(wanted: Array, cloud: Array, tolerance: float) -> Array:
-    """For each wanted point, whether the cloud has one in a cell within the tolerance of it."""
+    """Tell for each wanted point whether the cloud has one in a cell within the tolerance of it."""
 
     def cells(points: Array) -> Array:
         return cell_keys(np.floor(points / (2 * tolerance)))

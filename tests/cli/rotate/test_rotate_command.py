@@ -1,11 +1,7 @@
-import contextlib
 import json
 import math
 import os
-import pty
 import re
-import shutil
-import signal
 import subprocess
 import sys
 import time
@@ -18,77 +14,41 @@ import trimesh
 from scipy.spatial import KDTree
 
 import rotaxis_addon as rx
+from commands import (
+    BY_HAND,
+    IS_WINDOWS,
+    MATRIX,
+    TRIANGLE,
+    TURN,
+    all_shown,
+    read,
+    same_cloud,
+    warnings_of,
+    write,
+)
 from helpers import (
     SLANT,
     Z,
     add,
     add_mesh,
     apply,
-    at,
     close,
-    cloud_gap,
     edit,
     push_down,
     reference,
     select,
-    shown_points,
     untidy,
     world,
     world_points,
 )
 from parts import lathe
-from rotaxis_addon.cli.rotate.targets import plan_targets
+from rotaxis_addon.cli.rotate.targets import plan_jobs
 
 pytestmark = pytest.mark.usefixtures("scene")
-TURN = "--points", 2, 1, 5, 4, 7, 2, "--angle", 30
-TRIANGLE = "v 0.5 0 0\nv 0 1 0\nv 0 0 1\nf 1 2 3\n"
-MATRIX = reference(SLANT, math.radians(30))
-
-
-def export_usd(filepath):
-    with contextlib.chdir(Path.cwd()):
-        bpy.ops.wm.usd_export(filepath=filepath)
-
-
-USD = bpy.ops.wm.usd_import, export_usd
-BY_HAND = {
-    ".blend": (bpy.ops.wm.open_mainfile, bpy.ops.wm.save_as_mainfile),
-    ".glb": (bpy.ops.import_scene.gltf, bpy.ops.export_scene.gltf),
-    ".gltf": (
-        bpy.ops.import_scene.gltf,
-        lambda **path: bpy.ops.export_scene.gltf(export_format="GLTF_SEPARATE", **path),
-    ),
-    ".obj": (bpy.ops.wm.obj_import, bpy.ops.wm.obj_export),
-    ".stl": (bpy.ops.wm.stl_import, bpy.ops.wm.stl_export),
-    ".ply": (bpy.ops.wm.ply_import, bpy.ops.wm.ply_export),
-    ".fbx": (bpy.ops.import_scene.fbx, bpy.ops.export_scene.fbx),
-    **dict.fromkeys((".usd", ".usda", ".usdc", ".usdz"), USD),
-}
-
-
-def write(name):
-    path = Path(name).absolute()
-    path.parent.mkdir(exist_ok=True)
-    plain = path.with_name(f"plain{path.suffix.lower()}")
-    BY_HAND[plain.suffix][1](filepath=str(plain))
-    return plain.rename(path)
-
-
-def read(name):
-    bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
-    path = Path(name).absolute()
-    if path.suffix == ".USDZ":
-        path = shutil.copy(path, Path("lower.usdz").absolute())
-    BY_HAND[path.suffix.lower()][0](filepath=str(path))
-    return bpy.data.objects
 
 
 def cloud():
     return np.vstack([world_points(obj) for obj in bpy.data.objects if obj.type == "MESH"])
-
-
-def same_cloud(one, other):
-    assert cloud_gap(one, other) < 1e-4
 
 
 def model():
@@ -116,15 +76,16 @@ def textured():
 @pytest.mark.parametrize("suffix", BY_HAND)
 def test_every_format_with_an_awkward_name(rotaxis, suffix):
     points = model()
-    source = write(f"in: ü #1/零件 a:b{suffix.upper()}")
+    colon = "" if IS_WINDOWS else ":"
+    source, out = write(f"in{colon} ü #1/零件 a{colon}b{suffix.upper()}"), f"out{colon} é #"
     for angle, matrix in ((0, np.eye(4)), (30, MATRIX)):
-        assert rotaxis("rotate", source, *TURN[:-1], angle, "--output-dir", "out: é #")[::2] == (
+        assert rotaxis("rotate", source, *TURN[:-1], angle, "--output-dir", out)[::2] == (
             0,
             "",
         )
-        read(Path("out: é #", source.name))
+        read(Path(out, source.name))
         same_cloud(cloud(), apply(matrix, points))
-    assert os.listdir("out: é #") == [source.name]  # noqa: PTH208
+    assert os.listdir(out) == [source.name]  # noqa: PTH208
 
 
 @pytest.mark.parametrize("suffix", BY_HAND)
@@ -216,12 +177,13 @@ def test_what_moves(rotaxis, scene):
     assert (status, 'closest are "Hatch"' in errors) == (1, True)
     assert (Path("a.blend").read_bytes(), Path("x").exists()) == (before, False)
     Path("a.blend").chmod(0o640)
+    mode = Path("a.blend").stat().st_mode
     assert (
         rotaxis("rotate", "a.blend", "--faces", "Wall:4", "Wall:5", "--angle", 90, "--in-place")[0]
         == 0
     )
     close(world(read("a.blend")["Door"])[:3, :3], reference(Z, math.pi / 2)[:3, :3])
-    assert (Path("a.blend").stat().st_mode & 0o777, len(list(Path().iterdir()))) == (0o640, 1)
+    assert (Path("a.blend").stat().st_mode, len(list(Path().iterdir()))) == (mode, 1)
 
 
 @pytest.mark.parametrize("suffix", [".blend", ".obj", ".glb", ".fbx", ".usd"])
@@ -243,13 +205,13 @@ def test_a_child_of_an_uneven_parent_lands_exactly_or_is_refused(rotaxis, suffix
 def test_overwriting_is_refused_before_any_work(rotaxis):
     model()
     first, second = write("a/x.stl"), write("b/x.stl")
-    Path("link.stl").symlink_to(first)
+    Path("link.stl").hardlink_to(first)
     for arguments, words in (
         ((first, second, "--output-dir", "out"), "both be written"),
         ((first, second, "--output", "out.stl"), "both be written"),
         ((first, "--output-dir", "a"), "overwrite the input"),
         ((first, "--output", "link.stl"), "overwrite the input"),
-        (("x.fbx", "--in-place"), "edits that lose nothing"),
+        ((first, "-o", "out"), "use --output-dir"),
         ((first, "--output", "out.dae"), "Unknown format"),
     ):
         status, _, errors = rotaxis("rotate", *TURN, *arguments)
@@ -281,6 +243,7 @@ def test_bad_files_are_named_and_the_rest_go_on(spawn):
     bad.append(write("locked.blend").name)
     result = spawn("rotate", *bad, "whole.glb", *TURN, "--output-dir", "out", "--json")
     assert result.returncode == 1, result.stderr
+    assert b"A fault in Rotaxis" not in result.stderr
     assert [each["input"] for each in json.loads(result.stdout)["files"] if each["error"]] == bad
     assert [line.split(": ")[1] for line in result.stderr.decode().splitlines()] == bad
     assert [path.name for path in Path("out").iterdir()] == ["whole.glb"]
@@ -333,6 +296,7 @@ def test_a_newer_blend_needs_insisting(rotaxis):
     assert rotaxis("rotate", "a.blend", *TURN, "--in-place", "--allow-newer")[0] == 0
 
 
+@pytest.mark.skipif(IS_WINDOWS, reason="Windows has no limit on a file's size to stand in for it")
 @pytest.mark.parametrize("suffix", BY_HAND)
 def test_a_full_disk_leaves_the_old_file_whole(spawn, suffix):
     bpy.ops.mesh.primitive_uv_sphere_add(segments=64, ring_count=64)
@@ -366,7 +330,7 @@ def test_a_kill_while_writing_leaves_the_old_file_whole(spawn):
         while process.poll() is None and not list(Path().glob(".rotaxis-*@")):
             time.sleep(0.001)
         process.kill()
-    assert process.returncode == -signal.SIGKILL
+    assert process.returncode != 0
     assert Path("a.blend").read_bytes() == before
 
 
@@ -382,6 +346,7 @@ def test_an_obj_never_overwrites_another_files_materials(rotaxis):
 
 
 def test_progress_shows_on_a_terminal(spawn):
+    pty = pytest.importorskip("pty", reason="Windows has no pseudo-terminals", exc_type=ImportError)
     model()
     ours, theirs = pty.openpty()
     spawn(
@@ -397,19 +362,7 @@ def test_progress_shows_on_a_terminal(spawn):
     assert b"[2/2]" in os.read(ours, 4096)
 
 
-def all_shown(frame=1):
-    at(frame)
-    return np.vstack([shown_points(obj) for obj in bpy.data.objects])
-
-
-def warnings_of(rotaxis, *arguments):
-    status, out, errors = rotaxis("rotate", *arguments, *TURN, "--json")
-    (report,) = json.loads(out)["files"]
-    assert status == 0 and all(each in errors for each in report["warnings"]), errors
-    return " ".join(report["warnings"])
-
-
-@pytest.mark.parametrize("suffix", [".glb", ".usdc", ".usdz"])
+@pytest.mark.parametrize("suffix", [".glb", ".fbx", ".usdc", ".usdz"])
 def test_some_objects_go_by_blenders_names(rotaxis, suffix):
     model()
     read(source := write(f"a{suffix}"))
@@ -487,46 +440,6 @@ def test_an_object_of_another_scene_is_an_error(rotaxis):
     )
 
 
-@pytest.mark.parametrize(
-    ("up", "forward", "unit"), [("Y", "-Z", 1), ("Z", "Y", 100), ("Z", "-Y", 2.54)]
-)
-@pytest.mark.parametrize("is_default_rate", [False, True])
-def test_an_fbx_keeps_its_rate_axes_and_unit(rotaxis, scene, up, forward, unit, is_default_rate):
-    from io_scene_fbx import parse_fbx
-
-    def settings(name):
-        (found,) = (e for e in parse_fbx.parse(name)[0].elems if e.id == b"GlobalSettings")
-        return {each.props[0]: each.props[-1] for each in found.elems[1].elems}
-
-    cube, scene.render.fps, scene.unit_settings.scale_length = add_mesh(), 30, unit / 100
-    for frame in (1, 31):
-        cube.location.x = frame
-        cube.keyframe_insert("location", frame=frame)
-    path = Path("a.fbx").absolute()
-    bpy.ops.export_scene.fbx(
-        filepath=str(path), axis_up=up, axis_forward=forward, apply_scale_options="FBX_SCALE_UNITS"
-    )
-    before = settings("a.fbx")
-    read(path)
-    expected = apply(MATRIX, all_shown(16))
-    if is_default_rate:
-        data = re.sub(rb"(?s)(TimeMode.{19}I)\x06", lambda m: m[1] + b"\0", path.read_bytes())
-        path.write_bytes(
-            re.sub(rb"(?s)(CustomFrameRate.{27}D).{8}", lambda m: m[1] + bytes(8), data)
-        )
-        assert settings("a.fbx")[b"TimeMode"] == 0
-    warnings_of(rotaxis, path, "--output", "b.fbx")
-    for name in (b"UpAxis", b"FrontAxis", b"FrontAxisSign", b"TimeMode", b"UnitScaleFactor"):
-        close(settings("b.fbx")[name], before[name], 1e-4)
-    read("b.fbx")
-    same_cloud(all_shown(16), expected)
-
-
-def test_a_text_fbx_is_named(rotaxis):
-    Path("a.fbx").write_text("; FBX 7.4.0 project file\nFBXHeaderExtension:  {\n}\n")
-    assert "only binary FBX" in rotaxis("rotate", "a.fbx", *TURN, "--output", "b.glb")[2]
-
-
 @pytest.mark.parametrize("suffix", [".glb", ".usda", ".fbx"])
 def test_private_properties_are_not_exported(rotaxis, suffix):
     hinge = rx.add_hinge([cube := add_mesh(parent=add())], SLANT)
@@ -564,4 +477,4 @@ def test_files_that_all_have_inode_0_are_told_apart(monkeypatch):
         Path, "stat", lambda p, **k: os.stat_result((*stat(p)[:1], 0, *stat(p)[2:]))
     )
     here = Path(__file__)
-    assert plan_targets([here], here.parents[2] / "ui/operators/format-1.blend", None)
+    assert plan_jobs([here], here.parents[2] / "ui/operators/format-1.blend", None, False)

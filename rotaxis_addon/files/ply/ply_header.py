@@ -1,13 +1,15 @@
 """What a PLY file's header says it holds."""
 
 import re
-from collections.abc import Iterable
-from typing import NamedTuple
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple, TextIO
 
 import numpy as np
 
-from ..core.errors import RotaxisError
-from .edit import NOTHING, TRUNCATED
+from ...core.errors import RotaxisError
+from .. import text
+from ..edit import NOTHING_TO_TURN, TRUNCATED
 
 _TYPES = {
     "char": "i1", "uchar": "u1", "short": "i2", "ushort": "u2", "int": "i4", "uint": "u4",
@@ -18,6 +20,7 @@ _TYPES = {
 }  # fmt: skip
 _BYTE_ORDERS = {"ascii": "=", "binary_little_endian": "<", "binary_big_endian": ">"}
 _LONGEST = 1 << 20  # Letters.
+TEXTURE = re.compile(r"(\s*comment\s+texturefile\s+)(.*\S)", re.IGNORECASE | re.ASCII)
 
 
 class Property(NamedTuple):
@@ -41,25 +44,35 @@ class Header(NamedTuple):
     is_text: bool
     elements: list[Element]
 
+    @property
+    def textures(self) -> list[str]:
+        return [match[2] for match in map(TEXTURE.match, self.lines) if match]
 
-def read_header(lines: Iterable[str], file_size: int) -> Header:
-    kept: list[str] = []
+
+def header_of(path: Path) -> Header:
+    with text.reading(path) as file:
+        return read_header(file, path.stat().st_size)
+
+
+def read_header(file: TextIO, file_size: int) -> Header:
+    lines: list[str] = []
     elements: list[Element] = []
-    form, size = "", 0
-    for line in lines:
-        kept.append(line)
+    form = ""
+    size = 0
+    for line in iter(partial(file.readline, _LONGEST), ""):
+        lines.append(line)
         size += len(line)
         keyword, *words = line.lower().split() or [""]
-        if size > _LONGEST or (len(kept) == 1 and keyword != "ply"):
+        if size > _LONGEST or (len(lines) == 1 and keyword != "ply"):
             break
         if keyword == "format" and words and words[0] in _BYTE_ORDERS:
             form = words[0]
         elif keyword == "element" and len(words) == 2 and re.fullmatch("[0-9]{1,18}", words[1]):
             elements.append(Element(words[0], int(words[1]), []))
         elif keyword == "property" and elements and form:
-            elements[-1].properties.append(_property(words, _BYTE_ORDERS[form]))
+            _add_property(elements[-1], _property(words, _BYTE_ORDERS[form]))
         elif keyword == "end_header" and form:
-            header = Header(kept, form == "ascii", elements)
+            header = Header(lines, form == "ascii", elements)
             _check_claims(header, file_size - size)
             return header
         elif keyword in ("format", "element", "property"):
@@ -68,30 +81,33 @@ def read_header(lines: Iterable[str], file_size: int) -> Header:
 
 
 def _property(words: list[str], order: str) -> Property:
-    is_list = words[:1] == ["list"]
-    kinds = words[1:-1] if is_list else words[:-1]
-    if len(kinds) != (2 if is_list else 1) or not set(kinds) <= set(_TYPES):
-        raise RotaxisError(f"The header's property {' '.join(words)[:60]!r} is damaged")
-    first, last = (np.dtype(order + _TYPES[kinds[end]]) for end in (0, -1))
-    if is_list and first.kind == "f":
-        raise RotaxisError(f"The header's list {words[-1][:60]!r} is damaged")
-    return Property(words[-1], last, first if is_list else None)
+    match words:
+        case [kind, name] if kind in _TYPES:
+            return Property(name, np.dtype(order + _TYPES[kind]))
+        case ["list", count, kind, name] if kind in _TYPES and _TYPES.get(count, "f")[0] != "f":
+            return Property(name, np.dtype(order + _TYPES[kind]), np.dtype(order + _TYPES[count]))
+    raise RotaxisError(f"The header's property {' '.join(words)[:60]!r} is damaged")
+
+
+def _add_property(element: Element, new: Property) -> None:
+    """Add it under a name of its own. Names are read in lower case, so two may coincide."""
+    if any(each.name == new.name for each in element.properties):
+        if new.name in ("x", "y", "z"):
+            raise RotaxisError(f"It has two properties named {new.name}: rename one")
+        new = new._replace(name=f"{new.name} {len(element.properties)}")
+    element.properties.append(new)
 
 
 def _check_claims(header: Header, room: int) -> None:
-    def least_size(each: Property) -> int:
-        return (
-            1
-            if header.is_text
-            else (each.kind if each.count_kind is None else each.count_kind).itemsize
-        )
-
-    if sum(e.records * max(sum(map(least_size, e.properties)), 1) for e in header.elements) > room:
+    least_size = 0
+    for element in header.elements:
+        for each in element.properties:
+            first_kind = each.kind if each.count_kind is None else each.count_kind
+            least_size += element.records * (1 if header.is_text else first_kind.itemsize)
+    if least_size > room:
         raise RotaxisError("The header claims more data than the file has: it is truncated")
-    if any(len({p.name for p in e.properties}) < len(e.properties) for e in header.elements):
-        raise RotaxisError("The header is damaged: it names a property twice")
     vertices = [each for each in header.elements if each.name == "vertex" and each.records]
     if not vertices:
-        raise RotaxisError(NOTHING)
+        raise RotaxisError(NOTHING_TO_TURN)
     if not all({"x", "y", "z"} <= set(each.scalars) for each in vertices):
         raise RotaxisError("Its vertices have no x, y and z. If it is compressed, unpack it first")
