@@ -13,19 +13,29 @@ _STRIP = 8  # Half its height, in hairs.
 
 
 def taped(soup: Soup, other: Soup, hair: float) -> Soup:
-    """With a narrow strip over each such edge that something of `other` is level with."""
-    if not len(levels := _levels(other, hair)):
+    """Add a narrow strip over each such edge that something of `other` is level with."""
+    levels = _levels(other, hair)
+    if not len(levels):
         return soup
     points, triangles, owners = soup
     heights = points[:, 2]
-    above = np.searchsorted(levels, heights - hair)
-    is_level = above < np.searchsorted(levels, heights + hair)
-    start, end, apex = (np.roll(triangles, -shift, axis=1).ravel() for shift in range(3))
-    rows = np.flatnonzero(is_level[start] & (np.abs(heights[start] - heights[end]) <= hair))
+    is_on_a_level = np.searchsorted(levels, heights - hair) < np.searchsorted(
+        levels, heights + hair
+    )
+
+    # There is a row for each side of each triangle. The apex is the corner opposite that side.
+    start = triangles.ravel()
+    end = np.roll(triangles, -1, axis=1).ravel()
+    apex = np.roll(triangles, -2, axis=1).ravel()
+    rows = np.flatnonzero(is_on_a_level[start] & (np.abs(heights[start] - heights[end]) <= hair))
+
+    # A seam is a side that has one face above it, and another below.
     middles = cell_keys(np.round((points[start[rows]] + points[end[rows]]) / hair))
     rise = heights[apex[rows]] - heights[start[rows]]
     rows = rows[(rise > hair) & np.isin(middles, middles[rise < -hair])]
-    one, two, up = points[start[rows]], points[end[rows]], np.array([0, 0, _STRIP * hair])
+
+    one, two = points[start[rows]], points[end[rows]]
+    up = np.array([0, 0, _STRIP * hair])
     strips = np.stack([one + up, one - up, two, two - up, two + up, one], axis=1).reshape(-1, 3)
     return Soup(
         np.vstack([points, strips]),
@@ -35,7 +45,7 @@ def taped(soup: Soup, other: Soup, hair: float) -> Soup:
 
 
 def _levels(soup: Soup, hair: float) -> Array:
-    """The heights of its level faces and wires, other than those with a side that would meet."""
+    """Return the heights of the level faces and wires that have no wall to meet things with."""
     heights = soup.points[:, 2].copy()
     first, second, third = (heights[corners] for corners in soup.triangles.T)
     is_level = (np.abs(first - second) <= hair) & (np.abs(first - third) <= hair)

@@ -7,6 +7,7 @@ from typing import cast
 from bpy.types import Object
 import numpy as np
 
+from ...core.contact.body import Reach
 from ...core.contact.contact_search import Search
 from ...core.errors import RotaxisError, warn
 from ...core.geometry import Axis
@@ -18,7 +19,7 @@ from ..data_blocks import as_objects
 from ..evaluation import evaluated
 from ..hierarchy import with_descendants
 from ..progress import progress
-from .soups import Reach, is_in_the_way, soup_of, space_of
+from .soups import is_in_the_way, soup_of, space_of
 
 NOTHING_IN_THE_WAY = "Nothing visible is in the way, all the way round"
 _HAIR = 1e-5  # Of the part's size: how deep a touch must be to count, besides float32's rounding.
@@ -98,9 +99,8 @@ def swing_and_spots(
         fixed = soup_of(others, to_axis, reach)
         if not len(fixed.triangles):
             return Swing(), []
-        size = max(reach.radius, reach.top - reach.bottom)
         rounding = 16 * EPS32 * np.abs(transform_points(to_world, moving.points)).max()
-        search = Search(moving, fixed, float(_HAIR * size + rounding), report)
+        search = Search(moving, fixed, float(_HAIR * reach.size + rounding), report)
         search.run()
 
     warnings = []

@@ -5,11 +5,12 @@ import numpy as np
 
 from ...core.assemblies.grip import grip_of
 from ...core.assemblies.spanning_tree import box_gaps
+from ...core.contact.body import Reach
 from ...core.geometry import Axis
 from ...core.vectors import length, transform_points
 from ..evaluation import evaluated
 from .body_reading import body_of, bounds_of
-from .soups import Reach, is_in_the_way, owners_within, space_of
+from .soups import is_in_the_way, owners_within, space_of
 
 _MARGIN = 0.1  # Of the parts' size: how far from them, and from the axis, the holder may be.
 _MOST_TRIED = 12

@@ -1,39 +1,19 @@
 """What objects display, as triangles in a space whose Z is the axis."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from bpy.types import Mesh, Object
 import numpy as np
 
-from ...core.contact.body import Soup
+from ...core.contact.body import Reach, Soup
 from ...core.geometry import Axis, perpendiculars
 from ...core.inputs import Array
-from ...core.vectors import length, transform_points
+from ...core.vectors import transform_points
 from ..meshes.instances import Shown, ShownMesh, shown_by
 from ..meshes.mesh_arrays import box_of, corner_edges, edge_vertices, positions, read
 from ..what_counts import is_shown
 
 _OUTLINES = ("WIRE", "BOUNDS")
-
-
-class Reach(NamedTuple):
-    """The cylinder that a turning part stays in."""
-
-    bottom: float
-    top: float
-    radius: float
-
-    @classmethod
-    def of(cls, points: Array) -> "Reach":
-        heights = points[:, 2]
-        return cls(heights.min(), heights.max(), length(points[:, :2]).max())
-
-    def meets_boxes(self, lows: Array, highs: Array) -> Array:
-        """Say which boxes, given by their n×3 corners, reach into the cylinder."""
-        nearest_to_axis = np.clip(0, lows[:, :2], highs[:, :2])
-        is_level = (lows[:, 2] <= self.top) & (highs[:, 2] >= self.bottom)
-        return is_level & (length(nearest_to_axis) <= self.radius)
 
 
 def is_in_the_way(obj: Object) -> bool:
@@ -70,9 +50,6 @@ def soup_of(owners: list[Object], to_axis: Array, reach: Reach | None = None) ->
         with ShownMesh.of(shown.obj).opened() as mesh:
             points = transform_points(matrix, positions(mesh))
             triangles = _triangles_and_wires(mesh)
-        if reach:
-            corners = points.take(triangles.T, axis=0)
-            triangles = triangles[reach.meets_boxes(corners.min(axis=0), corners.max(axis=0))]
         if np.linalg.det(matrix) < 0:  # So that the normals still point outward.
             triangles = triangles[:, ::-1]
         all_points.append(points)

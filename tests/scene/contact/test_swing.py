@@ -10,8 +10,7 @@ from mathutils.bvhtree import BVHTree
 import rotaxis_addon as rx
 from helpers import SLANT, Z, add, apply, close, reference, seeds, select, world
 from parts import block, rod, solid
-from rotaxis_addon.core.contact.body import Soup
-from rotaxis_addon.core.contact.contact_search import Search
+from rotaxis_addon.scene.contact.free_swing import StuckError, limits_by_contact
 
 pytestmark = pytest.mark.usefixtures("addon")
 ops = bpy.ops
@@ -189,11 +188,32 @@ def test_the_operators(addon):
     close([*hinge.limits, hinge.angle], [-math.pi, 0, -0.5])
 
 
-def test_the_search_reports_its_progress_to_the_end():
-    def soup(shift):
-        points, triangles = solid(pin(1, 0, 1, 500).translate(shift))
-        return Soup(np.array(points), np.array(triangles), np.zeros(len(triangles), int))
+@pytest.mark.parametrize("seed", seeds(3))
+def test_a_door_sunk_into_its_frame_names_the_overlap_and_meets_the_jamb(seed):
+    door = part("Door", box((0, -0.02, -0.001), (1, 0.02, 2)))
+    frame = box((-0.3, -1.2, -0.1), (1.2, 1.2, 0)) + box((-0.3, -1.2, -0.1), (-0.2, 1.2, 2.1))
+    frame = part("Frame", frame)
+    with pytest.warns(UserWarning, match='"Frame": already overlapping "Door"'):
+        swing = swing_of(door, seed)
+    close(np.degrees([swing.low, swing.high]), [-100.39, 100.39], 0.005)
+    assert swing.high_obstacle == frame
 
-    shares = []
-    Search(soup((3, 0, 0)), soup((0, 3, 0)), 1e-5, shares.append).run()
-    assert shares == sorted(shares) and shares[0] < 0.5 and shares[-1] == pytest.approx(1)
+
+@pytest.mark.parametrize("mirrored", [False, True])
+def test_a_sheet_on_a_table_is_blocked_by_the_table_s_front(mirrored):
+    flap = shape("Flap", [(0, 0, 0), (2, 0, 0), (2, 0, 1), (0, 0, 1)], [range(4)])
+    # One face, which looks along +Y also when it is mirrored, as Blender shades it.
+    table = shape("Table", [(-5, 0, -5), (-5, 0, 5), (5, 0, 5), (5, 0, -5)], [range(4)])
+    table.scale.x = -1 if mirrored else 1
+    swing = rx.free_swing([flap], Z)
+    close([swing.low, swing.high], [0, math.pi])
+
+
+def test_a_swing_of_nothing_is_refused_as_limits():
+    shaft = part("Shaft", box((-1, -1, 0), (1, 1, 3)), location=(5, 0, 0))
+    socket = box((-2, -2, 1), (2, 2, 2)) - box((-1, -1, 0), (1, 1, 3))
+    part("Socket", socket, location=(5, 0, 0))
+    with pytest.raises(StuckError, match=r'stuck on "Socket" at \(') as caught:
+        limits_by_contact([shaft], rx.Axis((5, 0, 0), (0, 0, 1)))
+    spot = caught.value.spot - (5, 0, 0)
+    assert np.abs(spot[:2]).max() == pytest.approx(1, abs=1e-3) and 1 <= spot[2] <= 2
