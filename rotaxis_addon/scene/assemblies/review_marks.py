@@ -2,24 +2,22 @@
 
 from bpy.types import Object
 
-from ..hinge_record import HINGE, is_hinge, record_of
-
-_REVIEW = "review"
+from ..hinge_record import HINGE, REVIEW, is_hinge, record_of
 
 
 def mark_for_review(hinge: Object, is_sure: bool) -> None:
-    record_of(hinge)[_REVIEW] = {"sure": int(is_sure)}
+    record_of(hinge)[REVIEW] = {"sure": int(is_sure)}
 
 
 def clear_mark(hinge: Object) -> None:
-    record_of(hinge).pop(_REVIEW, None)
+    record_of(hinge).pop(REVIEW, None)
 
 
 def awaits_review(obj: Object) -> bool:
     """Say whether the object is a found hinge that the user has not yet kept."""
-    return is_hinge(obj) and hasattr(obj[HINGE].get(_REVIEW), "to_dict")
+    return is_hinge(obj) and hasattr(obj[HINGE].get(REVIEW), "to_dict")
 
 
 def is_unsure(obj: Object) -> bool:
     """Say whether the object awaits review, and its axis is only a guess."""
-    return awaits_review(obj) and not obj[HINGE][_REVIEW].get("sure")
+    return awaits_review(obj) and not obj[HINGE][REVIEW].get("sure")

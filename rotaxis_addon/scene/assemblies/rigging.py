@@ -1,6 +1,7 @@
 """Build the hinges that were found, and let the user review them. Nothing moves."""
 
 import math
+from collections.abc import Iterable
 from contextlib import ExitStack
 
 from bpy.types import Object
@@ -12,18 +13,37 @@ from ...core.rotation import inverse, rotation_matrix
 from ...core.vectors import length
 from ..evaluation import evaluated, update, world_matrices
 from ..hierarchy import children_by_parent
+from ..hinges.by_hand import select_empty
 from ..hinges.checks import require_able_to_ride
 from ..hinges.hinge import Hinge, add_hinge
+from ..hinges.survey import parts_of
 from ..objects.parent_link import ParentLink, parents_restored_on_error, spaces_by_parent
-from .finding import Findings, axes_between
+from .finding import axes_between, survey
 from .review_marks import mark_for_review
 
 _SAME_ANGLE = math.radians(2)
 _SAME_PLACE = 0.004  # Of the parts' size.
 
 
-def build_hinges(findings: Findings) -> list[Hinge]:
-    """Make the hinges, each marked for review, and attach the riders. On an error, do neither."""
+def rig_assembly(objects: Iterable[Object], base: Object) -> tuple[list[Hinge], list[Object]]:
+    """Make the hinges that are found, each marked for review, and attach the other parts.
+
+    Returns the hinges, and the parts that ride along without one. On an error, nothing changes.
+    """
+    findings = survey(objects, base)
+    if not findings.hinges and not findings.riders:
+        raise RotaxisError(
+            "These parts are parented or hinged to each other already. To hinge one, clear its "
+            "parent first: Alt+P, Clear and Keep Transformation"
+        )
+    if not findings.hinges:
+        raise RotaxisError(
+            "No hinge was found: the parts share no pin, round joint or long edge. Put them "
+            "together, or pick the axis yourself and press Make Hinge"
+        )
+    for rider, mount in findings.riders.items():
+        require_able_to_ride([rider], ParentLink(mount))
+
     hinges = []
     with parents_restored_on_error(list(findings.riders)), ExitStack() as undoing:
         _ride(findings.riders)
@@ -33,7 +53,9 @@ def build_hinges(findings: Findings) -> list[Hinge]:
             mark_for_review(hinge.object, found.sure)
             hinges.append(hinge)
         undoing.pop_all()
-    return hinges
+    for hinge in hinges:
+        select_empty(hinge.object)
+    return hinges, list(findings.riders)
 
 
 def try_next_axis(hinge: Hinge) -> tuple[int, int]:
@@ -48,10 +70,12 @@ def try_next_axis(hinge: Hinge) -> tuple[int, int]:
     is_listed = bool(axes) and min(misses) < 1
     if len(axes) <= is_listed:
         raise RotaxisError(
-            f'No other axis was found for "{hinge.object.name}": pick one yourself and press Set '
-            "Axis, or make the hinge rigid"
+            f'No other axis was found for "{hinge.object.name}": pick one yourself and press '
+            "Move to Axis, or make the hinge rigid"
         )
-    following = (int(np.argmin(misses)) + 1) % len(axes) if is_listed else 0
+    following = 0
+    if is_listed:
+        following = (int(np.argmin(misses)) + 1) % len(axes)
     hinge.axis = axes[following]
     mark_for_review(hinge.object, is_sure=False)
     return following + 1, len(axes)
@@ -60,13 +84,12 @@ def try_next_axis(hinge: Hinge) -> tuple[int, int]:
 def make_rigid(hinge: Hinge) -> None:
     """Remove a hinge, and parent its parts to its mount in their rest pose."""
     parts, mount = _parts_and_mount(hinge)
-    require_able_to_ride(parts, ParentLink(mount))
     hinge.remove()
     _ride(dict.fromkeys(parts, mount))
 
 
 def _parts_and_mount(hinge: Hinge) -> tuple[list[Object], Object]:
-    parts = children_by_parent().get(hinge.object, [])
+    parts = parts_of(hinge.object, children_by_parent())
     if hinge.mount is None or not parts:
         raise RotaxisError(
             f'"{hinge.object.name}" no longer joins two parts: give it a mount, or remove it'
@@ -86,8 +109,6 @@ def _ride(mounts: dict[Object, Object]) -> None:
     riders = list(mounts)
     if not riders:
         return
-    for rider, mount in mounts.items():
-        require_able_to_ride([rider], ParentLink(mount))
     with evaluated([*riders, *mounts.values()]):
         spaces = spaces_by_parent(riders)
         mount_spaces = world_matrices(list(mounts.values()))

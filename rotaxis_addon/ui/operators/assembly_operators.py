@@ -6,9 +6,8 @@ from bpy.props import StringProperty
 from bpy.types import Context, Object
 
 from ...core.errors import RotaxisError
-from ...scene.assemblies.finding import survey
 from ...scene.assemblies.review_marks import awaits_review, clear_mark, is_unsure
-from ...scene.assemblies.rigging import build_hinges, make_rigid, try_next_axis
+from ...scene.assemblies.rigging import make_rigid, rig_assembly, try_next_axis
 from ...scene.hinges.hinge import Hinge
 from ...scene.what_counts import chosen_objects
 from .base import Operator, object_mode
@@ -34,24 +33,14 @@ class ROTAXIS_OT_find_hinges(Operator):
     needs = (object_mode, _an_assembly)
 
     def run(self, context: Context) -> str:
-        findings = survey(chosen_objects(), cast(Object, context.view_layer.objects.active))
-        if not findings.hinges and not findings.riders:
-            raise RotaxisError(
-                "These parts are parented or hinged to each other already. To hinge one, clear "
-                "its parent first: Alt+P, Clear and Keep Transformation"
-            )
-        if not findings.hinges and len(findings.riders) == len(chosen_objects()) - 1:
-            raise RotaxisError(
-                "No hinge was found: the parts share no pin, round joint or long edge. Put them "
-                "together, or pick the axis yourself and press Make Hinge"
-            )
-        hinges = build_hinges(findings)
+        base = cast(Object, context.view_layer.objects.active)
+        hinges, riders = rig_assembly(chosen_objects(), base)
         message = f"Found {_counted(len(hinges), 'hinge')}"
         unsure = sum(is_unsure(hinge.object) for hinge in hinges)
         if unsure:
             message += f", {unsure} unsure"
-        if findings.riders:
-            message += f". Riding along without one: {_counted(len(findings.riders), 'part')}"
+        if riders:
+            message += f". Riding along without one: {_counted(len(riders), 'part')}"
         return message
 
 

@@ -6,7 +6,7 @@ from bpy.types import Context, Event, Object
 from ...core.errors import RotaxisError, warn
 from ...core.geometry import Axis
 from ...core.wording import degrees, quoted
-from ...scene.contact.free_swing import NOTHING_IN_THE_WAY, free_swing
+from ...scene.contact.free_swing import StuckError, limits_by_contact
 from ...scene.editability import is_local
 from ...scene.hierarchy import with_descendants
 from ...scene.hinge_record import is_hinge, is_socket, mount_of, socket_of
@@ -15,6 +15,7 @@ from ...scene.hinges.hinge import Hinge
 from ...scene.hinges.survey import active_hinge
 from ...scene.hinges.upkeep import repair
 from ...scene.what_counts import chosen_objects
+from ..overlay.stuck_spot import show_spot
 from ..settings import axis_of, settings_of, store_axis
 from .base import Operator, Status, an_axis, object_mode, selected_objects
 
@@ -142,10 +143,12 @@ class ROTAXIS_OT_limit_hinge(Operator):
 
     def run(self, context: Context) -> str:
         hinge = the_hinge()
-        swing = free_swing([hinge.object], hinge.axis)
-        if swing.low is None or swing.high is None:
-            raise RotaxisError(". ".join([NOTHING_IN_THE_WAY, *swing.warnings]))
-        low, high = hinge.angle + swing.low, hinge.angle + swing.high
+        try:
+            back, forth = limits_by_contact([hinge.object], hinge.axis)
+        except StuckError as error:
+            show_spot(error.spot)
+            raise
+        low, high = hinge.angle + back, hinge.angle + forth
         hinge.limits = low, high
         return f"It swings from {degrees(low)} to {degrees(high)}"
 
