@@ -52,7 +52,7 @@ def is_hinge(obj: Object | None) -> bool:
 
 
 def hinges_in_file() -> list[Object]:
-    return [obj for obj in bpy.data.objects if HINGE in obj and is_hinge(obj)]
+    return [obj for obj in bpy.data.objects if obj.get(HINGE) and is_hinge(obj)]
 
 
 def is_socket(obj: Object | None) -> bool:
@@ -69,7 +69,7 @@ def mount_of(hinge: Object) -> Object | None:
 
 
 def scale_of(hinge: Object) -> Array:
-    return np.multiply(hinge.scale, hinge.delta_scale, dtype=float)
+    return np.array(hinge.scale[:]) * hinge.delta_scale[:]
 
 
 def is_left_handed(hinge: Object) -> bool:

@@ -65,7 +65,7 @@ def _keys_of(hinge: Hinge, start: float, end: float, timing: Timing) -> dict[flo
     """Give the angle for each frame that gets a key."""
     allowed_start = within(hinge.limits, start)
     allowed_end = within(hinge.limits, end)
-    if (np.float32([allowed_start, allowed_end]) != np.float32([start, end])).any():
+    if np.float32(allowed_start) != np.float32(start) or np.float32(allowed_end) != np.float32(end):
         warn(f'The keys stop at the limits of "{hinge.object.name}"')
     if timing.and_back and not timing.endless:
         middle = (timing.first + timing.last) / 2

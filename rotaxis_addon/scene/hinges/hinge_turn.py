@@ -55,6 +55,14 @@ def hinges_to_turn(objects: list[Object], axis: Axis) -> dict[Object, int]:
     return {hinge: senses[hinge] for hinge in outermost}
 
 
+def with_their_hinges(objects: list[Object]) -> list[Object]:
+    """Add the hinges of which all parts are chosen, so that a mirror takes their motion too."""
+    chosen = set(objects)
+    children = children_by_parent()
+    hinges = [hinge for hinge in hinges_in_file() if _is_asked_for(hinge, chosen, children)]
+    return list(dict.fromkeys([*objects, *hinges]))
+
+
 def why_it_cannot_turn(hinge: Object) -> str:
     """Say what keeps the user from setting the hinge's angle by hand. Empty if nothing does."""
     if version_of(hinge) > VERSION:

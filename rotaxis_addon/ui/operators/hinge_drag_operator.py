@@ -1,8 +1,9 @@
 """Turn the active hinge with the mouse, as a drag of its ring does."""
 
 import math
+from typing import cast
 
-from bpy.types import Context, Event
+from bpy.types import Context, Event, Region
 
 from ...core.errors import RotaxisError
 from ...core.picking.drag import Drag
@@ -77,7 +78,8 @@ class ROTAXIS_OT_turn_hinge(Operator):
 
     def _follow(self, context: Context, event: Event) -> None:
         mouse = event.mouse_region_x, event.mouse_region_y
-        swept = self._drag.follow(drawing.view_of(context, context.region), mouse, self._axis)
+        view = drawing.view_of(context, cast(Region, context.region))
+        swept = self._drag.follow(view, mouse, self._axis)
         self._unstepped += swept * _FINE if event.shift else swept
         wanted = self._unstepped
         if event.ctrl or event.oskey:

@@ -2,14 +2,17 @@
 
 from bpy.props import EnumProperty, FloatProperty
 from bpy.types import Context
+import numpy as np
 
 from ...core.errors import RotaxisError, warn
 from ...core.geometry import Plane
 from ...core.identify.matrix_text import read_matrix
 from ...core.inputs import Array
+from ...core.poses.motion import keeps_shapes
 from ...core.transforms.by_plane import plane_transform
 from ...core.wording import quoted
 from ...scene.geometry.measures import selected_plane
+from ...scene.hinges.hinge_turn import with_their_hinges
 from ...scene.objects.object_turns import affine_motion, hand_move
 from ...scene.points.by_hand import move_points_by_hand
 from ...scene.points.point_turns import move_points, points_of, selected_points
@@ -36,7 +39,10 @@ class TransformOperator(Operator):
         if context.mode == "EDIT_MESH":
             self.warn_if_shared(move_points_by_hand(selected_points(), matrix))
         elif self.apply_to == "OBJECTS":
-            hand_move(objects, affine_motion(matrix)).run_by_hand()
+            motion = affine_motion(matrix)
+            if np.linalg.det(matrix) < 0 and keeps_shapes(motion.matrices):
+                objects = with_their_hinges(objects)
+            hand_move(objects, motion).run_by_hand()
         else:
             meshes = [obj for obj in objects if obj.type == "MESH"]
             others = [obj.name for obj in objects if obj.type != "MESH"]

@@ -61,7 +61,7 @@ class ROTAXIS_GT_hinge_ring(bpy.types.Gizmo):
 
     def test_select(self, context: Context, location: Any) -> int:
         hinge = hinge_with_ring(context)
-        if hinge is None:
+        if hinge is None or context.region is None:
             return _MISSED
         ring = ring_points(context, axis_of_hinge(hinge))
         pixels = drawing.view_of(context, context.region).pixels_to_path(ring, location)

@@ -7,7 +7,7 @@ from bpy.types import Context, Object, Scene, UILayout
 
 from ...scene.animation import action_frame, animation_data_of, key_at
 from ...scene.editability import is_library_data, is_local
-from ...scene.hinge_record import HINGE, VERSION, is_hinge, mount_of, version_of
+from ...scene.hinge_record import VERSION, is_hinge, mount_of, version_of
 from ...scene.hinges.keys import angle_curve, is_driven
 from ...scene.hinges.survey import active_hinge, as_tree, near_gimbal_lock
 from ...scene.hinges.upkeep import fault_of
@@ -69,7 +69,7 @@ class ROTAXIS_PT_hinges(SubPanel):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        return any(HINGE in obj and is_hinge(obj) for obj in context.scene.objects)
+        return any(map(is_hinge, context.scene.objects))
 
     def draw(self, context: Context) -> None:
         layout, scene = self.layout, context.scene
@@ -83,7 +83,7 @@ class ROTAXIS_PT_hinges(SubPanel):
         row = layout.row(align=True)
         if active is not None:
             row.operator("rotaxis.key_hinge", text="Key", icon="KEY_HLT")
-        row.operator("rotaxis.key_rig", text="Key All")
+        row.operator("rotaxis.key_rig", text="Key All" if active is None else "Key Rig")
         if active is None:
             paragraph(layout, context, "Click a part or a row, then drag its ring.")
             return

@@ -308,7 +308,7 @@ def test_animate_takes_each_selected_hinge_to_its_own_far_limit():
 @pytest.mark.parametrize("is_mounted", [False, True])
 @pytest.mark.parametrize("axis", [rx.Axis((-1, 0, 0), (0, 0, 1)), SLANT])
 @pytest.mark.parametrize("normal", [(1, 0, 0), (1, -2, 0.5)])
-@pytest.mark.parametrize("chosen", ["family", "empty and part"])
+@pytest.mark.parametrize("chosen", ["family", "empty and part", "part"])
 def test_a_mirrored_hinge_is_the_mirror_image_at_every_frame(is_mounted, axis, normal, chosen):
     door, hinge = hinged_door(axis, limits=(-0.2, rad(90)), x=-1)
     hinge.mount = add_mesh(**untidy()) if is_mounted else None
@@ -319,6 +319,8 @@ def test_a_mirrored_hinge_is_the_mirror_image_at_every_frame(is_mounted, axis, n
     if chosen == "family":
         ops.select_hinge()
     bpy.ops.object.duplicate()
+    if chosen == "part":
+        select(bpy.data.objects["Door.001"])
     ops.transform_by_plane(kind="MIRROR", plane_point=(0, 0, 0), plane_normal=normal)
     copy, unit = bpy.data.objects["Door.001"], np.divide(normal, np.linalg.norm(normal))
     mirror = np.eye(4)
