@@ -29,7 +29,7 @@ def animation_data_of(obj: Object) -> AnimData:
 
 
 def has_slots(player: Player) -> bool:
-    """From Blender 4.4, one action can hold the curves of several objects, each in a slot."""
+    """Say whether an action can hold the curves of several objects, as from Blender 4.4."""
     return hasattr(player, "action_slot")
 
 
@@ -52,8 +52,9 @@ def all_curves(action: Action) -> list[FCurve]:
 
 
 def players_of(obj: Object, muted_too: bool = True) -> list[Player]:
-    """Its AnimData and its NLA strips, also those inside meta strips."""
-    if (data := obj.animation_data) is None:
+    """List the object's AnimData and its NLA strips, also those inside meta strips."""
+    data = obj.animation_data
+    if data is None:
         return []
     tracks = [track for track in data.nla_tracks if muted_too or track.is_solo or not track.mute]
     strips = [strip for track in tracks for strip in track.strips]
@@ -63,13 +64,13 @@ def players_of(obj: Object, muted_too: bool = True) -> list[Player]:
 
 
 def transform_keys(obj: Object, muted_too: bool = False) -> list[FCurve]:
-    """The curves, in its action and its NLA strips, that play on the object's transform."""
+    """List the curves, in its action and its NLA strips, that play on the object's transform."""
     curves = [curve for player in players_of(obj, muted_too) for curve in curves_of(player)]
     return _on_transform(curves + _set_aside_curves(obj.animation_data))
 
 
 def action_frame(data: AnimData, frame: float) -> float:
-    """A frame of the scene, in the action's own time. They differ while a strip is tweaked."""
+    """Convert a frame of the scene to the action's time. They differ while a strip is tweaked."""
     return data.nla_tweak_strip_time_to_scene(frame, invert=True)
 
 
@@ -78,8 +79,11 @@ def key_at(curve: FCurve, frame: float) -> bpy.types.Keyframe | None:
 
 
 def _set_aside_curves(data: AnimData | None) -> list[FCurve]:
-    """Those of the action that comes back when tweak mode ends."""
-    if data is None or not data.use_tweak_mode or (action := data.action_tweak_storage) is None:
+    """List the curves of the action that comes back when tweak mode ends."""
+    if data is None or not data.use_tweak_mode:
+        return []
+    action = data.action_tweak_storage
+    if action is None:
         return []
     if not has_slots(data):
         return list(action.fcurves)
@@ -89,9 +93,14 @@ def _set_aside_curves(data: AnimData | None) -> list[FCurve]:
 
 
 def _curves_in_slot(action: Action, slot: "ActionSlot | None") -> "ActionChannelbagFCurves | None":
-    strips = (strip for layer in action.layers for strip in layer.strips) if slot else ()
-    bags = (strip.channelbag(slot) for strip in strips)  # type: ignore[attr-defined]
-    return next((bag.fcurves for bag in bags if bag), None)
+    if slot is None:
+        return None
+    for layer in action.layers:
+        for strip in layer.strips:
+            bag = strip.channelbag(slot)  # type: ignore[attr-defined]
+            if bag is not None:
+                return bag.fcurves
+    return None
 
 
 def transform_drivers(obj: Object) -> list[FCurve]:
@@ -100,18 +109,16 @@ def transform_drivers(obj: Object) -> list[FCurve]:
 
 
 def driving_objects(drivers: Iterable[FCurve]) -> list[Object]:
-    """The objects whose transforms the drivers read."""
-    return [
-        target.id
-        for curve in drivers
-        for variable in (curve.driver.variables if curve.driver else ())
-        for target in variable.targets
-        if isinstance(target.id, Object)
-        and (
-            variable.type != "SINGLE_PROP"
-            or target.data_path.startswith(("matrix_", *TRANSFORM_PATHS))
-        )
-    ]
+    """List the objects whose transforms the drivers read."""
+    found = []
+    for curve in drivers:
+        for variable in curve.driver.variables if curve.driver else ():
+            for target in variable.targets:
+                names_a_transform = target.data_path.startswith(("matrix_", *TRANSFORM_PATHS))
+                reads_a_transform = names_a_transform or variable.type != "SINGLE_PROP"
+                if reads_a_transform and isinstance(target.id, Object):
+                    found.append(target.id)
+    return found
 
 
 def _on_transform(curves: Iterable[FCurve]) -> list[FCurve]:
@@ -119,7 +126,7 @@ def _on_transform(curves: Iterable[FCurve]) -> list[FCurve]:
 
 
 def by_channel_owner(curves: Iterable[FCurve]) -> dict[str, list[tuple[str, FCurve]]]:
-    """The path of a bone, or "" for the object → its live transform curves, each with its path."""
+    """Group the live transform curves by the path of their bone, which is "" for the object."""
     found = defaultdict(list)
     for curve in curves:
         owner, _, path = curve.data_path.rpartition(".")

@@ -22,12 +22,13 @@ def update() -> None:
 
 @contextmanager
 def evaluated(objects: Sequence[Object]) -> Iterator[set[Object]]:
-    """Inside, the objects are up to date, and `update` reaches them even if they are disabled.
+    """Keep the objects up to date inside, where `update` reaches them even if they are disabled.
 
     Gives the ones that Blender would not evaluate by itself.
     """
     update()
-    if not (hidden := _hidden_among(objects)):
+    hidden = _hidden_among(objects)
+    if not hidden:
         yield set()
         return
     depsgraph = bpy.context.evaluated_depsgraph_get()
@@ -53,7 +54,7 @@ def world_matrix(obj: Object) -> Array:
 
 
 def world_matrices(objects: Sequence[Object]) -> Array:
-    """n×4×4."""
+    """Give the n×4×4 world matrices of the objects, up to date."""
     with evaluated(objects):
         return exact_zeros(np.array([obj.matrix_world for obj in objects]))
 

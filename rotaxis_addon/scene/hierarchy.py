@@ -7,7 +7,7 @@ from bpy.types import Object
 
 
 def ancestors(obj: Object | None) -> list[Object]:
-    """The object itself, its parent, and so on."""
+    """List the object itself, its parent, and so on."""
     line = []
     while obj is not None:
         line.append(obj)
@@ -16,7 +16,7 @@ def ancestors(obj: Object | None) -> list[Object]:
 
 
 def children_by_parent() -> dict[Object | None, list[Object]]:
-    """`Object.children` visits every object in the file each time; this does it once."""
+    """Group all objects by parent, once. `Object.children` goes through the file each time."""
     children: dict[Object | None, list[Object]] = {}
     for obj in bpy.data.objects:
         children.setdefault(obj.parent, []).append(obj)
@@ -24,7 +24,9 @@ def children_by_parent() -> dict[Object | None, list[Object]]:
 
 
 def with_descendants(objects: Iterable[Object]) -> list[Object]:
-    children, family = children_by_parent(), list(objects)
+    """List the objects, and then all that are below them."""
+    children = children_by_parent()
+    family = list(objects)
     given = set(family)
     for obj in family:  # The loop goes on into what it adds.
         family += [child for child in children.get(obj, ()) if child not in given]
@@ -32,6 +34,6 @@ def with_descendants(objects: Iterable[Object]) -> list[Object]:
 
 
 def topmost(objects: list[Object]) -> list[Object]:
-    """Those that have no ancestor among the others."""
+    """Keep the objects that have no ancestor among the others."""
     chosen = set(objects)
     return [obj for obj in objects if chosen.isdisjoint(ancestors(obj.parent))]

@@ -16,7 +16,7 @@ _SMALL_TO_LARGE = {"METRIC": list(_UNITS)[:5], "IMPERIAL": list(_UNITS)[5:]}
 
 
 def scene_units() -> AbstractContextManager[None]:
-    """Inside, messages give lengths as the scene's own fields do."""
+    """Have the messages made inside give lengths as the scene's own fields do."""
     return lengths_in(_unit_for)
 
 
@@ -26,7 +26,9 @@ def _unit_for(size: float) -> tuple[float, str]:
         return 1.0, ""
     name: str = settings.length_unit
     if name not in _UNITS:  # Adaptive: the largest unit of which the length holds one.
-        names, metres = _SMALL_TO_LARGE[settings.system], size * settings.scale_length or 1
-        name = next((each for each in reversed(names) if _UNITS[each][0] <= metres), names[0])
+        names = _SMALL_TO_LARGE[settings.system]
+        metres = size * settings.scale_length or 1
+        fitting = [each for each in names if _UNITS[each][0] <= metres]
+        name = fitting[-1] if fitting else names[0]
     unit_in_metres, symbol = _UNITS[name]
     return settings.scale_length / unit_in_metres, symbol

@@ -17,7 +17,7 @@ from .operators import (
     transform_operators,
     turn_operators,
 )
-from .overlay import dial, hinge_ring, preview
+from .overlay import dial, hinge_ring, preview, stuck_spot
 from .panels import hinge_fields, hinge_list, link_panel, more_panels, review_panel, sidebar
 from .pick import align_operator, pick_operator, session, tool
 
@@ -50,6 +50,7 @@ _MODULES = (
     caches,
     hinge_handlers,
     preview,
+    stuck_spot,
     dial,
     hinge_ring,
     pick_operator,

@@ -1,10 +1,11 @@
 """Time, beside a peer that does the same work."""
 
+import itertools
 from collections.abc import Iterator
 from typing import Any, cast
 
 import bpy
-from bpy.types import ID, ChildOfConstraint, Object
+from bpy.types import ID, ChildOfConstraint, NodesModifier, NodeTree, Object
 import bmesh
 import numpy as np
 import trimesh
@@ -77,6 +78,9 @@ def untidy_objects(scale: int) -> Iterator[Row]:
     def keyed(obj: Object) -> None:
         obj.keyframe_insert("location")
 
+    def smoothed(obj: Object) -> None:
+        cast(NodesModifier, obj.modifiers.new("Smooth", "NODES")).node_group = tree
+
     def rotate() -> None:
         rx.rotate_objects(parts, AXIS, ANGLE)
 
@@ -85,14 +89,30 @@ def untidy_objects(scale: int) -> Iterator[Row]:
         ("with a limit constraint", with_limit, 2),
         ("with a Child Of constraint", with_child_of, 2),
         ("keyed", keyed, 1.3),
+        ("sharing a node tree", smoothed, 1.5),
     ) if scale == 1 else ():  # fmt: skip
         other, *parts = scatter(10_001)
         other.scale = (1, 2, 3) if prepare is under_uneven_parent else (1, 1, 1)
         other.select_set(False)
+        tree = _smoothing_tree()
         for obj in parts:
             prepare(obj)
         ours, builtin = race(rotate, blender_rotate, rounds=9)
         yield Row(f"{len(parts):,} objects, {label}", "Blender's Rotate", ours, builtin, target)
+
+
+def _smoothing_tree() -> NodeTree:
+    """Build a tree like that of Shade Auto Smooth, whose asset the wheels cannot load."""
+    tree: Any = bpy.data.node_groups.new("Smooth by Angle", "GeometryNodeTree")
+    for way in ("INPUT", "OUTPUT"):
+        tree.interface.new_socket("Geometry", in_out=way, socket_type="NodeSocketGeometry")
+    kinds = "NodeGroupInput", *["GeometryNodeSetShadeSmooth"] * 2, "NodeGroupOutput"
+    chain = [tree.nodes.new(kind) for kind in kinds]
+    for before, after in itertools.pairwise(chain):
+        tree.links.new(before.outputs[0], after.inputs[0])
+    for _ in range(8):
+        tree.nodes.new("FunctionNodeCompare")
+    return tree
 
 
 def points(scale: int) -> Iterator[Row]:
@@ -197,7 +217,7 @@ def bones(scale: int) -> Iterator[Row]:
         return race(lambda: rx.rotate_bones(rig, names, AXIS, ANGLE), blender_rotate, rounds=15)
 
     ours, builtin = times(1000 * scale)
-    yield Row(f"{1000 * scale:,} posed bones", "Blender's Rotate", ours, builtin, 8)
+    yield Row(f"{1000 * scale:,} posed bones", "Blender's Rotate", ours, builtin, 3.5)
     if scale > 1:
         yield Row(
             f"{1000 * scale:,} posed bones", "a tenth as many", ours, times(100 * scale)[0], 15

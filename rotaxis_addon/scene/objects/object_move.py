@@ -104,7 +104,7 @@ class ObjectMove(Move[Object]):
 
     def _side_effects(self) -> list[str]:
         off_pin = off_pin_warnings(self.result.written, self.motion.axis)
-        return shape_warnings(self.moved()) + off_pin
+        return shape_warnings(self.moved(), matrices=self.motion.matrices) + off_pin
 
 
 def _animated_channels(

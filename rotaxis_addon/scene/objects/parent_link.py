@@ -35,17 +35,20 @@ class ParentLink(NamedTuple):
     def of(cls, obj: Object) -> ParentLink:
         kind = obj.parent_type if obj.parent else "OBJECT"
         vertices = tuple(obj.parent_vertices) if kind.startswith("VERTEX") else (0, 0, 0)
-        return cls(obj.parent, kind, obj.parent_bone if kind == "BONE" else "", vertices)
+        bone = obj.parent_bone if kind == "BONE" else ""
+        return cls(obj.parent, kind, bone, vertices)
 
     def is_possible(self) -> bool:
-        """Whether the parent is still of a type that offers this kind of link."""
+        """Say whether the parent is still of a type that offers this kind of link."""
         offered = _OFFERED.get(self.parent.type, ()) if self.parent else ()
         return self.kind == "OBJECT" or self.kind in offered
 
     def attach(self, obj: Object, inverse: Array | None = None) -> None:
         obj.parent_type = "OBJECT"  # The only kind that every parent allows.
         obj.parent = self.parent
-        obj.parent_type, obj.parent_bone, obj.parent_vertices = self.kind, self.bone, self.vertices
+        obj.parent_type = self.kind
+        obj.parent_bone = self.bone
+        obj.parent_vertices = self.vertices
         obj.matrix_parent_inverse = to_blender(np.eye(4) if inverse is None else inverse)
 
 
@@ -60,7 +63,7 @@ class Parenting(NamedTuple):
 
 @contextmanager
 def parents_restored_on_error(objects: list[Object]) -> Iterator[dict[Object, Parenting]]:
-    """Gives how the objects were parented at the start."""
+    """Put the objects' parents back if an error is raised inside. Gives how they were parented."""
     before = {obj: Parenting.of(obj) for obj in objects}
     try:
         yield before
@@ -72,5 +75,5 @@ def parents_restored_on_error(objects: list[Object]) -> Iterator[dict[Object, Pa
 
 
 def spaces_by_parent(objects: list[Object]) -> Array:
-    """n×4×4: the parent spaces of evaluated objects, leaving out all constraints."""
+    """Give the n×4×4 parent spaces of evaluated objects, leaving out all constraints."""
     return parent_spaces(PropertyTable(objects), counted=frozenset())

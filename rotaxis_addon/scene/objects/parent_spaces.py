@@ -16,7 +16,7 @@ PARENT_LIKE = frozenset({"CHILD_OF", "ARMATURE"})
 
 
 def parent_spaces(table: PropertyTable, counted: frozenset[str] = PARENT_LIKE) -> Array:
-    """n×4×4, of evaluated objects, with the `counted` kinds of constraint and no others."""
+    """Give the n×4×4 parent spaces of evaluated objects, with only the `counted` constraints."""
     spaces = np.tile(np.eye(4), (len(table.items), 1, 1))
     parented, measured, uncounted = [], [], []
     for row, obj in enumerate(table.items):
@@ -35,9 +35,10 @@ def parent_spaces(table: PropertyTable, counted: frozenset[str] = PARENT_LIKE) -
 
 
 def plain_parent_spaces(children: PropertyTable) -> Array:
-    """Of objects that have plain parents: n×4×4, or a single row if it is the same for all."""
-    parents: dict[Object, int] = {}
-    which = [parents.setdefault(cast(Object, obj.parent), len(parents)) for obj in children.items]
+    """Give the n×4×4 spaces of objects with plain parents, or one row if all are the same."""
+    own_parents = [cast(Object, obj.parent) for obj in children.items]
+    parents = {parent: row for row, parent in enumerate(dict.fromkeys(own_parents))}
+    which = [parents[parent] for parent in own_parents]
     worlds = exact_zeros(PropertyTable(list(parents)).read("matrix_world"))
     inverses = children.read("matrix_parent_inverse")
     if len(parents) == 1 and (inverses == inverses[0]).all():
@@ -46,7 +47,7 @@ def plain_parent_spaces(children: PropertyTable) -> Array:
 
 
 def leading_child_of(obj: Object) -> ChildOfConstraint | None:
-    """Its inverse matrix can serve an object with no parent as a parent inverse does."""
+    """Find a Child Of that comes first. Its inverse matrix can serve as a parent inverse."""
     first = next(iter(active_constraints(obj)), None)
     return first if isinstance(first, ChildOfConstraint) else None
 

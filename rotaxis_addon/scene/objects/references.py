@@ -15,6 +15,7 @@ from bpy.types import ID, Collection, Object, Struct, bpy_struct
 _INVERSES = ("matrix_parent_inverse", "matrix_inverse", "inverse_matrix")
 # Only the kinds of these have properties that point at objects.
 _ABSTRACT = ("Modifier", "GpencilModifier", "ShaderFx")
+_NOT_CONTENT = ("rna_type", "override_library", "preview", "asset_data")
 
 
 class Step(NamedTuple):
@@ -27,7 +28,7 @@ class Reference(NamedTuple):
     target: Object | Collection
 
     def repoint(self, start: bpy_struct, target: Object) -> None:
-        """In `start`, which is a copy of where it was found."""
+        """Point it at another object in `start`, which is a copy of where it was found."""
         owner: Any = start  # A struct, a collection or a group of custom properties.
         for key, is_item in self.route[:-1]:
             owner = owner[key] if is_item else getattr(owner, str(key))
@@ -48,18 +49,20 @@ class _Pointer(NamedTuple):
 
 
 def references_in(start: bpy_struct) -> list[Reference]:
-    """To objects and collections, from a data-block or a part of one, such as a modifier."""
+    """Find what refers to objects and collections in a data-block, or in a part of one."""
     return list(_search(start, (), set()))
 
 
 def _search(struct: bpy_struct, route: tuple[Step, ...], seen: set[object]) -> Iterator[Reference]:
-    if (identity := (struct.as_pointer(), type(struct))) in seen:
+    identity = struct.as_pointer(), type(struct)
+    if identity in seen:
         return
     seen.add(identity)
     for name, leads_to, is_stored_on_demand in _pointers(struct):
-        if is_stored_on_demand and not struct.is_property_set(name):
+        if is_stored_on_demand and not _is_stored(struct, name):
             continue
-        value, here = getattr(struct, name), (*route, Step(name, False))
+        value = getattr(struct, name)
+        here = (*route, Step(name, False))
         if leads_to == "structs":
             for index, item in enumerate(value):
                 if item is not None and item.id_data == struct.id_data:
@@ -69,6 +72,11 @@ def _search(struct: bpy_struct, route: tuple[Step, ...], seen: set[object]) -> I
         elif value is not None and _belongs_to(value, struct):
             yield from _search(value, here, seen)
     yield from _search_custom(_custom_properties(struct), route)
+
+
+def _is_stored(struct: bpy_struct, name: str) -> bool:
+    """Say whether an add-on's property has a value. The add-on may have been disabled since."""
+    return name in cast(Struct, struct.bl_rna).properties and struct.is_property_set(name)
 
 
 def _belongs_to(value: bpy_struct, owner: bpy_struct) -> bool:
@@ -87,16 +95,20 @@ def _custom_properties(struct: bpy_struct) -> dict[str, object]:
 def _search_custom(value: Any, route: tuple[Step, ...]) -> Iterator[Reference]:
     if isinstance(value, Object | Collection):
         yield Reference(route, value)
-    elif not isinstance(value, ID) and (isinstance(value, list) or hasattr(value, "items")):
-        for key, inner in enumerate(value) if isinstance(value, list) else value.items():
+    elif isinstance(value, list):
+        for index, inner in enumerate(value):
+            yield from _search_custom(inner, (*route, Step(index, True)))
+    elif hasattr(value, "items") and not isinstance(value, ID):
+        for key, inner in value.items():
             yield from _search_custom(inner, (*route, Step(key, True)))
 
 
 def _pointers(struct: bpy_struct) -> list[_Pointer]:
     # A type that is made at run time, as for a node group's inputs, can change.
     name = type(struct).__name__
-    is_built_in = _is_built_in(name) and not isinstance(struct, bpy.types.PropertyGroup)
-    return _built_in_pointers(name) if is_built_in else _list_pointers(cast(Struct, struct.bl_rna))
+    if _is_built_in(name) and not isinstance(struct, bpy.types.PropertyGroup):
+        return _built_in_pointers(name)
+    return _list_pointers(cast(Struct, struct.bl_rna))
 
 
 @cache
@@ -124,23 +136,28 @@ def _list_pointers(rna: Struct) -> list[_Pointer]:
 
 
 def _typed_properties(rna: Struct) -> list[tuple[bpy.types.Property, Struct]]:
-    """Its pointers and collections, each with the type that it holds."""
-    return [
-        (item, kind)
-        for item in rna.properties
-        if item.identifier not in ("rna_type", "override_library", "preview", "asset_data")
-        if (kind := getattr(item, "fixed_type", None)) is not None
-    ]
+    """List a type's pointers and collections, each with the type that it holds."""
+    found = []
+    for item in rna.properties:
+        kind = getattr(item, "fixed_type", None)
+        if kind is not None and item.identifier not in _NOT_CONTENT:
+            found.append((item, kind))
+    return found
 
 
 def _can_refer(rna: Struct, seen: set[str]) -> bool:
+    """Say whether a struct of this type can lead to an object, at any depth."""
     if rna.identifier in seen:
         return False
     seen.add(rna.identifier)
-    return rna.identifier in _ABSTRACT or any(
-        kind.identifier in ("ID", "Object") if _is_block(kind) else _can_refer(kind, seen)
-        for _, kind in _typed_properties(rna)
-    )
+    if rna.identifier in _ABSTRACT:
+        return True
+    for _, kind in _typed_properties(rna):
+        if kind.identifier in ("ID", "Object"):
+            return True
+        if not _is_block(kind) and _can_refer(kind, seen):
+            return True
+    return False
 
 
 def _is_block(rna: Struct | None) -> bool:

@@ -1,49 +1,91 @@
 """Say where a part's shape depends on something that does not move with it."""
 
-import re
-from collections.abc import Container, Iterator
+from collections.abc import Callable, Container
 from functools import cache
 
 import bpy
-from bpy.types import Modifier, NodesModifier, NodeTree, Object
+from bpy.types import Modifier, Object
+import numpy as np
 
+from ...core.inputs import Array
+from ...core.poses.motion import NOISE, is_flat
 from ...core.wording import by_reason, quoted
-from .. import current
+from ..evaluation import from_blender
 from ..solver.dependencies import active_constraints
-from .references import Reference, references_in
+from .shapers import Shapers, enabled_modifiers, has_simulated, helpers_of, metaball_family
 
-# Properties of modifiers that name an object whose place does not always matter → its switch.
-_MATTERS_IF = {
-    "offset_object": ("use_object_offset", True),
-    "texture_coords_object": ("texture_coords", "OBJECT"),
-    "mask_tex_map_object": ("mask_tex_mapping", "OBJECT"),
-}
-_PLACE_NEVER_MATTERS = ("start_cap", "end_cap", "curve", "armature")  # Of Array and Mask.
+__all__ = ["helpers_of", "shape_warnings"]
 _CARRYING = ("CHILD_OF", "COPY_TRANSFORMS")
 
 
-def shape_warnings(moving: list[Object], exact_instancers: Container[Object] = ()) -> list[str]:
-    """For objects that move as one, with all that they carry."""
+def shape_warnings(
+    moving: list[Object], exact_instancers: Container[Object] = (), matrices: Array | None = None
+) -> list[str]:
+    """Warn of the objects that move as one, or ride on those, and do not keep their shape.
+
+    `matrices` are the n×4×4 moves in world space, if they are known.
+    """
     chosen = set(moving)
 
     @cache
     def moves(obj: Object) -> bool:
-        return _rides_rigidly(obj, chosen)
+        return obj in chosen or _rides_rigidly(obj, chosen)
 
+    shapers = Shapers()
     reasons = {}
-    for obj in filter(moves, _shaped_objects()):
-        if left := [each.name for each in dict.fromkeys(helpers_of(obj)) if not moves(each)]:
-            them = "it" if len(left) == 1 else "them"
-            reasons[obj.name] = f"its shape depends on {quoted(left)}; select {them} too"
-        elif names := [each.name for each in _enabled(obj) if _works_in_world_space(each)]:
-            reasons[obj.name] = f"its shape changes, as {quoted(names)} works in global space"
-        elif names := [each.name for each in _enabled(obj) if _has_simulated(each)]:
-            reasons[obj.name] = f"{quoted(names)} does not follow; simulate or bake it again"
+    for obj in _shaped_objects():
+        modifiers = [each for each in enabled_modifiers(obj) if shapers.may_matter(each)]
+        if (modifiers or obj.type == "META") and moves(obj):
+            modifiers = [each for each in modifiers if not _keeps_its_mirror(each, matrices)]
+            reasons[obj.name] = _why_it_changes(obj, modifiers, shapers, moves)
     for obj in filter(moves, _instancers()):
         twice = [each.name for each in _prototypes(obj) if each in chosen]
         if twice and obj not in exact_instancers:
             reasons[obj.name] = f"it instances {quoted(twice)}, and so shows that moved twice"
+    reasons = {name: reason for name, reason in reasons.items() if reason}
     return [by_reason(reasons)] if reasons else []
+
+
+def _why_it_changes(
+    obj: Object, modifiers: list[Modifier], shapers: Shapers, moves: Callable[[Object], bool]
+) -> str:
+    helpers = metaball_family(obj)
+    for modifier in modifiers:
+        helpers += shapers.helpers(modifier)
+    left = [each for each in dict.fromkeys(helpers) if not moves(each)]
+    if left:
+        them = "it" if len(left) == 1 else "them"
+        reason = f"its shape depends on {quoted(each.name for each in left)}; select {them} too"
+        if any(getattr(each, "mirror_object", None) in left for each in modifiers):
+            reason += ", unless its other half should move as the mirror image"
+        return reason
+    names = [each.name for each in modifiers if shapers.works_in_world_space(each)]
+    if names:
+        return f"its shape changes, as {quoted(names)} works in global space"
+    names = [each.name for each in modifiers if has_simulated(each)]
+    if names:
+        return f"{quoted(names)} does not follow; simulate or bake it again"
+    return ""
+
+
+def _keeps_its_mirror(modifier: Modifier, matrices: Array | None) -> bool:
+    """Say whether both halves of a Mirror move as one, as flaps do about a line across it."""
+    if matrices is None or not isinstance(modifier, bpy.types.MirrorModifier):
+        return False
+    if modifier.mirror_object is None:
+        return False
+    space = from_blender(modifier.mirror_object.matrix_world)
+    if is_flat(space[None])[0]:
+        return False
+    for number in np.flatnonzero(modifier.use_axis[:]):
+        signs = np.ones(4)
+        signs[number] = -1
+        mirror = space * signs @ np.linalg.inv(space)
+        mismatch = np.abs(mirror @ matrices - matrices @ mirror).max(axis=(0, 1))
+        reach = np.abs(mirror[:3, 3]).max() + np.abs(matrices[:, :3, 3]).max()
+        if (mismatch > NOISE * np.array([1, 1, 1, reach])).any():
+            return False
+    return True
 
 
 def _shaped_objects() -> list[Object]:
@@ -64,7 +106,7 @@ def _prototypes(obj: Object) -> list[Object]:
 
 
 def _rides_rigidly(obj: Object, chosen: set[Object]) -> bool:
-    """Whether it is one of the chosen, or follows one by parents and constraints that act so."""
+    """Say whether it follows one of the chosen, by parents and by constraints that act so."""
     carrier: Object | None = obj
     passed = set()
     while carrier is not None and carrier not in chosen and carrier not in passed:
@@ -77,83 +119,3 @@ def _rides_rigidly(obj: Object, chosen: set[Object]) -> bool:
         else:
             return False
     return carrier in chosen
-
-
-def _enabled(obj: Object) -> list[Modifier]:
-    return [each for each in obj.modifiers[:] if each.show_viewport or each.show_render]
-
-
-def helpers_of(obj: Object) -> Iterator[Object]:
-    for modifier in _enabled(obj):
-        for _, target in _placed_references(modifier):
-            yield from [target] if isinstance(target, Object) else target.all_objects
-    if obj.type == "META":  # Metaballs of one name melt into each other.
-        balls = (each for each in current.scene().objects if each.type == "META")
-        yield from (each for each in balls if _family_name(each) == _family_name(obj))
-
-
-def _placed_references(modifier: Modifier) -> list[Reference]:
-    """To the objects whose place, relative to the part, has a say in the result."""
-    references = references_in(modifier)
-    if isinstance(modifier, NodesModifier):
-        readers = [node for node in _nodes_in(modifier.node_group) if _reads_a_place(node)]
-        inputs = (node.inputs[0] for node in readers if not node.inputs[0].is_linked)
-        fixed = [each for socket in inputs for each in references_in(socket)]
-        return fixed + references if any(node.inputs[0].is_linked for node in readers) else fixed
-    if isinstance(modifier, bpy.types.BooleanModifier):
-        return [each for each in references if each.route[0].key == modifier.operand_type.lower()]
-    if modifier.type in ("SURFACE_DEFORM", "PARTICLE_SYSTEM"):  # These go by shape alone.
-        return []
-    return [each for each in references if _matters(modifier, str(each.route[0].key))]
-
-
-def _matters(modifier: Modifier, name: str) -> bool:
-    if name in _MATTERS_IF:
-        switch, value = _MATTERS_IF[name]
-        return getattr(modifier, switch) == value
-    return name not in _PLACE_NEVER_MATTERS
-
-
-def _nodes_in(tree: NodeTree | None) -> Iterator[bpy.types.Node]:
-    for node in tree.nodes if tree else ():
-        if not node.mute:
-            yield node
-            yield from _nodes_in(getattr(node, "node_tree", None))
-
-
-def _reads_a_place(node: bpy.types.Node) -> bool:
-    if node.type not in ("OBJECT_INFO", "COLLECTION_INFO"):
-        return False
-    used = {output.identifier for output in node.outputs if output.is_linked}
-    is_relative = getattr(node, "transform_space", "") == "RELATIVE"
-    return bool(used) if is_relative else bool(used & {"Transform", "Location", "Rotation"})
-
-
-def _reads_its_own_place(node: bpy.types.Node) -> bool:
-    if not _reads_a_place(node) or getattr(node, "transform_space", "") == "RELATIVE":
-        return False
-    sources = (link.from_node for link in node.inputs[0].links or ())
-    return any(isinstance(each, bpy.types.GeometryNodeSelfObject) for each in sources)
-
-
-def _works_in_world_space(modifier: Modifier) -> bool:
-    if isinstance(modifier, NodesModifier):
-        return any(map(_reads_its_own_place, _nodes_in(modifier.node_group)))
-    if isinstance(modifier, bpy.types.DisplaceModifier):
-        is_along_axes = modifier.direction not in ("NORMAL", "CUSTOM_NORMAL")
-        if is_along_axes and modifier.space == "GLOBAL":
-            return True
-    has_texture = getattr(modifier, "texture", None) is not None
-    return has_texture and getattr(modifier, "texture_coords", "") == "GLOBAL"
-
-
-def _has_simulated(modifier: Modifier) -> bool:
-    """Cloth, soft bodies and emitted particles are cached in world space."""
-    particles = getattr(modifier, "particle_system", None)
-    is_emitter = particles is not None and particles.settings.type == "EMITTER"
-    cached = getattr(particles if is_emitter else modifier, "point_cache", None)
-    return bool(cached and (cached.is_baked or current.scene().frame_current > cached.frame_start))
-
-
-def _family_name(ball: Object) -> str:
-    return re.sub(r"\.\d+$", "", ball.name)

@@ -33,26 +33,26 @@ class Points:
         raise NotImplementedError
 
     def plan(self, matrix: Array) -> Deed:
-        """Checks everything, so that what it returns cannot fail half way."""
+        """Check everything, and return the move as a function that cannot fail half way."""
         raise NotImplementedError
 
     def preview(self, matrix: Array) -> None:
-        """One step of a live turn, which `remember` will take back."""
+        """Make one step of a live turn, which `remember` will take back."""
         self.plan(matrix)()
 
     def remember(self) -> Deed:
-        """Returns what puts them back, bit for bit."""
+        """Return a function that puts the points back, bit for bit."""
         raise NotImplementedError
 
     def is_intact(self) -> bool:
         return exists(self.obj) and self.is_whole != is_in_edit_mode(self.obj)
 
     def marks(self) -> Array:
-        """n×3: those that count for an axis, in order, and so without handles."""
+        """Give the n×3 points that count for an axis, in order and without handles."""
         raise NotImplementedError
 
     def outline(self) -> Array:
-        """n×2×3 segments for the ghost. A lone point is one of no length."""
+        """Give n×2×3 segments for the ghost. A lone point is one of no length."""
         return np.repeat(self.marks()[:, None], 2, axis=1)
 
 
@@ -75,7 +75,8 @@ class Coordinates(NamedTuple):
     def moved(self, matrix: Array) -> Array:
         if self.space is not None:
             matrix = inverse(self.space, "layer") @ matrix @ self.space
-        values, rows = self.read(), slice(None) if self.moves.all() else self.moves
+        values = self.read()
+        rows = slice(None) if self.moves.all() else self.moves  # A slice is much faster.
         images = transform_points(matrix, values[rows, :3])
         if np.abs(images).max(initial=0) >= MAX32:
             raise RotaxisError(
@@ -106,7 +107,7 @@ class ArrayPoints(Points):
         return np.ones(len(items), dtype=bool) if self.is_whole else read(items, flag, 1, bool)
 
     def settle(self) -> None:
-        """After the coordinates have been written."""
+        """Bring the data up to date, once the coordinates have been written."""
         cast(ID, self.obj.data).update_tag()
 
     def is_empty(self) -> bool:
@@ -124,9 +125,12 @@ class ArrayPoints(Points):
 
     def outline(self) -> Array:
         pieces = [np.empty((0, 2, 3))]
-        for each in (each for each in self.coordinates if each.is_mark):
+        for each in self.coordinates:
+            if not each.is_mark:
+                continue
             rows = np.flatnonzero(each.moves)
-            ends = np.where(np.isin(rows + 1, rows), rows + 1, rows) if self.is_chain else rows
+            is_joined = np.isin(rows + 1, rows) & self.is_chain
+            ends = rows + is_joined
             pieces.append(each.positions()[np.column_stack([rows, ends])])
         return np.concatenate(pieces)
 
@@ -137,7 +141,7 @@ class ArrayPoints(Points):
 
 
 def shape_keys_to_move(obj: Object) -> list[bpy.types.ShapeKey]:
-    """All of them outside Edit Mode. In it, Blender sees to the active one. None may be locked."""
+    """List the shape keys to move, or refuse a locked one. In Edit Mode, Blender sees to them."""
     shapes = getattr(obj.data, "shape_keys", None)
     keys = list(shapes.key_blocks) if shapes else []
     is_edited = has_edited_data(obj)

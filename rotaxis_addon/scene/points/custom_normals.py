@@ -43,16 +43,15 @@ def has_any_custom_normals(obj: Object) -> bool:
 
 @contextmanager
 def custom_normals_turned(mesh: Mesh, matrix: Array, vertices: Array | slice) -> Iterator[None]:
-    """Around a transform of the vertices, outside Edit Mode."""
+    """Have the normals follow a transform of the vertices made inside. Not for Edit Mode."""
     free = _free_normals(mesh)
     if not normals_can_follow(matrix) or not (free or _need_setting(mesh, matrix)):
         yield
         return
     domain = free.domain if free else "CORNER"
     before = read(values_of(free) if free else mesh.corner_normals, "vector")
-    values_of(mesh.attributes.new(_BEFORE, "FLOAT_VECTOR", domain)).foreach_set(
-        "vector", before.ravel()
-    )
+    kept = mesh.attributes.new(_BEFORE, "FLOAT_VECTOR", domain)
+    values_of(kept).foreach_set("vector", before.ravel())
     try:
         yield
     finally:
@@ -63,7 +62,7 @@ def custom_normals_turned(mesh: Mesh, matrix: Array, vertices: Array | slice) ->
 def edited_normals_turned(
     obj: Object, edited: BMesh, matrix: Array, moved: Callable[[], list[BMVert]]
 ) -> Iterator[None]:
-    """The same in Edit Mode. `moved` gives the vertices that move."""
+    """Do as `custom_normals_turned`, in Edit Mode. `moved` gives the vertices that move."""
     if not normals_can_follow(matrix):
         yield
     elif any(layers.float_vector.get(_FREE) for layers in _layers(edited)):
@@ -97,12 +96,11 @@ def _turned(normals: Array, matrix: Array) -> Array:
 
 
 def _set_turned(mesh: Mesh, matrix: Array, vertices: Array | slice) -> None:
-    """From the normals as they were before, which it takes off the mesh."""
-    domain, before = (
-        mesh.attributes[_BEFORE].domain,
-        read(values_of(mesh.attributes[_BEFORE]), "vector"),
-    )
-    mesh.attributes.remove(mesh.attributes[_BEFORE])
+    """Set the normals from those that were kept on the mesh before the move, and drop those."""
+    kept = mesh.attributes[_BEFORE]
+    domain = kept.domain
+    before = read(values_of(kept), "vector")
+    mesh.attributes.remove(kept)
     moved = vertex_mask(mesh, vertices)
     if domain == "CORNER":
         moved = moved[corner_vertices(mesh)]
@@ -137,7 +135,7 @@ def _turn_free_layer(edited: BMesh, matrix: Array, vertices: list[BMVert]) -> No
 
 
 def _set_turned_by_round_trip(obj: Object, edited: BMesh, matrix: Array, vertices: Array) -> None:
-    """Python cannot set relative normals on a BMesh, so it is loaded again from a mesh."""
+    """Set the normals on a copy and load the BMesh from that, as Python cannot set them on it."""
     with _copy_of_edited(obj) as copy:
         _set_turned(copy, matrix, vertices)
         edited.clear()

@@ -28,8 +28,9 @@ class BonePoints(ArrayPoints):
     def plan(self, matrix: Array) -> Deed:
         if self.is_whole:
             return partial(self._move_whole, matrix)
-        moving = list(compress(self._bones, self._heads | self._tails))
-        is_whole = (self._heads & self._tails)[self._heads | self._tails].tolist()
+        moves = self._heads | self._tails
+        moving = list(compress(self._bones, moves))
+        is_whole = (self._heads & self._tails)[moves].tolist()
         frames = [(bone.y_axis, bone.z_axis) for bone in moving]
         linear = to_blender(matrix).to_3x3()
         write = super().plan(matrix)
@@ -44,7 +45,8 @@ class BonePoints(ArrayPoints):
         return move
 
     def remember(self) -> Deed:
-        rolls, restore_ends = read(self._bones, "roll", 1), super().remember()
+        rolls = read(self._bones, "roll", 1)
+        restore_ends = super().remember()
 
         def restore() -> None:
             self._bones.foreach_set("roll", rolls)
@@ -53,9 +55,10 @@ class BonePoints(ArrayPoints):
         return restore
 
     def marks(self) -> Array:
-        """Head before tail, and each joint once."""
+        """Give the moving ends, head before tail, and each joint once."""
         ends = self._ends()[np.column_stack([self._heads, self._tails])]
-        return ends[np.sort(np.unique(ends, axis=0, return_index=True)[1])]
+        _, first_rows = np.unique(ends, axis=0, return_index=True)
+        return ends[np.sort(first_rows)]
 
     def outline(self) -> Array:
         both = self._heads & self._tails
@@ -75,7 +78,7 @@ def is_bone_shown(bone: EditBone) -> bool:
 
 
 def _moving_ends(bones: list[EditBone]) -> tuple[Array, Array]:
-    """Masks of heads and of tails. A joint goes with the parent's tail if that is selected."""
+    """Give masks of the heads and tails that move. A joint goes with a parent's selected tail."""
     rows = {bone: row for row, bone in enumerate(bones)}
     free = np.array([is_bone_shown(bone) and not bone.lock for bone in bones], dtype=bool)
     heads = free & np.array([bone.select_head for bone in bones], dtype=bool)

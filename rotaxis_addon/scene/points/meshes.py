@@ -32,7 +32,7 @@ _FLATTENS_FROM_A_POINT = 1e10  # A sensitivity.
 
 
 class MeshPoints(Points):
-    """Takes any homogeneous matrix, and the vertices by index if need be."""
+    """A mesh's vertices. These take any homogeneous matrix, and can be given by index."""
 
     def __init__(self, obj: Object, vertices: Iterable[int] | None = None) -> None:
         self._mesh = mesh_of(obj)
@@ -90,7 +90,7 @@ class MeshPoints(Points):
         return slice(None) if self._indices is None else self._indices
 
     def _point_sets(self) -> list[Array]:
-        """n×3 for the mesh, and outside Edit Mode for each shape key too."""
+        """Read n×3 positions for the mesh, and outside Edit Mode for each shape key too."""
         if self._edited:
             vertices = _edited_vertices(self._edited, self._indices)
             return [np.reshape([vertex.co[:] for vertex in vertices], (-1, 3))]
@@ -128,7 +128,7 @@ class MeshPoints(Points):
 
 
 def _mirrors(matrix: Array) -> bool:
-    """Not if it flattens, along a direction or from a point: then its determinant is only noise."""
+    """Say whether the matrix mirrors. One that flattens does not: its determinant is only noise."""
     if not np.linalg.det(matrix) < 0:
         return False
     return not flattens(matrix) and sensitivity(matrix) < _FLATTENS_FROM_A_POINT
@@ -140,7 +140,8 @@ def _has_multires(obj: Object) -> bool:
 
 def _warn_of_what_cannot_follow(obj: Object, matrix: Array) -> None:
     # Multires detail is stored relative to the surface, but at a fixed size.
-    if _has_multires(obj) and (matrix[3, :3].any() or not (is_rigid(matrix) or is_rigid(-matrix))):
+    keeps_sizes = not matrix[3, :3].any() and (is_rigid(matrix) or is_rigid(-matrix))
+    if _has_multires(obj) and not keeps_sizes:
         warn(
             f'The Multires detail of "{obj.name}" keeps its own size, so it is not exact: '
             "apply the modifier first, or move the object and not its mesh"
@@ -201,6 +202,7 @@ def checked_indices(obj: Object, vertices: Iterable[int]) -> Array:
         raise RotaxisError(advice) from error
     if indices.size and (indices.ndim != 1 or indices.dtype.kind not in "iu"):
         raise RotaxisError(advice)
-    if len(missing := indices[(indices < 0) | (indices >= count)]):
+    missing = indices[(indices < 0) | (indices >= count)]
+    if len(missing):
         raise RotaxisError(f'"{obj.name}" has no vertex {missing[0]}: use 0 to {count - 1}')
     return np.unique(indices).astype(int)

@@ -38,7 +38,7 @@ _ADAPTERS: dict[str, type[Points]] = {
 
 
 def rotate_geometry(obj: Object, axis: Axis, angle: float) -> list[str]:
-    """As `rotate_mesh`, for any data with points: the selection in Edit Mode, else all."""
+    """Turn any data with points as `rotate_mesh` does: the selection in Edit Mode, else all."""
     return move_points([points_of(obj)], rotation_matrix(axis, as_number(angle, "angle")))
 
 
@@ -47,8 +47,8 @@ def rotate_mesh(
 ) -> list[str]:
     """Turn vertices by `angle` radians about a world-space axis.
 
-    Those with the given indices; else the selection in Edit Mode, or the whole mesh in Object
-    Mode. Returns the names of the other objects that share the mesh, and so have changed too.
+    It turns those with the given indices; else the selection in Edit Mode, or the whole mesh in
+    Object Mode. Returns the names of the other objects that share the mesh, and so changed too.
     """
     return transform_mesh(obj, rotation_matrix(axis, as_number(angle, "angle")), vertices)
 
@@ -56,7 +56,7 @@ def rotate_mesh(
 def transform_mesh(
     obj: Object, matrix: Numbers, vertices: Iterable[int] | None = None
 ) -> list[str]:
-    """As `rotate_mesh`, for any homogeneous world-space matrix. Mirrored faces stay outward."""
+    """Do as `rotate_mesh`, with any homogeneous matrix. Mirrored faces stay outward."""
     return move_points([MeshPoints(obj, vertices)], matrix)
 
 
@@ -65,7 +65,8 @@ def has_points(obj: Object) -> bool:
 
 
 def points_of(obj: Object) -> Points:
-    if not has_points(obj := as_object(obj)):
+    obj = as_object(obj)
+    if not has_points(obj):
         raise RotaxisError(
             f'"{obj.name}" has no points to turn: rotate the object, or convert it to a mesh'
         )
@@ -75,18 +76,20 @@ def points_of(obj: Object) -> Points:
 
 
 def edited_points() -> list[Points]:
-    """Those of each object in Edit Mode that has some selected, with the active one last."""
-    return [points for obj in objects_in_edit_mode() if not (points := points_of(obj)).is_empty()]
+    """List the points of each object in Edit Mode that has some selected, the active one last."""
+    edited = [points_of(obj) for obj in objects_in_edit_mode()]
+    return [points for points in edited if not points.is_empty()]
 
 
 def selected_points() -> list[Points]:
-    if found := edited_points():
-        return found
-    raise RotaxisError("Select the vertices, points or bones that should move")
+    found = edited_points()
+    if not found:
+        raise RotaxisError("Select the vertices, points or bones that should move")
+    return found
 
 
 def move_points(targets: Sequence[Points], matrix: Numbers) -> list[str]:
-    """All or nothing. Shared data moves once, as the last of its objects sees it.
+    """Move all the targets or none. Shared data moves once, as the last of its objects sees it.
 
     Returns the names of the other objects that share it.
     """
@@ -102,13 +105,15 @@ def move_points(targets: Sequence[Points], matrix: Numbers) -> list[str]:
         deed()
     update()
     shared = {data for data in by_data if data and data.users > 1}
-    users = (obj for obj in bpy.data.objects if obj.data in shared) if shared else ()
+    if not shared:
+        return []
+    users = [obj for obj in bpy.data.objects if obj.data in shared]
     return [obj.name for obj in users if obj != by_data[obj.data].obj]
 
 
 def require_movable(points: Points) -> None:
-    obj, data = points.obj, cast(ID, points.obj.data)
-    if not is_local(data):
+    obj = points.obj
+    if not is_local(cast(ID, obj.data)):
         noun = "mesh" if obj.type == "MESH" else "data"
         raise RotaxisError(f'The {noun} of "{obj.name}" is library data: make it local')
     if obj.use_dynamic_topology_sculpting:
@@ -119,7 +124,7 @@ def require_movable(points: Points) -> None:
 
 
 def local_matrix(obj: Object, world: Array, matrix: Array) -> Array:
-    """The world-space `matrix` as it acts on the object's own coordinates."""
+    """Give the world-space `matrix` as it acts on the object's own coordinates."""
     matrix = matrix / (matrix[3, 3] or np.abs(matrix).max())
     try:
         return np.eye(4) + inverse(world, "object") @ (matrix - np.eye(4)) @ world

@@ -14,23 +14,27 @@ from ..data_blocks import exists
 from ..evaluation import to_blender, update
 
 # foreach_get is twenty times faster an object, but visits every object in the file.
-_BULK_SPEEDUP, _BULK_MINIMUM = 20, 64
+_BULK_SPEEDUP = 20
+_BULK_MINIMUM = 64
 _TRANSFORM = {"OBJECT"}
 Posed = Object | PoseBone  # What has location, rotation and scale channels.
 Item = TypeVar("Item", Object, PoseBone)
 
 
 class PropertyTable(Generic[Item]):
-    """One row an object, or a bone of one armature. Valid until one is added or removed."""
+    """A table with a row for each of some objects, or some bones of one armature.
+
+    It is valid until an object or a bone is added or removed.
+    """
 
     def __init__(
         self, items: Sequence[Item], places: Array | None = None, armature: Object | None = None
     ) -> None:
         self.items: Sequence[Item] = items
         self.armature = armature
-        self._collection: bpy_prop_collection = (
-            armature.pose.bones if armature and armature.pose else bpy.data.objects
-        )
+        self._collection: bpy_prop_collection = bpy.data.objects
+        if armature is not None and armature.pose is not None:
+            self._collection = armature.pose.bones
         self._total = len(self._collection)
         # Each item's index in the collection, or None if they are too few to go through it.
         self._places = None
@@ -38,14 +42,14 @@ class PropertyTable(Generic[Item]):
             self._places = self._find_places() if places is None else places
 
     def take(self, rows: Array | list[int]) -> PropertyTable[Item]:
-        """A table of some of the rows, which must be in order."""
+        """Make a table of some of the rows, which must be in order."""
         if len(rows) == len(self.items):
             return self
         places = None if self._places is None else self._places[rows]
         return PropertyTable([self.items[row] for row in rows], places, self.armature)
 
     def read(self, name: str) -> Array:
-        """As float64, or bool for a lock: n, n×3, n×4 or n×4×4."""
+        """Read a property as float64, or as bool for a lock: n, n×3, n×4 or n×4×4."""
         kind = bool if name.startswith("lock_") else np.float64
         if self._places is None:
             return np.array([getattr(item, name) for item in self.items], dtype=kind)
@@ -63,7 +67,7 @@ class PropertyTable(Generic[Item]):
             _set(self.items[rows[0]], name, values[rows[0]])  # Tells the editors to redraw.
 
     def tag(self, rows: Array) -> None:
-        """A write in bulk tells the depsgraph of its first row alone, enough for an armature."""
+        """Tell the depsgraph of the rows. A write in bulk tells it of its first row alone."""
         if self._writes_in_bulk() and self.armature is None:
             for row in rows.tolist():
                 self.items[row].update_tag(refresh=_TRANSFORM)
@@ -88,7 +92,7 @@ class PropertyTable(Generic[Item]):
 
     @staticmethod
     def _by_rows(values: Array) -> Array:
-        """Blender stores a matrix by columns."""
+        """Transpose matrices, which Blender stores by columns."""
         return values.swapaxes(1, 2) if values.ndim == 3 else values
 
 
@@ -134,7 +138,7 @@ class Journal:
         _set(owner, name, value)
 
     def restore(self) -> None:
-        """Objects deleted in the meantime are passed over."""
+        """Take back all the changes. Objects that were deleted in the meantime are passed over."""
         while self._columns:
             table, name, old, rows = self._columns.pop()
             for row in rows.tolist():
