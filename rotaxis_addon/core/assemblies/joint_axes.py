@@ -26,6 +26,8 @@ CIRCLE_REACH = 0.15  # How far from the other body a circle may be.
 _SURE_GAP, _SURE_SHIFT, _SURE_TILT = 0.1, 0.003, math.radians(0.25)
 _SURE_ARC = math.radians(120)
 _SURE_LEAD = 2.5  # How many times the score of any other round axis.
+_SURE_LEAD_OVER_EXACT, _ELSEWHERE = 15, 0.3
+_KNUCKLE = 0.06  # Edges this close beside a pin are only the facets of its knuckles.
 _STUCK = 0.15  # An axis about which this share of the facing surface is blocked scores half.
 _PLAIN_JOINT = 0.05  # Shared circles with this score are not outdone by a guess.
 _MOST_AXES = 12
@@ -58,27 +60,31 @@ class Joint:
         self.touch = touch_between(moving, fixed)
 
     @cached_property
+    def best(self) -> Candidate | None:
+        """The likeliest axis. Where the joint is plain, nothing has to be guessed for it."""
+        found = self.on_shared_circles
+        if not found or found[0].score < _PLAIN_JOINT:
+            found = _best_first(found + self._guesses)
+        if not found:
+            return None
+        best, *others = found
+        # Circles that nearly share the best line leave it in doubt. A guess at it does not.
+        for other in others:
+            is_rival = other.clue is Clue.SHARED_CIRCLES or not self._repeats(other, best)
+            if is_rival and self._casts_doubt(other, best):
+                return best._replace(sure=False)
+        return best
+
+    @cached_property
     def candidates(self) -> list[Candidate]:
         """The possible axes, best first. Only the first can be sure."""
-        shared = self.on_shared_circles
-        found = sorted(shared + self._guesses(), key=lambda each: -each.score)
-        kept: list[Candidate] = []
-        for each in found:
+        if self.best is None:
+            return []
+        kept = [self.best]
+        for each in _best_first(self.on_shared_circles + self._guesses):
             if len(kept) < _MOST_AXES and not any(self._repeats(each, other) for other in kept):
-                kept.append(each)
-        rivals = [each.score for each in kept[1:] if each.clue is not Clue.EDGE]
-        # Circles that nearly share the best line leave it in doubt, though they are not listed.
-        rivals += [each.score for each in shared[1:]]
-        is_clear = bool(kept) and kept[0].score >= _SURE_LEAD * max(rivals, default=0)
-        return [each._replace(sure=each.sure and is_clear and each is kept[0]) for each in kept]
-
-    @property
-    def score(self) -> float:
-        """That of the best axis, or 0."""
-        best = self.on_shared_circles[:1]
-        if not best or best[0].score < _PLAIN_JOINT:
-            best = self.candidates[:1]
-        return best[0].score if best else 0.0
+                kept.append(each._replace(sure=False))
+        return kept
 
     @cached_property
     def on_shared_circles(self) -> list[Candidate]:
@@ -89,7 +95,7 @@ class Joint:
         for line in shared_lines(*self._circles, self.size)[:_MOST_AXES]:
             candidate = self._candidate(line.axis, line.weight, Clue.SHARED_CIRCLES)
             found.append(candidate._replace(sure=self._is_exact(line) and candidate.stuck < _STUCK))
-        return sorted(found, key=lambda each: -each.score)
+        return _best_first(found)
 
     @cached_property
     def _circles(self) -> tuple[Circles, Circles] | None:
@@ -101,6 +107,7 @@ class Joint:
         is_snug = line.gap < _SURE_GAP * self.size and line.arc > _SURE_ARC
         return is_snug and line.shift < _SURE_SHIFT * self.size and line.tilt < _SURE_TILT
 
+    @cached_property
     def _guesses(self) -> list[Candidate]:
         if self.touch is None or self._circles is None:
             return []
@@ -127,12 +134,13 @@ class Joint:
 
     def _on_edges(self, touch: Touch) -> Iterator[Candidate]:
         moving = self.bodies[0]
+        details = moving.points.mean(axis=0)  # A handle has many vertices for its size.
         for side, favour in enumerate((1, 0.9)):
             for axis, beside in meeting_edges(self.bodies[side], touch, side):
                 # Between edges that are alike: a door hangs upright, and opposite its handle.
                 upright = 1 + 0.25 * axis.direction[2] ** 2
-                leverage = length(np.cross(moving.middle - axis.point, axis.direction))
-                opposite = 1 + 0.2 * leverage / moving.size
+                leverage = length(np.cross(details - axis.point, axis.direction))
+                opposite = 1 + 0.4 * leverage / moving.size
                 score = 0.01 * beside * favour * upright * opposite
                 yield self._candidate(axis, score, Clue.EDGE)
 
@@ -150,9 +158,26 @@ class Joint:
         score *= 1 + (axis.point - self.bodies[0].middle) @ _TIE_BREAKER / self.bodies[0].size
         return Candidate(axis, float(score), clue, stuck)
 
+    def _casts_doubt(self, rival: Candidate, best: Candidate) -> bool:
+        if rival.clue is Clue.EDGE:
+            return False
+        # Two exact lines far apart, as the pivot and the rings of scissors: either may be chance.
+        if rival.sure and _apart(rival.axis, best.axis) > _ELSEWHERE * self.size:
+            return best.score < _SURE_LEAD_OVER_EXACT * rival.score
+        return best.score < _SURE_LEAD * rival.score
+
     def _repeats(self, candidate: Candidate, better: Candidate) -> bool:
         angle, distance = candidate.clue.value
-        one, other = candidate.axis, better.axis
-        is_parallel = abs(one.direction @ other.direction) > math.cos(angle)
-        apart = length(np.cross(one.point - other.point, other.direction))
-        return bool(is_parallel and apart < distance * self.size)
+        if candidate.clue is Clue.EDGE and better.clue is Clue.SHARED_CIRCLES:
+            distance = _KNUCKLE
+        is_parallel = abs(candidate.axis.direction @ better.axis.direction) > math.cos(angle)
+        return bool(is_parallel and _apart(candidate.axis, better.axis) < distance * self.size)
+
+
+def _best_first(candidates: list[Candidate]) -> list[Candidate]:
+    return sorted(candidates, key=lambda each: -each.score)
+
+
+def _apart(one: Axis, other: Axis) -> float:
+    """Return how far the point of one axis is from the other axis."""
+    return float(length(np.cross(one.point - other.point, other.direction)))

@@ -16,6 +16,7 @@ from .shell import Shell
 # Lengths here are shares of the smaller body's size.
 REACH = 0.03  # Surfaces this close count as near each other.
 _SPACING = 0.008  # Between the points.
+_DEEPEST = 0.01  # Faces that are further behind each other stand back to back.
 _PLAY = 0.002  # How deep one surface may go into the other without being blocked.
 
 _MOST_POINTS, _MOST_NEAR_POINTS, _MOST_PROBES = 20_000, 3000, 800
@@ -65,7 +66,8 @@ class Touch:
         gaps = dot(apart, walls)
         sideways = length(apart - gaps[:, None] * walls)
         is_facing = dot(probes.normals, walls) < _FACING
-        is_facing &= (np.abs(gaps) < REACH * size) & (sideways < math.sqrt(targets.area))
+        is_facing &= sideways < math.sqrt(targets.area)
+        is_facing &= (gaps > -_DEEPEST * size) & (gaps < REACH * size)
 
         self._facing = probes.take(is_facing)
         self._walls = walls[is_facing]

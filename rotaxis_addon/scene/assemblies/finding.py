@@ -117,8 +117,8 @@ def survey(objects: Iterable[Object], base: Object) -> Findings:
     findings = Findings([], {})
     for each in attachments:
         part, mount = groups[each.body].root, _handle_of(groups[each.mount], children)
-        if each.axes:
-            findings.hinges.append(FoundHinge(part, mount, each.axes[0].axis, each.axes[0].sure))
+        if each.hinge is not None:
+            findings.hinges.append(FoundHinge(part, mount, each.hinge.axis, each.hinge.sure))
         else:
             findings.riders[part] = mount
     _warn_if_many(findings.hinges, sum(each.is_fastener for each in attachments))
@@ -151,7 +151,7 @@ def _warn_if_many(hinges: list[FoundHinge], fasteners: int) -> None:
     unsure = sum(not hinge.sure for hinge in hinges)
     if len(hinges) > _MANY_HINGES or unsure + fasteners >= _MANY_DOUBTS:
         warn(
-            f"Many loose parts: of the {len(hinges)} hinges found, some may be only screws or "
-            "glued joints. If so, undo, parent the parts that move as one to each other (Ctrl+P) "
-            "or join them (Ctrl+J), and find the hinges again"
+            "There are many loose parts, so some of these hinges may be only screws or glued "
+            "joints. If so, undo, parent the parts that move as one to each other (Ctrl+P) or "
+            "join them (Ctrl+J), and find the hinges again"
         )
