@@ -9,9 +9,9 @@ import bpy
 import numpy as np
 import pytest
 
+from commands import MATRIX, TURN, warnings_of
 from environment import gltf_validator
 from helpers import (
-    SLANT,
     X,
     add_armature,
     add_mesh,
@@ -24,8 +24,6 @@ from helpers import (
 )
 
 pytestmark = pytest.mark.usefixtures("scene")
-TURN = "--points", 2, 1, 5, 4, 7, 2, "--angle", 30
-MATRIX = reference(SLANT, math.radians(30))
 VALIDATE = """
 require("gltf-validator").validateBytes(new Uint8Array(require("fs").readFileSync(process.argv[1])))
     .then(report => console.log(JSON.stringify(report.issues.messages.filter(m => !m.severity))))
@@ -110,3 +108,62 @@ def test_only_transforms_change_and_no_foreign_file_is_read(rotaxis):
     )
     assert result == document
     assert "follows no URL" in rotaxis("rotate", "a.gltf", *TURN, "--output", "b.stl")[2]
+
+
+def changed(name, **more):
+    document = json.loads(Path(name).read_text())
+    Path(name).write_text(json.dumps(document | more))
+    return document
+
+
+def test_a_glb_holds_buffers_and_images_in_its_binary_chunk(rotaxis):
+    export("a.gltf")
+    picture = b"\x89PNG" + bytes(range(99))
+    Path("a b.png").write_bytes(picture)
+    inline = {"byteLength": 3, "uri": "data:application/octet-stream;base64,AQID"}
+    document = changed("a.gltf")
+    views = [*document["bufferViews"], {"buffer": 1, "byteOffset": 1, "byteLength": 2}]
+    buffers = [*document["buffers"], inline]
+    changed("a.gltf", images=[{"uri": "a%20b.png"}], buffers=buffers, bufferViews=views)
+    warnings_of(rotaxis, "a.gltf", "-o", "b.glb")
+    data = Path("b.glb").read_bytes()
+    end = 20 + int.from_bytes(data[12:16], "little")
+    assert (b'"uri"' in data[:end], data[end + 4 : end + 8]) == (False, b"BIN\0")
+    held = [
+        data[end + 8 + view["byteOffset"] :][: view["byteLength"]]
+        for view in json.loads(data[20:end])["bufferViews"][-2:]
+    ]
+    assert held == [b"\2\3", picture]
+
+
+def test_some_objects_turn_beside_animated_materials(rotaxis):
+    export("a.gltf")
+    before = played("a.gltf")
+    pointer = {"pointer": "/materials/0/emissiveFactor"}
+    target = {"path": "pointer", "extensions": {"KHR_animation_pointer": pointer}}
+    animations = changed("a.gltf")["animations"]
+    animations[0]["channels"].append({"sampler": 0, "target": target})
+    used = ["KHR_animation_pointer"]
+    changed("a.gltf", animations=animations, materials=[{}], extensionsUsed=used)
+    warnings_of(rotaxis, "a.gltf", "--objects", "Box", "--in-place")
+    animations = changed("a.gltf")["animations"]
+    assert animations[0]["channels"].pop()["target"] == target
+    changed("a.gltf", animations=animations)
+    close(played("a.gltf")["Box"], apply(MATRIX, before["Box"]), 1e-4)
+
+
+def test_links_of_extensions_follow_and_what_stays_in_the_world_is_named(rotaxis):
+    Path("lamp 1.ies").touch(), Path("schema.json").touch()
+    extensions = {
+        "EXT_lights_ies": {"lights": [{"uri": "lamp%201.ies"}]},
+        "EXT_structural_metadata": {"schemaUri": "schema.json"},
+        "EXT_lights_image_based": {"lights": []},
+    }
+    nodes = [{"extensions": {"MSFT_lod": {"ids": [1]}}}, {}]
+    Path("a.gltf").write_text('{"asset": {"version": "2.0"}}')
+    changed("a.gltf", nodes=nodes, scenes=[{"nodes": [0]}], extensions=extensions)
+    assert "environment lighting" in warnings_of(rotaxis, "a.gltf", "--output-dir", "out")
+    result = changed("out/a.gltf")
+    assert result["extensions"]["EXT_lights_ies"]["lights"] == [{"uri": "../lamp%201.ies"}]
+    assert result["extensions"]["EXT_structural_metadata"] == {"schemaUri": "../schema.json"}
+    assert result["nodes"][0]["translation"] == result["nodes"][1]["translation"] != [0, 0, 0]

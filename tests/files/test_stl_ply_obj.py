@@ -15,11 +15,10 @@ import trimesh
 from scipy.spatial.transform import Rotation
 from scipy.special import sph_harm_y
 
-from helpers import SLANT, X, apply, close, cloud_gap, reference, seeds
+from commands import MATRIX, TRIANGLE, TURN, warnings_of
+from helpers import X, apply, close, cloud_gap, reference, seeds
 
-TURN = "--points", 2, 1, 5, 4, 7, 2, "--angle", 30
 QUARTER = "--points", 0, 0, 0, 0, 0, 1, "--angle", 90
-MATRIX = reference(SLANT, math.radians(30))
 BOX = trimesh.creation.box((1, 2, 3))
 OBJ = (
     "# caf\xe9\nmtllib none.mtl\no Lid\nv 0.00012345 2 3 0.5 0.25 1 # red\nv  1\t0 0\nv 0 1 0\n"
@@ -213,6 +212,7 @@ def test_mutated_files_give_a_clear_error_or_the_turned_mesh(rotaxis, name):
         Path(name).write_bytes(data)
         status, _, errors = rotaxis("rotate", name, *TURN, "--output", f"out/{name}")
         outcomes[status] += 1
+        assert "A fault in Rotaxis" not in errors, data
         assert status == 0 or errors.startswith(f"rotaxis: {name}: ")
         if status == 0 and (before := points_by_trimesh(name)) is not None:
             expected = apply(np.linalg.inv(y_up) @ MATRIX @ y_up, before)
@@ -232,3 +232,56 @@ def points_by_trimesh(name):
     return (
         points if points.shape[1:] == (3,) and len(points) and np.isfinite(points).all() else None
     )
+
+
+@pytest.mark.parametrize("last", ["f 1// 2// 3//", "usemtl red", "vt 0 0", "v 0.10 0.20 0.3"])
+@pytest.mark.parametrize("ending", ["", "\n"])
+def test_an_obj_may_end_in_any_whole_line(rotaxis, last, ending):
+    Path("a.obj").write_text(TRIANGLE + last + ending)
+    assert warnings_of(rotaxis, "a.obj", "--in-place") == ""
+
+
+def test_an_obj_that_brings_in_another_file_says_so(rotaxis):
+    Path("a.obj").write_text(f"{TRIANGLE}call Wheel.obj\n")
+    assert "brings in Wheel.obj" in warnings_of(rotaxis, "a.obj", "--in-place")
+
+
+@pytest.mark.parametrize("count", [0, 2])
+@pytest.mark.parametrize("target", ["b.stl", "b.ply"])
+def test_a_binary_stl_that_counts_too_few_triangles_turns_whole(rotaxis, count, target):
+    data = bytearray(BOX.export(file_type="stl"))
+    data[80] = count
+    Path("a.stl").write_bytes(data)
+    assert f"counts {count} of its 12" in warnings_of(rotaxis, "a.stl", "-o", target)
+    data = bytearray(Path(target).read_bytes())
+    if target == "b.stl":
+        data[80] = 12
+    mesh = trimesh.load(io.BytesIO(data), target[2:])
+    assert len(mesh.faces) == 12
+    assert cloud_gap(mesh.vertices, apply(MATRIX, BOX.vertices)) < 1e-5
+
+
+@pytest.mark.parametrize("text", [True, False])
+def test_a_plys_camera_turns_and_unknown_vectors_are_named(rotaxis, text):
+    def element(name, prefixes, values):
+        kinds = [(prefix + letter, "f8") for prefix in prefixes for letter in "xyz"]
+        return plyfile.PlyElement.describe(np.array([tuple(values)], kinds), name)
+
+    axes = ["x_axis", "y_axis", "z_axis"]
+    camera = element("camera", ["view_p", *axes], [1, 2, 3, *np.eye(3).ravel()])
+    plyfile.PlyData([element("vertex", ["", "v"], range(6)), camera], text).write("a.ply")
+    assert "vx vy vz of each vertex" in warnings_of(rotaxis, "a.ply", "-o", "b.ply")
+    place, *turned = np.reshape(plyfile.PlyData.read("b.ply")["camera"][0].tolist(), (4, 3))
+    close([place], apply(MATRIX, [(1, 2, 3)]), 1e-12)
+    close(turned, MATRIX[:3, :3].T, 1e-12)
+    close(columns_of("b.ply", "vx", "vy", "vz"), [(3, 4, 5)], 0)
+
+
+def test_what_blender_does_not_read_of_a_ply_is_named(rotaxis):
+    Path("a.ply").write_text(
+        "ply\nformat ascii 1.0\ncomment TextureFile skin.png\nelement vertex 3\n"
+        "property float x\nproperty float y\nproperty float z\nelement face 1\n"
+        "property list uchar int vertex_indices\nproperty list uchar float texcoord\n"
+        "property uchar red\nend_header\n0 0 0\n1 0 0\n0 1 0\n3 0 1 2 6 0 0 1 0 0 1 255\n"
+    )
+    assert "texture skin.png, UVs, faces' red" in warnings_of(rotaxis, "a.ply", "-o", "b.glb")

@@ -1,5 +1,6 @@
 """USD, read back by OpenUSD itself and by Blender's importer."""
 
+import itertools
 import math
 import struct
 from pathlib import Path
@@ -8,8 +9,20 @@ import bpy
 import numpy as np
 import pytest
 from scipy.spatial import KDTree
+from scipy.spatial.transform import Rotation
 
-from helpers import SLANT, X, apply, at, close, cloud_gap, reference, shown_points
+from commands import MATRIX, TURN, error_of, read, same_cloud, warnings_of, write
+from helpers import (
+    X,
+    add_armature,
+    add_mesh,
+    apply,
+    at,
+    close,
+    cloud_gap,
+    reference,
+    shown_points,
+)
 from rotaxis_addon.cli.rotate.editing import has_openusd
 
 if not has_openusd():
@@ -17,8 +30,6 @@ if not has_openusd():
 
 from pxr import Sdf, Usd, UsdGeom, UsdUtils
 
-TURN = "--points", 2, 1, 5, 4, 7, 2, "--angle", 30
-MATRIX = reference(SLANT, math.radians(30))
 MESH = """def Mesh "M" {
     point3f[] points = [(0, 0, 0), (100, 0, 0), (0, 200, 50)]
     int[] faceVertexCounts = [3]
@@ -141,5 +152,189 @@ def test_a_unit_that_is_stored_as_a_float(rotaxis, stage, target):
 
 
 def test_no_absolute_path_is_followed(rotaxis, stage):
-    Path("a.usda").write_text(STAGE.replace("./part.usda", str(Path("part.usda").absolute())))
+    Path("a.usda").write_text(STAGE.replace("./part.usda", Path("part.usda").absolute().as_posix()))
     assert "follows no URL" in rotaxis("rotate", "a.usda", *TURN, "--in-place")[2]
+
+
+def layer(name, body, metadata=""):
+    Path(name).write_text(f'#usda 1.0\n(\nupAxis = "Z"\nmetersPerUnit = 1\n{metadata}\n)\n{body}\n')
+    return name
+
+
+def opened(name):
+    stage = Usd.Stage.Open(name)
+    stage.Reload()
+    stage.SetEditTarget(stage.GetSessionLayer())
+    return stage
+
+
+def world_of(stage, path):
+    return np.transpose(
+        UsdGeom.Xformable(stage.GetPrimAtPath(path)).ComputeLocalToWorldTransform(0)
+    )
+
+
+def op(kind, values):
+    return f'double3 xformOp:{kind} = {values}\nuniform token[] xformOpOrder = ["xformOp:{kind}"]\n'
+
+
+PHYSICS = f"""
+def Scope "World" {{
+    def Cube "A" (prepend apiSchemas = ["PhysicsRigidBodyAPI"]) {{
+        vector3f physics:velocity = (1, 0, 0)
+        {op("translate", (1, 2, 3))}
+    }}
+    def Cube "B" (prepend apiSchemas = ["PhysicsRigidBodyAPI"]) {{}}
+    def PhysicsFixedJoint "ToWorld" {{
+        rel physics:body1 = </World/A>
+        point3f physics:localPos0 = (1, 2, 3)
+        quatf physics:localRot0 = (0.6, 0, 0.8, 0)
+    }}
+    def PhysicsRevoluteJoint "ToRoot" {{
+        rel physics:body0 = </World/B>
+        rel physics:body1 = </World>
+    }}
+    def PhysicsFixedJoint "Between" {{
+        rel physics:body0 = </World/A>
+        rel physics:body1 = </World/B>
+        point3f physics:localPos0 = (-1, -2, -3)
+    }}
+    def PhysicsScene "Scene" {{
+        vector3f physics:gravityDirection = (0, 0, -1)
+    }}
+}}"""
+
+
+def joint_end(stage, name, end):
+    joint, matrix = stage.GetPrimAtPath(f"/World/{name}"), np.eye(4)
+    turn = joint.GetAttribute(f"physics:localRot{end}").Get()
+    matrix[:3, :3] = Rotation.from_quat([*turn.imaginary, turn.real]).as_matrix()
+    matrix[:3, 3] = joint.GetAttribute(f"physics:localPos{end}").Get()
+    return matrix
+
+
+@pytest.mark.parametrize("flags", [[], ["--objects", "A"]])
+def test_joints_to_the_world_turn_with_their_bodies(rotaxis, flags):
+    said = warnings_of(rotaxis, layer("a.usda", PHYSICS), *flags, "-o", "b.usda")
+    assert '"/World/A": its starting velocity' in said and '"/World/Scene": its gravity' in said
+    assert ('"/World/Between": a joint to something' in said) == bool(flags)
+    before, after = opened("a.usda"), opened("b.usda")
+    turned = [("ToWorld", 0)] if flags else [("ToWorld", 0), ("ToRoot", 1)]
+    for end in itertools.product(("ToWorld", "ToRoot", "Between"), (0, 1)):
+        step = MATRIX if end in turned else np.eye(4)
+        close(joint_end(after, *end), step @ joint_end(before, *end), 1e-6)
+
+
+@pytest.mark.parametrize("is_referenced", [False, True])
+def test_every_combination_of_variants_turns(rotaxis, is_referenced):
+    body = f"""def Xform "Car" (
+        variants = {{
+            string pose = "low"
+            string size = "big"
+        }}
+        prepend variantSets = ["pose", "size", "paint"]
+    ) {{
+        variantSet "pose" = {{
+            "low" {{\n}}
+            "high" {{\n{op("translate", (0, 0, 7))}}}
+        }}
+        variantSet "size" = {{
+            "big" {{\n{op("scale", (2, 3, 4))}}}
+            "tilted" {{\n{op("rotateXYZ", (20, 0, 0))}}}
+            "plain" {{\n}}
+        }}
+        variantSet "paint" = {{
+            "red" {{\n}}
+            "blue" {{\n}}
+        }}
+    }}"""
+    if is_referenced:
+        layer("car.usda", body)
+        body = 'def "Car" (references = @./car.usda@</Car>) {}'
+    assert warnings_of(rotaxis, layer("a.usda", body), "-o", "b.usda") == ""
+    stages = opened("a.usda"), opened("b.usda")
+    seen = set()
+    for look in itertools.product(("low", "high"), ("big", "tilted", "plain"), ("red", "blue")):
+        for stage in stages:
+            for name, variant in zip(("pose", "size", "paint"), look, strict=True):
+                stage.GetPrimAtPath("/Car").GetVariantSet(name).SetVariantSelection(variant)
+        close(world_of(stages[1], "/Car"), MATRIX @ world_of(stages[0], "/Car"), 1e-12)
+        seen.add(world_of(stages[0], "/Car").tobytes())
+    assert len(seen) == 4
+
+
+def test_prims_that_only_another_variant_has_turn(rotaxis):
+    body = """def Scope "Set" (
+        variants = {string kind = "a"}
+        prepend variantSets = "kind"
+    ) {
+        variantSet "kind" = {
+            "a" {\ndef Cube "Box" {}\n}
+            "b" {\ndef Sphere "Ball" {}\n}
+        }
+    }"""
+    warnings_of(rotaxis, layer("a.usda", body), "--in-place")
+    stage = opened("a.usda")
+    assert [prim.GetName() for prim in stage.Traverse()] == ["Set", "Box"]
+    stage.GetPrimAtPath("/Set").GetVariantSet("kind").SetVariantSelection("b")
+    close(world_of(stage, "/Set/Ball"), MATRIX, 1e-12)
+
+
+def test_a_path_that_is_an_expression_follows_or_is_named(rotaxis):
+    Path("part.usda").write_text(PART)
+    variables = 'expressionVariables = {string NAME = "part"}'
+    layer("a.usda", 'def "P" (references = @`"./${NAME}.usda"`@) {}', variables)
+    assert warnings_of(rotaxis, "a.usda", "--output-dir", "out") == ""
+    close(world_of(opened("out/a.usda"), "/P/M"), MATRIX, 1e-12)
+    layer("b.usda", 'def "P" (references = @`if(True, "./part.usda", "")`@) {}')
+    assert "could not be adjusted" in warnings_of(rotaxis, "b.usda", "--output-dir", "out")
+
+
+def test_the_box_of_a_scope_is_measured_again(rotaxis):
+    body = """def Scope "Kit" (kind = "component") {
+        float3[] extentsHint = [(-1, -1, -1), (1, 1, 1)]
+        def Cube "Box" {}
+    }"""
+    warnings_of(rotaxis, layer("a.usda", body), "--in-place")
+    corners = apply(MATRIX, list(itertools.product((-1, 1), repeat=3)))
+    stage = opened("a.usda")
+    hint = stage.GetPrimAtPath("/Kit").GetAttribute("extentsHint").Get()
+    close(hint, [corners.min(axis=0), corners.max(axis=0)], 1e-6)
+
+
+def test_a_bare_instance_turns_and_what_cannot_is_named(rotaxis):
+    body = """class Scope "Kit" {\ndef Cube "Box" {}\n}
+    def "Copy" (\nreferences = </Kit>\ninstanceable = true\n) {}
+    def Cube "Off" (active = false) {}
+    def "Lost" (references = @./gone.usda@) {}"""
+    said = warnings_of(rotaxis, layer("a.usda", body), "--in-place")
+    assert '"/Off": inactive' in said and '"/Lost": not turned, as ./gone.usda' in said
+    stage = opened("a.usda")
+    assert stage.GetPrimAtPath("/Copy").IsInstance()
+    close(world_of(stage, "/Copy/Box"), MATRIX, 1e-12)
+
+
+def test_a_scene_and_its_part_are_not_both_turned_in_place(rotaxis, stage):
+    for arguments in ((".", "--in-place"), ("a.usda", "-o", "part.usda")):
+        status, _, errors = rotaxis("rotate", *arguments, *TURN)
+        assert (status, "turn twice" in errors) == (2, True)
+    assert (Path("a.usda").read_text(), Path("part.usda").read_text()) == (STAGE, PART)
+    for _ in range(2):
+        assert rotaxis("rotate", ".", *TURN, "--output-dir", "out")[0] == 0
+    close(placed("out/a.usda"), apply(MATRIX, placed("a.usda")), 1e-9)
+
+
+def test_a_skinned_mesh_turns_only_with_its_skeleton(rotaxis, scene):
+    rig = add_armature()
+    body = add_mesh(name="Body", parent=rig)
+    body.vertex_groups.new(name="Bone").add(range(8), 1, "REPLACE")
+    body.modifiers.new("Skin", "ARMATURE").object = rig
+    add_mesh(name="Floor")
+    objects = read(write("a.usda"))
+    (body,) = (obj for obj in objects if obj.modifiers)
+    name, expected = body.name, apply(MATRIX, shown_points(body))
+    error = error_of(rotaxis, "a.usda", "--objects", name, "--in-place")
+    assert "by its bones alone" in error
+    advised = error.split('"')[-2]
+    warnings_of(rotaxis, "a.usda", "--objects", advised, "--in-place")
+    same_cloud(shown_points(read("a.usda")[name]), expected)

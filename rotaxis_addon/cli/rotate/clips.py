@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, cast
 
 import bpy
 from bpy.types import Action, AnimData, Key, NlaStrip, NlaTrack, Object
@@ -38,6 +38,10 @@ class Clip:
                 data.action_slot = slot
         for track, strip in self.strips:
             track.mute = strip.mute = False
+        if self.strips:
+            # Blender looks for what is animated when an action is set, but not on unmuting.
+            data = animation_of(cast(Animated, self.strips[0][0].id_data))
+            data.action = data.action
 
     def stop(self) -> None:
         for data, _, _ in self.actions:

@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
 import bpy
-from bpy.types import Mesh
+from bpy.types import Mesh, Object
 import numpy as np
 
 from ...core.errors import RotaxisError
@@ -42,8 +42,16 @@ def load(source: Path, allow_newer: bool = False, tagged: bool = False) -> None:
         call(kind.importer, path, options, "Cannot read it; it may be damaged or truncated")
     if kind.editor == "fbx":
         _set_rate(fbx.FbxScene(source).settings().rate)
-    if all(isinstance(each.data, Mesh) and not each.data.vertices for each in bpy.data.objects):
+    if all(_is_nothing(each, source) for each in bpy.data.objects):
         raise RotaxisError(NOTHING_TO_TURN)
+
+
+def _is_nothing(imported: Object, source: Path) -> bool:
+    if isinstance(imported.data, Mesh):
+        return not imported.data.vertices
+    # Blender makes an Empty even of the Scope that holds a USD's materials.
+    is_bare = imported.type == "EMPTY" and not (imported.constraints or imported.instance_collection)
+    return is_usd(source) and is_bare and imported.matrix_basis.is_identity
 
 
 def _open_blend(source: Path, allow_newer: bool) -> None:

@@ -16,7 +16,7 @@ _NORMAL = text.triples_after("vn", _GAP)
 _OBJECT = re.compile(r"[\r\n][ \t]*+[oO][ \t]++([^\r\n]*+)")
 _LIBRARY = re.compile(r"([\r\n][ \t]*+mtllib[ \t]++)([^\r\n]*[^\s])", re.IGNORECASE | re.ASCII)
 # Statements that bring in the geometry of another file.
-_OTHER_MODEL = re.compile(r"[\r\n][ \t]*+(?:call|shadow_obj|trace_obj)[ \t]++(\S+)")
+_OTHER_MODEL = re.compile(r"[\r\n][ \t]*+(?:call|shadow_obj|trace_obj)[ \t]++(\S+)", re.IGNORECASE)
 _KEYWORD = re.compile(r"\n[ \t]*+(?=[a-z]*[A-Z])[A-Za-z]+")
 _ENDING = 4096  # Letters kept, in which to find the last line.
 _BLENDERS_DECIMALS = {"v": (3, 6), "vt": (2, 6), "vn": (3, 4)}  # Of how many numbers, how many.
@@ -46,7 +46,7 @@ def turn(edit: Edit) -> Result:
                 for name in _OBJECT.findall(block):
                     result.names.append(legible(encoding.to_name(name)).strip())
             if "call" in letters or "_obj" in letters:
-                for name in _OTHER_MODEL.findall(letters):
+                for name in _OTHER_MODEL.findall(block):
                     warn(f"It brings in {legible(encoding.to_name(name))}, which is not turned")
             if edit.changes_folder and "mtllib" in letters:
                 block = _LIBRARY.sub(new_library_line, block)

@@ -21,6 +21,7 @@ from commands import (
     TRIANGLE,
     TURN,
     all_shown,
+    error_of,
     read,
     same_cloud,
     warnings_of,
@@ -478,3 +479,29 @@ def test_files_that_all_have_inode_0_are_told_apart(monkeypatch):
     )
     here = Path(__file__)
     assert plan_jobs([here], here.parents[2] / "ui/operators/format-1.blend", None, False)
+
+
+def test_a_usd_with_only_materials_has_nothing_to_turn(rotaxis):
+    Path("a.usda").write_text('#usda 1.0\ndef Scope "Looks" {\ndef Material "Red" {}\n}\n')
+    for target in ("b.usda", "b.glb"):
+        assert error_of(rotaxis, "a.usda", "-o", target).startswith("Nothing to turn")
+
+
+def test_physics_that_blender_drops_is_named(rotaxis):
+    add_mesh()
+    text = write("a.usda").read_text()
+    assert "physics" not in warnings_of(rotaxis, "a.usda", "-o", "b.glb")
+    Path("a.usda").write_text(text + 'def PhysicsScene "Gravity" {}\n')
+    assert "physics is lost" in warnings_of(rotaxis, "a.usda", "-o", "b.glb")
+
+
+def test_a_library_that_turns_in_the_same_batch_is_named(rotaxis):
+    select(add_mesh())
+    library = write("library.blend")
+    bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+    with bpy.data.libraries.load(str(library), link=True) as (_, wanted):
+        wanted.objects = ["Cube"]
+    bpy.context.scene.collection.objects.link(wanted.objects[0])
+    select(add())
+    write("a.blend")
+    assert "links objects from library.blend" in rotaxis("rotate", ".", *TURN, "--in-place")[2]
