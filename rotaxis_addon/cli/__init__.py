@@ -2,8 +2,10 @@
 
 import io
 import json
+import locale
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from typing import Any
 
@@ -23,10 +25,15 @@ _commands: list[Any] = []  # Blender's handles, which the stubs do not describe.
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status: 0 done, 1 an input failed, 2 wrong usage."""
+    with _paths_in_utf8():
+        return _run(sys.argv[1:] if arguments is None else arguments)
+
+
+def _run(arguments: Sequence[str]) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):  # Not every terminal can show every name.
         sys.stdout.reconfigure(errors="backslashreplace", line_buffering=True)
     try:
-        options = parse(sys.argv[1:] if arguments is None else arguments)
+        options = parse(arguments)
     except SystemExit as stop:  # Blender would print a traceback for it.
         return int(stop.code or 0)
     except KeyboardInterrupt:
@@ -45,6 +52,21 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if getattr(options, "json", False):
         print(json.dumps({"error": problem}))
     return 1
+
+
+@contextmanager
+def _paths_in_utf8() -> Iterator[None]:
+    """Have Windows's C library read paths as UTF-8, or OpenUSD finds none that is not ASCII."""
+    if sys.platform != "win32":
+        yield
+        return
+    former = locale.setlocale(locale.LC_CTYPE)
+    with suppress(locale.Error):  # Windows 8 has no such locale.
+        locale.setlocale(locale.LC_CTYPE, ".UTF-8")
+    try:
+        yield
+    finally:
+        locale.setlocale(locale.LC_CTYPE, former)
 
 
 def register() -> None:

@@ -50,7 +50,9 @@ def _is_nothing(imported: Object, source: Path) -> bool:
     if isinstance(imported.data, Mesh):
         return not imported.data.vertices
     # Blender makes an Empty even of the Scope that holds a USD's materials.
-    is_bare = imported.type == "EMPTY" and not (imported.constraints or imported.instance_collection)
+    is_bare = imported.type == "EMPTY" and not (
+        imported.constraints or imported.instance_collection
+    )
     return is_usd(source) and is_bare and imported.matrix_basis.is_identity
 
 

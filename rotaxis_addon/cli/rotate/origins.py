@@ -9,7 +9,7 @@ from typing import Any
 import bpy
 from bpy.types import ArmatureModifier, Object
 
-from ...core.errors import RotaxisError
+from ...core.errors import RotaxisError, warn
 from ...files import fbx
 from ...files.edit import NUMBER_TAG
 from ...scene.hierarchy import topmost, with_descendants
@@ -61,8 +61,15 @@ def _noting_prims() -> Iterator[dict[str, str]]:
 
 
 def _prims_of(paths: dict[str, str], objects: list[Object]) -> list[str] | None:
-    _require_bones_too(objects)
-    tops = topmost(objects)
+    tops = topmost(_with_skins(objects))
+    # Blender's importer ignores a skinned mesh's own transform, so the prim above it has to turn.
+    for skin in [obj for obj in tops if _armatures_of(obj)]:
+        root = skin.parent
+        if root and root.type == "EMPTY" and set(root.children).issubset(tops):
+            tops.append(root)
+        else:
+            warn(f'Blender will import "{skin.name}" unturned, unless its parent is rotated too')
+    tops = topmost(tops)
     if all(obj.name in paths and obj.visible_get() for obj in tops):
         return [paths[obj.name] for obj in tops]
     return None
@@ -80,9 +87,8 @@ def _fbx_nodes_of(source: Path, objects: list[Object]) -> list[str] | None:
 
 
 def _nodes_of(objects: list[Object]) -> list[str] | None:
-    _require_bones_too(objects)
     numbers = []
-    for obj in topmost(objects):
+    for obj in topmost(_with_skins(objects)):
         if obj.pose and obj.get(NUMBER_TAG) is None:
             # An importer makes up an armature for bones that have no node above them.
             numbers += [bone.get(NUMBER_TAG) for bone in obj.pose.bones if not bone.parent]
@@ -93,15 +99,25 @@ def _nodes_of(objects: list[Object]) -> list[str] | None:
     return list(map(str, numbers))
 
 
-def _require_bones_too(objects: list[Object]) -> None:
-    """Refuse a skinned mesh without its armature. Outside Blender its own transform is ignored."""
+def _with_skins(objects: list[Object]) -> list[Object]:
+    """Add the meshes that their bones deform, and refuse such a mesh without its bones.
+
+    Outside Blender a skinned mesh follows its bones alone. In Blender it has to turn with them.
+    """
     moved = set(with_descendants(objects))
-    for obj in moved:
-        for modifier in obj.modifiers:
-            if not isinstance(modifier, ArmatureModifier) or modifier.object is None:
-                continue
-            if modifier.object not in moved:
+    skins = []
+    for obj in bpy.data.objects:
+        for armature in _armatures_of(obj):
+            if armature in moved and obj not in moved:
+                skins.append(obj)
+            elif obj in moved and armature not in moved:
                 raise RotaxisError(
                     f'"{obj.name}" is placed by its bones alone: '
-                    f'rotate its armature, "{modifier.object.name}"'
+                    f'rotate its armature, "{armature.name}"'
                 )
+    return objects + skins
+
+
+def _armatures_of(obj: Object) -> list[Object]:
+    modifiers = [each for each in obj.modifiers if isinstance(each, ArmatureModifier)]
+    return [modifier.object for modifier in modifiers if modifier.object]
