@@ -1,34 +1,45 @@
-"""`rotaxis demo`: open a hatch on a slanted roof."""
+"""`rotaxis demo`: open a hatch on a slanted roof, and set a small machine going."""
 
 import math
 import tempfile
 from argparse import Namespace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import bpy
+from bpy.types import Object
 import numpy as np
 
 from ...core.inputs import Array
 from ...core.rotation import rotation_matrix
 from ...scene import current
+from ...scene.assemblies.rigging import rig_assembly
 from ...scene.geometry.axes import axis_from_faces, axis_from_vertices
-from ...scene.hinges.hinge import add_hinge, animate
+from ...scene.hinges.animating import Timing, animate
+from ...scene.hinges.hinge import add_hinge
 from ...scene.objects.object_turns import rotate_objects
 from ..output import format_matrix, silenced
+from .machine import add_machine
 from .model import HINGE_FACES, HINGE_VERTICES, add_camera_and_light, add_model
 
 DEGREES = 70
+_THERE_AND_BACK = Timing(1, 71, is_spin=False, and_back=True)
+_REACHING = {"Turret": -65, "Arm": 40, "Forearm": -45, "Claw": -50}  # Degrees, about +Z or +Y.
 
 
 def run(options: Namespace) -> int:
-    folder = options.output_dir.absolute()
-    folder.mkdir(parents=True, exist_ok=True)
+    options.output_dir.mkdir(parents=True, exist_ok=True)
+    _open_hatch(options.output_dir)
+    _start_machine(options.output_dir)
+    return 0
+
+
+def _open_hatch(folder: Path) -> None:
     angle = math.radians(DEGREES)
     with silenced():
         bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
         hatch = add_model()
-        add_camera_and_light()
+        add_camera_and_light((5.6, -3.4, 3.8), looking_at=(0, 0, 0.85))
         by_vertices = axis_from_vertices(hatch, *HINGE_VERTICES)
         by_faces = axis_from_faces(hatch, *HINGE_FACES)
         before = _render()
@@ -36,9 +47,8 @@ def run(options: Namespace) -> int:
         _write_picture(np.hstack([before, _render()]), folder / "hatch.png")
         rotate_objects([hatch], by_vertices, -angle)
         hinge = add_hinge([hatch], by_vertices, "Hatch Hinge", limits=(0, math.radians(110)))
-        animate(hinge, [1, 36, 72], [0, angle, 0], "BEZIER")
-        current.scene().frame_end = 72
-        bpy.ops.wm.save_as_mainfile(filepath=str(folder / "hatch.blend"), copy=True)
+        animate({hinge: (0, angle)}, _THERE_AND_BACK)
+        _save(folder / "hatch.blend")
 
     for source, axis in (("vertices", by_vertices), ("faces", by_faces)):
         print(f"Axis from two {source}: through {axis.point.round(4)}", end=" ")
@@ -47,9 +57,39 @@ def run(options: Namespace) -> int:
     gap = np.abs(matrix - rotation_matrix(by_faces, angle)).max()
     print(f"\nThe matrix of a {DEGREES} degree turn (the two axes agree on it to {gap:.0e}):")
     print(format_matrix(matrix.round(6)))
-    print(f"\nWrote {options.output_dir / 'hatch.png'}: before and after")
-    print(f"Wrote {options.output_dir / 'hatch.blend'}: press Play, and the hatch opens")
-    return 0
+    print(f"\nWrote {folder / 'hatch.png'}: before and after")
+    print(f"Wrote {folder / 'hatch.blend'}: press Play, and the hatch opens")
+
+
+def _start_machine(folder: Path) -> None:
+    with silenced():
+        bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+        parts = add_machine()
+        add_camera_and_light((2.6, -4.6, 2.6), looking_at=(0.3, -0.2, 1))
+        hinges, _ = rig_assembly(parts, parts[0])
+        axes = [hinge.axis for hinge in hinges]
+        before = _render()
+        spans = {}
+        for hinge, axis in zip(hinges, axes, strict=True):
+            degrees = _REACHING[hinge.object.name.removesuffix(" Hinge")]
+            spans[hinge] = 0.0, math.radians(degrees) * axis.direction.sum()
+        animate(spans, _THERE_AND_BACK)
+        _save(folder / "machine.blend")
+        current.scene().frame_set(36)
+        _write_picture(np.hstack([before, _render()]), folder / "machine.png")
+
+    print(f"\nFind Hinges, on a machine of {len(parts)} bare meshes:")
+    for hinge, axis in zip(hinges, axes, strict=True):
+        mount = cast(Object, hinge.mount)
+        print(f"{hinge.object.name} on {mount.name}: through {axis.point.round(4) + 0}", end=" ")
+        print(f"along {axis.direction.round(4) + 0}")
+    print(f"\nWrote {folder / 'machine.png'}: at rest, and posed by its hinges")
+    print(f"Wrote {folder / 'machine.blend'}: press Play, and the machine reaches out")
+
+
+def _save(path: Path) -> None:
+    current.scene().frame_end = int(_THERE_AND_BACK.last)
+    bpy.ops.wm.save_as_mainfile(filepath=str(path.absolute()), copy=True)
 
 
 def _render() -> Array:
@@ -66,5 +106,5 @@ def _write_picture(pixels: Array, path: Path) -> None:
     # The stubs take the pixels for one float.
     image: Any = bpy.data.images.new(path.stem, pixels.shape[1], pixels.shape[0])
     image.pixels.foreach_set(pixels.astype(np.float32).ravel())
-    image.save(filepath=str(path))
+    image.save(filepath=str(path.absolute()))
     bpy.data.images.remove(image)

@@ -7,19 +7,12 @@ import bpy
 from bpy.types import Material, Object
 import numpy as np
 
-from ...core.geometry import Axis, perpendiculars
+from ...core.geometry import perpendiculars
 from ...core.inputs import Array
 from ...scene import current
 
 _SHOULDER, _ELBOW, _WRIST = np.array([(0, 0, 0.62), (-0.3, 0, 1.42), (0.62, 0, 1.68)])
 _UP, _ACROSS = np.array([0.0, 0, 1]), np.array([0.0, 1, 0])
-# The joint on which each part turns, from the base outward.
-JOINTS = {
-    "Turret": Axis((0, 0, 0.25), _UP),
-    "Arm": Axis(_SHOULDER, _ACROSS),
-    "Forearm": Axis(_ELBOW, _ACROSS),
-    "Claw": Axis(_WRIST, _ACROSS),
-}
 _COLORS = {
     "Slate": (0.07, 0.09, 0.12),
     "Orange": (0.9, 0.27, 0.03),

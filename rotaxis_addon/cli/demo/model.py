@@ -19,7 +19,7 @@ _HEADING = math.radians(25)
 
 
 def add_model() -> Object:
-    """Returns the hatch, which is selected."""
+    """Add the hut, and return its hatch, which is selected."""
     walls = _add_box("Walls", (2.6, 2.2, 1), (0.75, 0.7, 0.6), location=(0, 0, 0.5))
     walls.rotation_euler.z = _HEADING
     for vertex in mesh_of(walls).vertices[:][1::2]:
@@ -62,10 +62,12 @@ def _add_box(
     return _add(name, mesh, location)
 
 
-def add_camera_and_light() -> None:
+def add_camera_and_light(
+    location: tuple[float, float, float], looking_at: tuple[float, float, float]
+) -> None:
     scene: Any = current.scene()  # The stubs lack Cycles, and the names of view transforms.
-    scene.camera = _add("Camera", bpy.data.cameras.new("Camera"), location=(5.6, -3.4, 3.8))
-    view = Vector((0, 0, 0.85)) - scene.camera.location
+    scene.camera = _add("Camera", bpy.data.cameras.new("Camera"), location)
+    view = Vector(looking_at) - scene.camera.location
     scene.camera.rotation_euler = view.to_track_quat("-Z", "Y").to_euler()
     light = cast(bpy.types.SunLight, bpy.data.lights.new("Sun", "SUN"))
     light.energy = 3
