@@ -1,20 +1,15 @@
-"""A hinge as a bone, which game engines want."""
+"""A hinge as a bone that carries whole objects, which game engines want."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import cast
 
-import bpy
 from bpy.types import Armature, Object
 import numpy as np
 
 from ...core.errors import RotaxisError, warn
 from ...core.geometry import Axis
-from ...core.inputs import Array, require_type
-from ...core.poses.motion import is_rigid
-from ...core.rotation import inverse, rotation_matrix
+from ...core.inputs import require_type
 from ...core.wording import quoted
-from .. import current
+from ..animation import by_channel_owner, playing_curves
 from ..bones.bone_turns import as_armature, named_bones
 from ..bones.skeleton import pose_bones
 from ..evaluation import evaluated, from_blender, to_blender, update, world_matrix
@@ -24,48 +19,43 @@ from ..meshes.mesh_arrays import box_of
 from ..objects.parent_link import ParentLink, spaces_by_parent
 from ..objects.shape_warnings import shape_warnings
 from ..solver.dependencies import active_constraints
+from .bone_building import axis_in_space, build_bone, is_hinge_bone, require_room_for_bones
+from .mode_switching import in_object_mode
+from .skin import armatures_of
 
 _LENGTH = 0.25  # Of the armature's size.
+_LAYERS = "For parts that turn about one axis after another, use Key the Turn and no hinge bones"
 
 
 def add_hinge_bone(
     armature: Object, axis: Axis, name: str = "Hinge", parent: str | None = None
 ) -> str:
-    """A new bone whose Y is the axis, and whose `rotation_euler.y` is the angle. Returns its name.
+    """Add a bone whose Y is the axis, and whose `rotation_euler.y` is the angle. Return its name.
 
     The axis is taken in the pose that the bone named `parent` has now.
     """
-    data = cast(Armature, as_armature(armature).data)
+    as_armature(armature)
     require_type(axis, Axis, "axis")
     require_type(name, str, "name")
-    if not (armature.is_editable and data.is_editable) or data.override_library:
-        raise RotaxisError(f'"{armature.name}" is library data: make it local')
-    if armature not in current.view_layer().objects[:]:
-        raise RotaxisError(f'"{armature.name}" is not in the view layer: link it there first')
-    with _worked_on(armature):
-        head, direction = _axis_at_rest(armature, axis, parent)
-        size = float(np.ptp(box_of(armature), axis=0).max()) if data.bones else 1.0
-        bpy.ops.object.mode_set(mode="EDIT")
-        # With X-Axis Mirror on, placing a "Flap.R" would move "Flap.L".
-        mirrors, data.use_mirror_x = data.use_mirror_x, False
-        bone = data.edit_bones.new(name or "Hinge")
-        bone.head, bone.tail = head.tolist(), (head + direction * (_LENGTH * size or 1)).tolist()
-        bone.parent, name = data.edit_bones[parent] if parent else None, bone.name
-        data.use_mirror_x = mirrors
-        bpy.ops.object.mode_set(mode="OBJECT")
-    posed = pose_bones(armature)[name]
-    posed.rotation_mode = "YXZ"  # With Y first, it is never near gimbal lock.
-    posed.lock_location = posed.lock_scale = (True, True, True)
-    posed.lock_rotation = (True, False, True)
-    return name
+    with in_object_mode():
+        require_room_for_bones(armature)
+        to_world = world_matrix(armature)
+        if parent is not None:
+            (bone,) = named_bones(armature, [parent])
+            rest = from_blender(bone.bone.matrix_local)
+            to_world = to_world @ from_blender(bone.matrix) @ np.linalg.inv(rest)
+        at_rest = axis_in_space(axis, to_world, armature)
+        return build_bone(armature, name or "Hinge", at_rest, _length_for(armature), parent)
 
 
 def add_hinge_bone_for(
     armature: Object, objects: list[Object], axis: Axis, name: str, parent: str | None
 ) -> str:
-    """The same, with the objects attached to it where they stand."""
+    """Add a hinge bone, and attach the objects to it where they stand. Return its name."""
     parts = topmost([obj for obj in objects if obj != armature])
     mount = ParentLink(armature, "BONE", parent) if parent else ParentLink(armature)
+    _refuse_skinned(parts, armature)
+    _check_layers(parts, armature, parent)
     require_able_to_ride(parts, mount)
     name = add_hinge_bone(armature, axis, name, parent)
     with evaluated([armature, *parts]):
@@ -73,63 +63,43 @@ def add_hinge_bone_for(
         for part in parts:
             ParentLink(armature, "BONE", name).attach(part)
         update()
-        for part, old, new in zip(parts, before, spaces_by_parent(parts), strict=True):
+        after = spaces_by_parent(parts)
+        for part, old, new in zip(parts, before, after, strict=True):
             part.matrix_parent_inverse = to_blender(np.linalg.inv(new) @ old)
     update()
-    if strays := [part.name for part in parts if active_constraints(part)]:
+    strays = [part.name for part in parts if active_constraints(part)]
+    if strays:
         warn(f"{quoted(strays)}: a constraint may keep it from following the bone")
     for warning in shape_warnings(parts):
         warn(warning)
     return name
 
 
-def _axis_at_rest(armature: Object, axis: Axis, parent: str | None) -> tuple[Array, Array]:
-    """In the armature's own space. A mirror reverses it, so that the angle keeps its sense."""
-    to_world = world_matrix(armature)
-    if parent is not None:
-        (bone,) = named_bones(armature, [parent])
-        rest = from_blender(bone.bone.matrix_local)
-        to_world = to_world @ from_blender(bone.matrix) @ np.linalg.inv(rest)
-    to_rest = inverse(to_world, "armature or the parent bone")
-    if not is_rigid(to_rest @ rotation_matrix(axis, 1.0) @ to_world):
+def _length_for(armature: Object) -> float:
+    size = 0.0
+    if cast(Armature, armature.data).bones:
+        size = float(np.ptp(box_of(armature), axis=0).max())
+    return _LENGTH * (size or 1.0)
+
+
+def _refuse_skinned(parts: list[Object], armature: Object) -> None:
+    skinned = [part.name for part in parts if armature in armatures_of(part)]
+    if skinned:
         raise RotaxisError(
-            f'"{armature.name}" or the parent bone is unevenly scaled, so a bone would not turn '
-            "on a circle: apply the scale first"
+            f"No hinge was made. {quoted(skinned)}: the armature deforms it; "
+            "in its Edit Mode, select the faces that should swing and press Hinge Bone there"
         )
-    at_rest = axis.transformed(to_rest)
-    return at_rest.point, at_rest.direction * np.sign(np.linalg.det(to_rest))
 
 
-@contextmanager
-def _worked_on(armature: Object) -> Iterator[None]:
-    """Bones can be added only in Edit Mode. Afterwards the mode and the selection are as before."""
-    objects = current.view_layer().objects
-    active, selected = objects.active, list(objects.selected)
-    mode = active.mode if active else "OBJECT"
-    in_mode = [obj for obj in objects if obj.mode == mode != "OBJECT"]
-    hiding = armature.hide_viewport, armature.hide_get()
-    if mode != "OBJECT":
-        bpy.ops.object.mode_set(mode="OBJECT")
-    try:
-        armature.hide_viewport = False
-        armature.hide_set(False)
-        if not armature.visible_get():
-            raise RotaxisError(f'"{armature.name}" is in a hidden collection: show that first')
-        _select([armature], armature)
-        yield
-    finally:
-        armature.hide_viewport = hiding[0]
-        armature.hide_set(hiding[1])
-        if mode != "OBJECT":
-            _select(in_mode, active)
-            bpy.ops.object.mode_set(mode=mode)
-        _select(selected, active)
-
-
-def _select(chosen: list[Object], active: Object | None) -> None:
-    objects = current.view_layer().objects
-    for obj in list(objects.selected):
-        obj.select_set(False)
-    for obj in chosen:
-        obj.select_set(True)
-    objects.active = active
+def _check_layers(parts: list[Object], armature: Object, parent: str | None) -> None:
+    """Speak up where only some of the parts ride on a hinge bone, as a Rubik's cube's do."""
+    for bone in filter(is_hinge_bone, pose_bones(armature)):
+        link = ParentLink(armature, "BONE", bone.name)
+        others = [part.name for part in parts if ParentLink.of(part) != link]
+        if len(others) in (0, len(parts)):
+            continue
+        problem = f'"{bone.name}" carries some of these parts, but not {quoted(others)}'
+        is_keyed = bone.path_from_id() in by_channel_owner(playing_curves(armature))
+        if is_keyed or bone.name != parent:
+            raise RotaxisError(f"No hinge was made. {problem}. {_LAYERS}")
+        warn(f'{quoted(others)} will turn with "{bone.name}" too. {_LAYERS}')
