@@ -1,0 +1,1 @@
+"""Place things by an axis: align them, move their origins to it, and key a turn about it."""
