@@ -6,7 +6,8 @@ from bpy.types import Object
 
 from ...core.geometry import Axis
 from ...core.inputs import require_type
-from ..objects.object_turns import Outcome, transform_objects
+from ..objects.object_turns import transform_objects
+from ..solver.move import Outcome
 from .least_turn import motion_onto
 
 

@@ -17,8 +17,8 @@ from ..data_blocks import as_objects
 from ..evaluation import evaluated, from_blender, to_blender, update, world_matrices
 from ..hierarchy import ancestors, children_by_parent
 from ..hinge_bones.mode_switching import in_object_mode
-from ..objects.object_move import Move
-from ..objects.object_turns import Outcome
+from ..objects.object_move import ObjectMove
+from ..solver.move import Outcome
 from ..objects.parent_link import spaces_by_parent
 from ..points.point_turns import points_of
 from .least_turn import motion_onto
@@ -96,8 +96,8 @@ def _by_depth(motions: Motions) -> list[Motions]:
     return [groups[depth] for depth in sorted(groups)]
 
 
-def _run(motions: Motions) -> Move:
-    move = Move(list(motions), Motion.by(np.array(list(motions.values()))))
+def _run(motions: Motions) -> ObjectMove:
+    move = ObjectMove(list(motions), Motion.by(np.array(list(motions.values()))))
     move.run(skip_blocked=True)
     return move
 
