@@ -179,12 +179,16 @@ class Layout:
         return found
 
     def _owner_of_face(self, face: BMFace) -> str:
-        """Name the outermost flap that moves a corner of the face."""
+        """Name the flap that moves the face rigidly, or else the outermost that moves a corner."""
         movers = [NO_BONE]
         for vertex in face.verts:
             owner = self._owners[vertex.index]
             if owner != NO_BONE and not self._on_crease[owner][vertex.index]:
                 movers.append(owner)
+        corners = [vertex.index for vertex in face.verts]
+        for mover in movers[1:]:
+            if ((self._owners[corners] == mover) | self._on_crease[mover][corners]).all():
+                return mover
         return max(movers, key=self._depth)
 
     def _depth(self, name: str) -> int:

@@ -170,6 +170,7 @@ def _keeps_its_shape(obj: Object, motion: Array, shift: Array) -> bool:
     """Try it on a copy, with the modifiers that only a render shows too."""
     trial = obj.copy()
     data = trial.data = obj.data.copy()  # type: ignore[union-attr]  # An Empty needs no trial.
+    holder = bpy.data.objects.new("Rotaxis", None)
     try:
         for modifier in trial.modifiers:
             modifier.show_viewport |= modifier.show_render
@@ -178,15 +179,14 @@ def _keeps_its_shape(obj: Object, motion: Array, shift: Array) -> bool:
             before = _shown_points(trial)
             world = from_blender(trial.matrix_world)
         # Its own channels could not hold a shear, but the inverse of a parent can.
-        trial.parent_type, trial.parent = "OBJECT", obj
-        basis = from_blender(trial.matrix_basis)
-        parent_inverse = np.linalg.solve(world, motion @ world) @ np.linalg.inv(basis)
+        trial.parent_type, trial.parent = "OBJECT", holder
+        parent_inverse = motion @ world @ np.linalg.inv(from_blender(trial.matrix_basis))
         trial.matrix_parent_inverse = to_blender(parent_inverse)
         points_of(trial).plan(shift)()
         with evaluated([trial]):
             return _same_points(before, _shown_points(trial))
     finally:
-        bpy.data.batch_remove([trial, data])
+        bpy.data.batch_remove([trial, data, holder])
 
 
 def _shown_points(obj: Object) -> Array:

@@ -139,7 +139,7 @@ def _without_jumps(mode: str, rotations: Array) -> Array:
     if mode == "QUATERNION":
         is_kept = np.zeros_like(is_fixed)
     else:
-        is_kept = is_fixed | (is_one_angle & (len(rotations) > 2))[:, None]
+        is_kept = is_fixed | is_one_angle[:, None]
     if is_kept.all():
         return rotations
     result = rotations.copy()
