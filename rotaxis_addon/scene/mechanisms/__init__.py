@@ -1,0 +1,1 @@
+"""Join two hinges into a linkage, a strut or a slider-crank."""
