@@ -35,13 +35,14 @@ def random_pose(kind, random):
     if not any(word in kind for word in EXACT):
         lengths *= random.uniform(0.93, 1.07, 4)
     ground, crank, coupler, rocker = lengths * random.uniform(0.1, 3)
-    while True:
+    for _ in range(1000):
         end = cmath.rect(crank, random.uniform(-math.pi, math.pi))
         span = abs(ground - end)
         cosine = (span**2 + coupler**2 - rocker**2) / (2 * span * coupler)
-        if abs(cosine) < 0.95 and abs(end.imag) > 0.2 * crank:
+        if abs(cosine) < 0.985 and abs(end.imag) > 0.2 * crank:
             bend = cmath.exp(1j * math.acos(cosine) * random.choice((-1, 1)))
             return end, end + (ground - end) / span * coupler * bend, ground
+    raise AssertionError("These lengths make no four-bar")
 
 
 @pytest.mark.parametrize("seed", seeds(3))
