@@ -93,17 +93,17 @@ def limits_of(obj: Object) -> tuple[float, float] | None:
     stored = stored_numbers(obj[HINGE].get("limits"), 2)
     if stored is None or stored[0] > stored[1]:
         return None
-    return _as_stored(obj, float(stored[0]), float(stored[1]))
+    return as_stored(obj, float(stored[0]), float(stored[1]))
 
 
 def store_limits(hinge: Object, limits: tuple[float, float] | None) -> None:
     if limits is None:
         hinge[HINGE].pop("limits", None)
     else:
-        hinge[HINGE]["limits"] = _as_stored(hinge, *limits)
+        hinge[HINGE]["limits"] = as_stored(hinge, *limits)
 
 
-def _as_stored(hinge: Object, low: float, high: float) -> tuple[float, float]:
+def as_stored(hinge: Object, low: float, high: float) -> tuple[float, float]:
     """Convert limits between the stored sense and the present one, either way."""
     if version_of(hinge) >= 3 and is_left_handed(hinge):
         return 0.0 - high, 0.0 - low

@@ -11,7 +11,8 @@ import bpy
 from bpy.types import FCurve, Object
 
 from ..core.wording import quoted
-from .hinge_record import Group, is_hinge
+from .hierarchy import with_descendants
+from .hinge_record import Group, is_hinge, socket_of
 
 LINK = "rotaxis_link"
 ANGLE_PATH = "rotation_euler[2]"
@@ -114,6 +115,31 @@ def mechanism_of(hinge: Object) -> list[Object]:
     for each in found:  # The loop goes on into what it adds.
         found += [other for other in neighbours.get(each, ()) if other not in found]
     return found
+
+
+def with_whole_links(objects: list[Object]) -> list[Object]:
+    """List the objects and all they carry, with the rest of every link that any is half of."""
+    family = with_descendants(objects)
+    while True:
+        members = set(family)
+        needed = []
+        for link in filter(None, map(link_of, family)):
+            for hinge in (*link.hinges, *leaders_of(link.first)):
+                if hinge not in members:
+                    needed += [socket_of(hinge) or hinge, hinge]
+        if not needed:
+            return family
+        family = with_descendants(dict.fromkeys(family + needed))
+
+
+def contact_warnings(turning: Iterable[Object]) -> list[str]:
+    """Say that a search for contact leaves the followers of these objects' hinges as they stand."""
+    hinges = {obj for each in turning for obj in (each, each.parent) if obj and is_hinge(obj)}
+    followers = followers_of(hinges) if hinges else []
+    if not followers:
+        return []
+    names = quoted(follower.name for follower in followers)
+    return [f"Contact does not move followers, so {names} counted as in the present pose"]
 
 
 def why_it_follows(obj: Object) -> str:

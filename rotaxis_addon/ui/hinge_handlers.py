@@ -4,6 +4,7 @@ import bpy
 from bpy.app import handlers
 from bpy.types import Depsgraph, Scene
 
+from ..scene.hinges.follower_clips import share_clips
 from ..scene.hinges.keys import gather_duplicates
 from ..scene.hinges.upkeep import upgrade_all
 
@@ -27,6 +28,13 @@ def _gather_duplicated_hinges(scene: Scene, depsgraph: Depsgraph) -> None:
 
 
 @handlers.persistent
+def _keep_followers_in_clip(scene: Scene, depsgraph: Depsgraph) -> None:
+    """Blender's own tools can give a leader another action, or other keys."""
+    if depsgraph.id_type_updated("ACTION") and scene == bpy.context.scene:
+        share_clips()
+
+
+@handlers.persistent
 def _count_actions(*_: object) -> None:
     global _action_count
     _action_count = len(bpy.data.actions)
@@ -37,6 +45,7 @@ _HANDLERS = (
     (handlers.load_post, _count_actions),
     (handlers.undo_post, _count_actions),
     (handlers.depsgraph_update_post, _gather_duplicated_hinges),
+    (handlers.depsgraph_update_post, _keep_followers_in_clip),
 )
 
 

@@ -18,7 +18,7 @@ from ..bones.skeleton import pose_bones
 from ..editability import is_local
 from ..evaluation import update, world_matrix
 from ..meshes.elements import mesh_of
-from ..points.meshes import _checked_indices as checked_indices
+from ..points.meshes import checked_indices
 from .bone_building import axis_in_space, build_bone, require_room_for_bones, set_parent
 from .creases import border_axis, modifiers_against_a_split, side_of_crease, split_crease
 from .flap_layout import Flap, Layout

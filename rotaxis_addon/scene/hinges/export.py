@@ -17,20 +17,39 @@ from .. import current
 from ..animation import animation_data_of, curve_collection, curves_of, has_slots, players_of
 from ..editability import is_local
 from ..hinge_record import HINGE, is_hinge
+from ..link_record import is_follower
 from .action_slots import copy_to_new_slot
 
 _NAME = "(Hinges)"
 TAKE = "rotaxis_take_"
 
 
-def give_action(hinge: Object) -> None:
-    """Give a hinge that has no action one for new keys."""
+def give_actions(objects: list[Object]) -> None:
+    """Give objects that have no action one for new keys, in the same clip as the hinges'."""
+    shared = _shared_actions() if objects else []
+    for obj in objects:
+        data = animation_data_of(obj)
+        if not has_slots(data):
+            _give_named_action(obj, bpy.data.actions.new(_NAME))
+            continue
+        action = _first_that_is_no_clip(obj, shared)
+        if action is None:
+            action = bpy.data.actions.new(_NAME)
+            shared.append(action)
+        slot = action.slots.new("OBJECT", obj.name)
+        data.action = action
+        data.action_slot = slot
+
+
+def track_name(hinge: Object, action: Action) -> str:
+    """Before Blender 4.4: give the name under which glTF will merge one of the hinge's actions."""
     data = animation_data_of(hinge)
-    if not has_slots(data):
-        _give_named_action(hinge, bpy.data.actions.new(_NAME))
-        return
-    data.action = _shared_action(hinge) or bpy.data.actions.new(_NAME)
-    data.action_slot = data.action.slots.new("OBJECT", hinge.name)
+    for track in reversed(data.nla_tracks):
+        if any(strip.action == action for strip in track.strips):
+            return track.name
+    if is_local(hinge) and not data.use_tweak_mode:
+        _give_named_action(hinge, action)
+    return _NAME
 
 
 def give_own_curves(hinge: Object) -> None:
@@ -39,7 +58,7 @@ def give_own_curves(hinge: Object) -> None:
     action = cast(Action, data.action)
     if not has_slots(data):
         _give_named_action(hinge, action.copy())
-    elif action == _shared_action(hinge):
+    elif action == _first_that_is_no_clip(hinge, _shared_actions()):
         copy_to_new_slot(hinge, action)
     else:
         data.action = action.copy()
@@ -76,13 +95,20 @@ def rejoin(strays: dict[Object, Action]) -> None:
     bpy.data.batch_remove([action for action in copies if not action.users])
 
 
-def _shared_action(hinge: Object) -> Action | None:
-    """Find the action that the scene's hinges are keyed in, unless it is a clip of this one."""
-    clips = [strip.action for strip in players_of(hinge)[1:]]
-    for action in sorted(_keyed_hinges().values(), key=lambda each: each.name):
-        if action.name.startswith(_NAME) and action not in clips:
-            return action
-    return None
+def _shared_actions() -> list[Action]:
+    """Find the actions that Rotaxis has keyed the scene's objects in."""
+    found = set()
+    for obj in current.scene().objects:
+        data = obj.animation_data
+        if data and data.action and data.action.name.startswith(_NAME) and not is_follower(obj):
+            if obj.is_editable and data.action.is_editable and not data.use_tweak_mode:
+                found.add(data.action)
+    return sorted(found, key=lambda each: each.name)
+
+
+def _first_that_is_no_clip(obj: Object, actions: list[Action]) -> Action | None:
+    clips = [strip.action for strip in players_of(obj)[1:]]
+    return next((action for action in actions if action not in clips), None)
 
 
 def _give_named_action(hinge: Object, action: Action) -> None:
@@ -112,7 +138,7 @@ def name_tracks(hinge: Object) -> list[bpy.types.NlaTrack]:
 
 def mark_takes() -> None:
     """Give each keyed hinge the one-key curve that FBX needs, or take it away if it does not."""
-    hinges = _keyed_hinges()
+    hinges = [hinge for hinge in _keyed_hinges() if not is_follower(hinge)]
     curves = [curve for hinge in hinges for curve in curves_of(hinge.animation_data)]
     starts = [curve.range()[0] for curve in curves if TAKE not in curve.data_path]
     first = min(starts, default=1)

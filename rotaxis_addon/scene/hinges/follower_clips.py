@@ -1,10 +1,128 @@
-"""x"""
-from bpy.types import Object
+"""Put followers in their leaders' clip. Default glTF leaves out a driven object that plays none.
+
+From Blender 4.4 a follower plays an empty slot of its leader's action. Before that, it plays an
+empty action of its own, and a muted NLA track names the leader's action to the exporter. Either way
+the exporter takes the frames from the leader's keys, whatever changes those later.
+"""
+
+from typing import cast
+
+import bpy
+from bpy.types import Action, Object
+
+from .. import current
+from ..animation import all_curves, animation_data_of, curves_of, has_slots, players_of
+from ..editability import is_local
+from ..link_record import LINK, free_leaders, is_follower
+from . import export
+
+_EMPTY = "(Hinges) Follower"  # The name of an empty action, and of the strip on the muted track.
 
 
 def share_clips() -> None:
-    pass
+    """Bring the clips of the scene's followers up to date."""
+    followers = [obj for obj in current.scene().objects if LINK in obj and is_follower(obj)]
+    for follower in filter(_is_ours_to_assign, followers):
+        clips = {}
+        for leader in free_leaders(follower):
+            clip = _clip_of(leader)
+            if clip is not None:
+                clips[leader] = clip
+        if not clips:
+            continue
+        if has_slots(animation_data_of(follower)):
+            _play_empty_slot(follower, max(clips.values(), key=_length))
+        else:
+            _name_clip(follower, clips)
 
 
 def return_clips(hinge: Object) -> None:
-    pass
+    """Take from a hinge what `share_clips` gave it."""
+    if not _is_ours_to_assign(hinge):
+        return
+    data = animation_data_of(hinge)
+    action, slot = data.action, getattr(data, "action_slot", None)
+    _remove_track(hinge)
+    data.action = None
+    if action is None or not action.is_editable:
+        return
+    if not (action.users or all_curves(action)):
+        bpy.data.actions.remove(action)
+    elif slot is not None and not slot.users():
+        action.slots.remove(slot)
+
+
+def _is_ours_to_assign(hinge: Object) -> bool:
+    """Say whether the hinge has no keys of the user's in its action."""
+    data = animation_data_of(hinge)
+    has_keys = any(export.TAKE not in curve.data_path for curve in curves_of(data))
+    return is_local(hinge) and not (has_keys or data.use_tweak_mode)
+
+
+def _clip_of(leader: Object) -> Action | None:
+    """Find the action that turns a free hinge. One with none gets one, for any keys to come."""
+    players = players_of(leader, muted_too=False)
+    for player in players:
+        if any(export.TAKE not in curve.data_path for curve in curves_of(player)):
+            return player.action if player.action.is_editable else None
+    if not is_local(leader):
+        return None
+    if animation_data_of(leader).action is None:
+        export.give_actions([leader])
+    return animation_data_of(leader).action
+
+
+def _length(action: Action) -> float:
+    return action.frame_range[1] - action.frame_range[0]
+
+
+def _play_empty_slot(follower: Object, action: Action) -> None:
+    data = animation_data_of(follower)
+    if data.action == action and data.action_slot is not None:
+        return
+    return_clips(follower)
+    slot = action.slots.new("OBJECT", follower.name)
+    data.action = action
+    data.action_slot = slot
+
+
+def _name_clip(follower: Object, clips: dict[Object, Action]) -> None:
+    data = animation_data_of(follower)
+    if data.action is None or data.action.users > 2 or all_curves(data.action):
+        return_clips(follower)
+        data.action = bpy.data.actions.new(_EMPTY)
+    names = [export.track_name(leader, clip) for leader, clip in clips.items()]
+    ranges = [clip.frame_range for clip in clips.values()]
+    whole = min(first for first, _ in ranges), max(last for _, last in ranges)
+    fitting = [each for each in clips.values() if each.frame_range[:] == whole and _is_safe(each)]
+    clip = fitting[0] if fitting else data.action
+    if not fitting and clip.frame_range[:] != whole:
+        clip.use_frame_range = True
+        clip.frame_range = whole
+    elif fitting and data.action.use_frame_range:
+        data.action.use_frame_range = False
+    if [(track.name, track.strips[0].action) for track in _tracks(follower)] != [(names[0], clip)]:
+        _remove_track(follower)
+        track = data.nla_tracks.new()
+        track.strips.new(_EMPTY, 1, clip).name = _EMPTY
+        track.name = names[0]
+        track.mute = track.lock = True
+
+
+def _is_safe(action: Action) -> bool:
+    """Say whether a follower could play the action: its driver overrides only the angle."""
+    for curve in all_curves(action):
+        is_angle = (curve.data_path, curve.array_index) == ("rotation_euler", 2)
+        if not (is_angle or export.TAKE in curve.data_path):
+            return False
+    return True
+
+
+def _tracks(follower: Object) -> list[bpy.types.NlaTrack]:
+    tracks = cast(list[bpy.types.NlaTrack], animation_data_of(follower).nla_tracks[:])
+    return [track for track in tracks if [strip.name for strip in track.strips] == [_EMPTY]]
+
+
+def _remove_track(follower: Object) -> None:
+    for track in _tracks(follower):
+        animation_data_of(follower).nla_tracks.remove(track)

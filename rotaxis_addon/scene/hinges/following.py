@@ -23,10 +23,11 @@ from ..link_record import (
     link_record_of,
 )
 from ..solver.dependencies import all_leaders
-from . import follower_clips
+from . import follower_clips, keys
 from .link_drivers import drive_angle, remove_drivers
 from .link_limits import Travel, give_limits, limits_to_take_back, narrowed, reach_within_limits, set_limits, take_back_limits
-from .link_upkeep import relinking_followers_of
+from .link_upkeep import is_stranded, mend_links, relinking_followers_of
+from .upkeep import upgrade
 
 _LARGEST_RATIO = 1e6
 _IS_CYCLE = "it would follow itself, or a hinge that it moves, which is a cycle; choose another"
@@ -39,6 +40,8 @@ def follow(followers: list[Object], leader: Object, ratio: float) -> None:
     if abs(ratio) > _LARGEST_RATIO:
         raise RotaxisError(f"The ratio must lie within ±{_LARGEST_RATIO:,.0f}")
     require_free_to_follow(followers, [leader], may_follow_already=True)
+    for hinge in (leader, *followers):
+        upgrade(hinge)
     with evaluated([leader, *followers]), relinking_followers_of(followers):
         travel = Travel({leader: "a"})
         travel.poses()  # Raises if the leader's own drivers are broken.
@@ -50,8 +53,7 @@ def follow(followers: list[Object], leader: Object, ratio: float) -> None:
             drive_angle(hinge, str(angle), {"a": (leader, ANGLE_PATH)})
             reach = reach_within_limits(travel, hinge, angle.at, ratio)
             give_limits(hinge, narrowed(travel, hinge, [reach]))
-    follower_clips.share_clips()
-    update()
+    keys.refresh_clips()
 
 
 def require_free_to_follow(
@@ -81,6 +83,15 @@ def unlink(hinges: Iterable[Object]) -> list[Object]:
     return freed
 
 
+def mend_mechanism(hinge: Object) -> None:
+    """Close the hinge's links again where a pivot was moved, or free it if its leader is gone."""
+    if is_follower(hinge) and is_stranded(hinge):
+        freed = unlink([hinge])
+        warn(f"{quoted(each.name for each in freed)}: no longer linked, and free to turn")
+    mend_links(hinge)
+    keys.refresh_clips()
+
+
 @contextmanager
 def releasing_followers(hinge: Object) -> Iterator[None]:
     """Free, once the hinge has been removed inside, all that followed it or was linked to it."""
@@ -100,10 +111,12 @@ def releasing_followers(hinge: Object) -> Iterator[None]:
 def _set_free(angles: dict[Object, float]) -> None:
     for hinge in angles:
         take_back_limits(hinge)
+    with keys.poses_kept():
+        for hinge in angles:
+            follower_clips.return_clips(hinge)
+            remove_drivers(hinge)
+            del hinge[LINK]
     for hinge, angle in angles.items():
-        remove_drivers(hinge)
-        del hinge[LINK]
-        follower_clips.return_clips(hinge)
         hinge.rotation_euler.z = angle
     update()
 

@@ -17,7 +17,9 @@ from ..editability import is_library_data
 from ..evaluation import evaluated, update
 from ..hinge_pose import axis_of_hinge
 from ..hinge_record import limits_of, mount_of, record_of, store_limits
-from . import building, keys, remounting, removal
+from ..link_record import is_follower, leaders_of, why_it_follows
+from . import building, following, keys, remounting, removal
+from .link_upkeep import keeping_links, warn_of_broken_links
 from .upkeep import fault_of, upgrade
 
 _LAST_FRAME = 1_048_574
@@ -49,7 +51,8 @@ class Hinge:
 
     @axis.setter
     def axis(self, axis: Axis) -> None:
-        remounting.set_axis(self._editable(), require_type(axis, Axis, "axis"))
+        with keeping_links(self._editable()):
+            remounting.set_axis(self.object, require_type(axis, Axis, "axis"))
 
     @property
     def mount(self) -> Object | None:
@@ -58,11 +61,15 @@ class Hinge:
 
     @mount.setter
     def mount(self, mount: Object | None) -> None:
-        remounting.set_mount(self._editable(), None if mount is None else as_object(mount))
+        with keeping_links(self._editable()):
+            remounting.set_mount(self.object, None if mount is None else as_object(mount))
 
     @property
     def angle(self) -> float:
         """How far it is turned. Setting it stops at the limits."""
+        if is_follower(self.object):
+            with evaluated([self.object]):  # Its drivers must run first.
+                return self.object.rotation_euler.z
         angle = self.object.rotation_euler.z
         reached = [limit for limit in self.limits or () if np.float32(limit) == angle]
         return reached[0] if reached else intended_angle(angle)
@@ -87,8 +94,23 @@ class Hinge:
                 "limits when the file is saved: set them in the library, or make it local"
             )
         store_limits(self._editable(), checked)
-        if checked is not None:
+        if checked is not None and is_follower(self.object):
+            warn(f'The limits of "{self.object.name}" do not hold while it follows: limit its leader')
+        elif checked is not None:
             self.angle = self.angle
+
+    @property
+    def leaders(self) -> list["Hinge"]:
+        """The hinges whose angles turn this one. A free hinge has none."""
+        return [Hinge(leader) for leader in leaders_of(self.object)]
+
+    def follow(self, leader: "Hinge", ratio: float = 1) -> None:
+        """From now on, turn by `ratio` times what the leader turns, each about its own axis."""
+        following.follow([self._editable()], require_type(leader, Hinge, "leader").object, ratio)
+
+    def unlink(self) -> None:
+        """Set the hinge free where it stands, and its partner in a link too."""
+        following.unlink([self._editable()])
 
     def keyframe(self, frame: float, angle: float, interpolation: str = "LINEAR") -> None:
         """Key the angle, within the limits. `interpolation` leads on to the next key."""
@@ -107,7 +129,7 @@ class Hinge:
     def remove(self, keep_pose: bool = False) -> None:
         """Give the parts back their former parents, at the rest pose or else the current one."""
         obj = self._editable()
-        with keys.removing_keys_of(obj):
+        with following.releasing_followers(obj), keys.removing_keys_of(obj):
             removal.take_apart(obj, keep_pose)
 
     def _editable(self) -> Object:
@@ -121,6 +143,9 @@ class Hinge:
 def posable(hinge: Hinge) -> Object:
     """Give the Empty of a hinge that is about to be posed or keyed, and warn if that is in vain."""
     obj = hinge._editable()
+    if is_follower(obj):
+        raise RotaxisError(f'"{obj.name}" cannot be turned or keyed: {why_it_follows(obj)}')
+    warn_of_broken_links(obj)
     fault = fault_of(obj)
     if fault:
         warn(f'The hinge "{obj.name}" needs repair: {fault}. Press Repair in its panel')

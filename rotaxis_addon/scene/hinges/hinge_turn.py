@@ -13,6 +13,7 @@ from ..evaluation import evaluated, update
 from ..hierarchy import ancestors, children_by_parent
 from ..hinge_pose import axis_of_hinge, sense_along
 from ..hinge_record import HINGE_MODE, VERSION, hinges_in_file, socket_of, version_of
+from ..link_record import is_follower, why_it_follows
 from ..objects.object_move import ObjectMove
 from ..objects.object_turns import hand_move
 from ..solver.dependencies import active_constraints, all_leaders
@@ -69,6 +70,8 @@ def why_it_cannot_turn(hinge: Object) -> str:
         return "a newer Rotaxis made it; update the add-on"
     if is_library_data(hinge):
         return IS_LIBRARY_DATA
+    if is_follower(hinge):
+        return why_it_follows(hinge)
     if keys.is_driven(hinge):
         return "a driver turns it; remove or mute the driver"
     if hinge.lock_rotation[2]:
@@ -138,7 +141,7 @@ class HingeTurn(ObjectMove):
             self._block(hinge, riders, overridden_by(active_constraints(hinge)))
             return
         for obj, missed in zip(watched, has_missed, strict=True):
-            if missed and obj != hinge:
+            if missed and obj != hinge and not _is_on_follower(obj, hinge):
                 self.result.blocked[obj] = what_overrides(obj)
         self._turned.append(hinge)
         if np.float32(new) != np.float32(wanted):
@@ -156,7 +159,8 @@ class HingeTurn(ObjectMove):
         has_moved = (now != before).any(axis=(1, 2))
         has_missed = _has_missed(now, self.motion.matrices @ before, 0)
         for row in np.flatnonzero(has_moved & has_missed).tolist():
-            self.result.blocked[others[row]] = what_overrides(others[row])
+            if not _is_on_follower(others[row], None):
+                self.result.blocked[others[row]] = what_overrides(others[row])
         return [others[row] for row in np.flatnonzero(~has_moved).tolist()]
 
     def moved(self) -> list[Object]:
@@ -177,6 +181,11 @@ def _is_asked_for(
         if not parts or not chosen.issuperset(parts):
             return False
     return chosen.isdisjoint(all_leaders(hinge.parent) - own)
+
+
+def _is_on_follower(obj: Object, within: Object | None) -> bool:
+    """Say whether a follower below `within` carries the object, which so moves as it should."""
+    return any(map(is_follower, set(ancestors(obj)) - set(ancestors(within))))
 
 
 def _worlds(objects: list[Object]) -> Array:

@@ -1,5 +1,6 @@
 """Keys on a hinge's angle, in both the older and the slotted actions."""
 
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import cast
@@ -21,6 +22,7 @@ from ..animation import (
 )
 from ..evaluation import update
 from ..hinge_record import hinges_in_file, limits_of
+from ..link_record import is_follower
 from ..solver.auto_keying import (
     KEYING_IS_NARROW,
     KEYING_IS_OFF,
@@ -28,12 +30,12 @@ from ..solver.auto_keying import (
     makes_new_curves,
     not_keyed,
 )
-from . import export
+from . import export, follower_clips
 
 
 def insert(hinge: Object, frame: float, angle: float, interpolation: str | None) -> None:
     """Key an angle. With no `interpolation`, a key that is there keeps its own."""
-    with _poses_kept():
+    with poses_kept():
         _insert(hinge, frame, angle, interpolation)
     _show_keyed_pose(hinge)
 
@@ -42,7 +44,7 @@ def key_poses(hinges: list[Object]) -> None:
     """Key each hinge's angle, within its limits, at the current frame."""
     now = current.scene().frame_current_final
     angles = {hinge: clamped(limits_of(hinge), hinge.rotation_euler.z) for hinge in hinges}
-    with _poses_kept():
+    with poses_kept():
         for hinge, angle in angles.items():
             _insert(hinge, now, angle, None)
     for hinge, angle in angles.items():
@@ -56,10 +58,10 @@ def auto_key(hinges: list[Object]) -> list[str]:
         keyed = [hinge for hinge in hinges if _has_angle_keys(hinge)]
         return [not_keyed(keyed, KEYING_IS_OFF)] if keyed else []
     unkeyed = []
-    with _poses_kept():
+    with poses_kept():
         for hinge in hinges:
             if angle_curve(hinge) is not None or makes_new_curves():
-                _own_an_action(hinge)
+                own_actions([hinge])
             if not auto_key_channel(hinge, "rotation_euler", 2, angle_curve(hinge)):
                 unkeyed.append(hinge)
     return [not_keyed(unkeyed, KEYING_IS_NARROW)] if unkeyed else []
@@ -70,7 +72,7 @@ def replace_range(
 ) -> None:
     """Key these angles by frame, and remove the other keys between the first and the last."""
     *_, last = angles
-    with _poses_kept():
+    with poses_kept():
         for frame, angle in angles.items():
             # The last key's interpolation leads out of the range, to keys that are not ours.
             leads_on = frame == last and _has_key_at(hinge, frame)
@@ -93,8 +95,25 @@ def gather_duplicates() -> None:
     """Put the keys of hinges that Shift+D gave an action of their own back into the shared one."""
     strays = export.stray_duplicates()
     if strays:
-        with _poses_kept():
+        with poses_kept():
             export.rejoin(strays)
+
+
+def refresh_clips() -> None:
+    """Put the followers in their leaders' clips, after either has changed."""
+    with poses_kept():
+        pass  # It does that on the way out.
+
+
+def own_actions(objects: list[Object]) -> None:
+    """See that new keys on these objects change no duplicate. A tweaked strip is edited as it is."""
+    export.rejoin(export.stray_duplicates())
+    shared = _sharing_their_curves(objects)
+    for obj in objects:
+        data = animation_data_of(obj)
+        if data.action and not data.use_tweak_mode and (obj in shared or not data.action.is_editable):
+            export.give_own_curves(obj)
+    export.give_actions([obj for obj in objects if animation_data_of(obj).action is None])
 
 
 def clamped(limits: tuple[float, float] | None, angle: float) -> float:
@@ -117,7 +136,7 @@ def removing_keys_of(hinge: Object) -> Iterator[None]:
     data = hinge.animation_data
     action = data.action if data else None
     slot = getattr(data, "action_slot", None)
-    is_shared = _is_shared(hinge)
+    is_shared = bool(_sharing_their_curves([hinge]))
     yield
     if action is None or not action.is_editable or action.use_fake_user:
         return
@@ -128,12 +147,13 @@ def removing_keys_of(hinge: Object) -> Iterator[None]:
 
 
 @contextmanager
-def _poses_kept() -> Iterator[None]:
+def poses_kept() -> Iterator[None]:
     """Keep the unkeyed poses of all hinges, which Blender drops as it replays a changed action."""
     update()
     poses = {hinge: hinge.rotation_euler.z for hinge in hinges_in_file() if hinge.animation_data}
     try:
         yield
+        follower_clips.share_clips()
         export.mark_takes()
     finally:
         update()
@@ -145,7 +165,7 @@ def _poses_kept() -> Iterator[None]:
 
 def _insert(hinge: Object, frame: float, angle: float, interpolation: str | None) -> None:
     """Key through Blender's own keying, which allows for a tweaked strip's timing and blending."""
-    _own_an_action(hinge)
+    own_actions([hinge])
     curve = angle_curve(hinge)
     was_locked = curve is not None and curve.lock
     if curve is not None:
@@ -218,25 +238,19 @@ def _played_angle(hinge: Object, frame: float) -> float:
         bpy.data.batch_remove([stand_in, scene])
 
 
-def _own_an_action(hinge: Object) -> None:
-    """See that a new key changes no duplicate of the hinge. A tweaked strip is edited as it is."""
-    export.rejoin(export.stray_duplicates())
-    data = animation_data_of(hinge)
-    if data.action is None:
-        export.give_action(hinge)
-    elif not data.use_tweak_mode and (not data.action.is_editable or _is_shared(hinge)):
-        export.give_own_curves(hinge)
-
-
-def _is_shared(hinge: Object) -> bool:
-    """Say whether another object plays the very curves of its action, also in an NLA strip."""
-    data = hinge.animation_data
-    if data is None or data.action is None or data.action.users < 2:
-        return False
-    played = data.action, getattr(data, "action_slot", None)
-    others = (obj for obj in bpy.data.objects if obj != hinge)
-    return any(
-        (getattr(user, "action", None), getattr(user, "action_slot", None)) == played
-        for obj in others
-        for user in (*players_of(obj), *obj.constraints[:])
-    )
+def _sharing_their_curves(objects: list[Object]) -> set[Object]:
+    """Find those whose very curves another object plays, also in an NLA strip."""
+    played = {}
+    for obj in objects:
+        data = obj.animation_data
+        if data is not None and data.action is not None and data.action.users > 1:
+            played[obj] = data.action, getattr(data, "action_slot", None)
+    users: Counter[tuple[object, object]] = Counter()
+    for obj in bpy.data.objects if played else ():
+        # A follower holds its leader's action only to name it to an exporter.
+        players = players_of(obj)[:1] if is_follower(obj) else players_of(obj)
+        own = set()
+        for player in (*players, *obj.constraints[:]):
+            own.add((getattr(player, "action", None), getattr(player, "action_slot", None)))
+        users.update(own)
+    return {obj for obj in played if users[played[obj]] > 1}

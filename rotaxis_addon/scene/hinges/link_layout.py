@@ -7,19 +7,18 @@ from bpy.types import Object
 import numpy as np
 
 from ...core.errors import RotaxisError
-from ...core.geometry import Axis
 from ...core.inputs import EPS32, Array
 from ...core.mechanisms.chains import Pivot
 from ...core.mechanisms.loops import Loop
 from ...core.mechanisms.pins import PinJoint
 from ...core.mechanisms.sliders import Slider
 from ...core.mechanisms.struts import Strut
-from ...core.rotation import rotation_matrix
 from ...core.wording import degrees
 from ..animation import transform_drivers, transform_keys
 from ..evaluation import from_blender
 from ..hierarchy import ancestors
-from ..hinge_record import is_hinge
+from ..hinge_pose import world_at_rest
+from ..hinge_record import is_hinge, scale_of
 from ..link_record import Link
 from ..objects.parent_link import ParentLink
 from ..solver.dependencies import active_constraints, has_plain_parent
@@ -34,7 +33,6 @@ TOO_LONG = (
     "mount one of them nearer to the base"
 )
 _NAMES = ascii_lowercase[: ascii_lowercase.index("x")]  # `x` and `y` are the span.
-_OWN_Z = Axis((0, 0, 0), (0, 0, 1))
 
 
 class Layout:
@@ -92,7 +90,7 @@ class Layout:
         if self.link.joint == "SLIDE":  # The track does not turn with the crank.
             crank = self.leaders[0]
             turn_back = rotation_matrix(_OWN_Z, -crank.rotation_euler.z)
-            first = _turning_frame(crank) @ turn_back @ np.diag([*_scale_of(crank), 1])
+            first = _turning_frame(crank) @ turn_back @ np.diag([*scale_of(crank), 1])
         return first, second
 
     def across_axes(self, direction: Array) -> float:
@@ -141,15 +139,11 @@ def _lines_from_base(link: Link) -> list[list[Object]]:
     return [list(takewhile(lambda obj: obj not in shared, line))[::-1] for line in (first, second)]
 
 
-def _scale_of(hinge: Object) -> Array:
-    return np.multiply(hinge.scale[:], hinge.delta_scale[:])
-
-
 def _turning_frame(hinge: Object) -> Array:
     """Give the hinge's world matrix without its own scale, which acts before the turn."""
     if not hinge.matrix_world.determinant():
         raise RotaxisError(f'"{hinge.name}" has a zero scale: give it one')
-    return from_blender(hinge.matrix_world) / [*_scale_of(hinge), 1]
+    return from_blender(hinge.matrix_world) / [*scale_of(hinge), 1]
 
 
 def _moves_by_itself(obj: Object) -> bool:

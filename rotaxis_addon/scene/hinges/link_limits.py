@@ -14,7 +14,7 @@ from ...core.mechanisms.reach import reach_of, sweep
 from ...core.wording import degrees, quoted
 from ..animation import transform_keys
 from ..editability import is_local
-from ..hinge_record import HINGE, limits_of, stored_numbers
+from ..hinge_record import as_stored, limits_of, store_limits, stored_numbers
 from ..link_record import LINK, free_leaders, is_follower, leaders_of, link_record_of
 from .link_drivers import Forecast
 
@@ -128,10 +128,10 @@ def give_limits(follower: Object, limits: NewLimits | None) -> None:
     if not is_local(leader):
         warn(f"{reach}, but that is from a library: give it these limits there")
         return
-    leader[HINGE]["limits"] = low, high
-    link_record_of(follower)["limits_given"] = low, high
+    store_limits(leader, (low, high))
+    link_record_of(follower)["limits_given"] = as_stored(leader, low, high)
     if before is not None:
-        link_record_of(follower)["limits_before"] = before
+        link_record_of(follower)["limits_before"] = as_stored(leader, *before)
     warn(f"{reach}, so those are now its limits")
     if _has_keys_outside(leader, low, high):
         warn(f'Keys of "{leader.name}" go past those limits: key it again')
@@ -151,10 +151,7 @@ def limits_to_take_back(follower: Object) -> list[tuple[Object, Range | None]]:
 def set_limits(limits: list[tuple[Object, Range | None]]) -> None:
     """Store these limits, or none, on each hinge."""
     for hinge, new_limits in limits:
-        if new_limits is None:
-            hinge[HINGE].pop("limits", None)
-        else:
-            hinge[HINGE]["limits"] = new_limits
+        store_limits(hinge, new_limits)
 
 
 def warn_if_out_of_reach(travel: Travel, slack: Slack, tolerance: float) -> None:
@@ -169,12 +166,12 @@ def _limits_without(follower: Object, leader: Object) -> Range | None:
     if not is_follower(follower):
         return limits
     given = stored_numbers(follower[LINK].get("limits_given"), 2)
-    if given is None or tuple(given) != limits:
+    if given is None or as_stored(leader, *given.tolist()) != limits:
         return limits
     before = stored_numbers(follower[LINK].get("limits_before"), 2)
     if before is None:
         return None
-    return float(before[0]), float(before[1])
+    return as_stored(leader, *before.tolist())
 
 
 def _has_keys_outside(hinge: Object, low: float, high: float) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...core.errors import RotaxisError, collecting_warnings, warn
 from ...core.inputs import Array
+from ...core.wording import by_reason
 from ..editability import is_local
 from ..evaluation import evaluated, from_blender
 from ..hierarchy import ancestors, children_by_parent
@@ -21,17 +22,18 @@ from ..link_record import (
     leaders_of,
     link_of,
     link_record_of,
+    mechanism_of,
 )
 from ..solver.dependencies import all_leaders
 from .link_closing import close_loop, stored_marks
-from .link_layout import Layout, Marks
+from .link_layout import Layout
 
 HAS_LOST_A_HINGE = "a hinge that it follows, or is linked to, is gone"
 _NOTICED = 4  # Times a loop's tolerance: by how much its shape must have changed.
 
 
 def link_fault(hinge: Object) -> str:
-    """Complete "The hinge is no longer true: …" for a follower, or give "". It does not update."""
+    """Say why an evaluated follower's link needs repair. Empty if it does not."""
     if not is_follower(hinge):
         return ""
     if is_stranded(hinge):
@@ -53,6 +55,18 @@ def link_fault(hinge: Object) -> str:
     return ""
 
 
+def warn_of_broken_links(hinge: Object) -> None:
+    """Name the links in the hinge's mechanism that need repair."""
+    followers = list(filter(is_follower, mechanism_of(hinge)))
+    if not followers:
+        return
+    with evaluated(followers):
+        faults = {follower.name: link_fault(follower) for follower in followers}
+    faults = {name: f"{fault}; press Repair in its panel" for name, fault in faults.items() if fault}
+    if faults:
+        warn(by_reason(faults))
+
+
 def is_stranded(follower: Object) -> bool:
     """Say whether the follower is without a leader or a partner, and so can only be unlinked."""
     is_half = link_record_of(follower)["kind"] != "RATIO" and link_of(follower) is None
@@ -60,12 +74,9 @@ def is_stranded(follower: Object) -> bool:
 
 
 def mend_links(hinge: Object) -> None:
-    """Close the links again that the hinge is part of, where they no longer fit."""
-    for link in _links_moved_by(hinge):
-        with evaluated(link.hinges):
-            if link_fault(link.first):
-                layout = Layout(link)
-                _close_again(layout, stored_marks(layout))
+    """Close the links of the hinge's mechanism again, where they no longer fit."""
+    for link in _links_among(mechanism_of(hinge)):
+        _mend(link)
 
 
 @contextmanager
@@ -81,10 +92,7 @@ def keeping_links(hinge: Object) -> Iterator[None]:
         _restore_mark(hinge, mark)
     for link in links:
         try:
-            with evaluated(link.hinges):
-                if link_fault(link.first):
-                    layout = Layout(link)
-                    _close_again(layout, stored_marks(layout))
+            _mend(link)
         except RotaxisError as error:
             warn(f'The link of "{link.first.name}" no longer holds. {error}')
 
@@ -100,16 +108,21 @@ def relinking_followers_of(hinges: list[Object]) -> Iterator[None]:
         try:
             with evaluated(link.hinges), collecting_warnings() as warnings:
                 if not link_fault(link.first):
-                    layout = Layout(link)
-                    _close_again(layout, stored_marks(layout))
+                    _close_again(link)
         except RotaxisError as error:
             warnings.append(f'The link of "{link.first.name}" may no longer hold. {error}')
         for warning in warnings:
             warn(warning)
 
 
-def _close_again(layout: Layout, marks: Marks) -> None:
-    link = layout.link
+def _mend(link: Link) -> None:
+    with evaluated(link.hinges):
+        if link_fault(link.first):
+            _close_again(link)
+
+
+def _close_again(link: Link) -> None:
+    layout = Layout(link)
     if not all(map(is_local, link.hinges)):
         raise RotaxisError(f'"{link.first.name}" is from a library: repair its link there')
     for leader in layout.leaders:
@@ -118,7 +131,7 @@ def _close_again(layout: Layout, marks: Marks) -> None:
                 f'"{leader.name}" would both lead and follow "{link.first.name}", which is a '
                 "cycle: unlink one of them"
             )
-    close_loop(layout, marks)
+    close_loop(layout, stored_marks(layout))
 
 
 def _links_among(followers: Iterable[Object]) -> list[Link]:

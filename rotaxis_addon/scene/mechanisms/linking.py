@@ -9,10 +9,10 @@ from ...core.errors import RotaxisError, warn
 from ...core.geometry import Axis
 from ...core.inputs import Array, Numbers, as_unit, require_type
 from ...core.wording import degrees
-from ..evaluation import evaluated, from_blender, update
-from ..hinges.follower_clips import share_clips
+from ..evaluation import evaluated, from_blender
 from ..hinges.following import require_free_to_follow
 from ..hinges.hinge import Hinge
+from ..hinges.keys import refresh_clips
 from ..hinges.link_closing import close_loop
 from ..hinges.link_layout import Layout, Marks
 from ..hinges.link_upkeep import relinking_followers_of
@@ -54,8 +54,7 @@ def link_hinges(first: Hinge, second: Hinge, pin: Axis | None = None, slide: Num
         upgrade(hinge)
     if layout.tilt > _SLIGHT_TILT:
         warn(f"The axes are {degrees(layout.tilt)} from parallel, so the joint is a little loose")
-    share_clips()
-    update()
+    refresh_clips()
 
 
 def _joint_of(pin: Axis | None, slide: Numbers) -> Joint:

@@ -16,7 +16,7 @@ from ...core.wording import by_reason, quoted
 from ..animation import transform_keys
 from ..data_blocks import as_objects, editable_collections
 from ..evaluation import update
-from ..hierarchy import with_descendants
+from ..link_record import with_whole_links
 from .object_move import ObjectMove
 from .object_writer import channel_paths
 from .references import references_in
@@ -39,7 +39,7 @@ def copy_around(
     if isinstance(count, bool) or not hasattr(count, "__index__") or count < 0:
         raise RotaxisError(f"The count must be a whole number, zero or more, not {count!r:.60}")
     given = as_objects(objects)
-    family = _without_deleted(with_descendants(given), given)
+    family = _without_deleted(with_whole_links(given), given)
     if (total := int(count) * len(family)) > MAX_NEW_OBJECTS:
         raise RotaxisError(
             f"That would make {total:,} objects, and the limit is {MAX_NEW_OBJECTS:,}: "

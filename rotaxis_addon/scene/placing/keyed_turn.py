@@ -12,10 +12,11 @@ from ...core.inputs import Array, as_number, require_type
 from ...core.rotation import rotation_matrix
 from ...core.wording import by_reason, quoted
 from .. import current
+from ..animation import animation_data_of
 from ..data_blocks import as_objects
 from ..evaluation import evaluated, from_blender
 from ..hinges.hinge import checked_frame
-from ..hinges.keys import _own_an_action as own_an_action
+from ..hinges.keys import own_actions
 from ..objects.shape_warnings import shape_warnings
 from ..solver.move import Outcome
 from ..solver.property_table import Posed
@@ -110,8 +111,12 @@ def _sample_what_can_turn(items: Sequence[Posed], axis: Axis, angles: Array) -> 
 
 
 def _write(samples: Samples, frames: Array) -> list[str]:
-    for owner in dict.fromkeys(map(owner_of, samples.tracks)):
-        own_an_action(owner)
+    owners = list(dict.fromkeys(map(owner_of, samples.tracks)))
+    for owner in owners:
+        if owner not in samples.tracks and animation_data_of(owner).action is None:
+            # The bones of a character are a clip of their own.
+            animation_data_of(owner).action = bpy.data.actions.new(f"{owner.name}Action")
+    own_actions(owners)
     jumping = []
     for item, track in samples.tracks.items():
         if write_track(item, track, frames):

@@ -12,6 +12,7 @@ from ...scene.hinges.by_hand import select_empty
 from ...scene.hinges.hinge import Hinge
 from ...scene.hinges.keys import is_driven
 from ...scene.hinges.survey import rig_of, selected_hinges
+from ...scene.link_record import free_leaders, mechanism_of
 from ..settings import angle_property, settings_of
 from .base import Operator
 from .hinge_operators import NO_HINGE
@@ -31,7 +32,9 @@ def _without_driven(hinges: list[Object]) -> list[Object]:
 def _key(hinges: list[Object]) -> str:
     if not hinges:
         raise RotaxisError(NO_HINGE)
-    hinges = _without_driven(hinges)
+    # A follower's pose is kept by keys on the hinges that turn it.
+    leaders = [leader for hinge in hinges for leader in free_leaders(hinge)]
+    hinges = _without_driven(list(dict.fromkeys(hinges + leaders)))
     key_hinges(hinges)
     if len(hinges) > _MOST_NAMES:
         return f"Keyed {len(hinges)} hinges"
@@ -104,7 +107,8 @@ class ROTAXIS_OT_animate_hinge(Operator):
             spans[hinge] = start, end if given_end is None else given_end
         animate(spans, timing)
         for hinge in spans:
-            select_empty(hinge.object)
+            for each in mechanism_of(hinge.object):
+                select_empty(each)
         start, end = next(iter(spans.values()))
         if given_start is None:
             self.start_angle = self.filled_in[0] = start

@@ -11,9 +11,11 @@ from ...scene.editability import is_local
 from ...scene.hierarchy import with_descendants
 from ...scene.hinge_record import is_hinge, is_socket, mount_of, socket_of
 from ...scene.hinges.by_hand import make_hinge_by_hand
+from ...scene.hinges.following import mend_mechanism
 from ...scene.hinges.hinge import Hinge
 from ...scene.hinges.survey import active_hinge
 from ...scene.hinges.upkeep import repair
+from ...scene.link_record import mechanism_of
 from ...scene.what_counts import chosen_objects
 from ..overlay.stuck_spot import show_spot
 from ..settings import axis_of, settings_of, store_axis
@@ -154,7 +156,7 @@ class ROTAXIS_OT_limit_hinge(Operator):
 
 
 class ROTAXIS_OT_select_hinge(Operator):
-    """Select the hinge with all that it carries, ready to move or duplicate"""
+    """Select the hinge with all that it carries or is linked to, ready to move or duplicate"""
 
     bl_idname = "rotaxis.select_hinge"
     bl_label = "Select Hinge"
@@ -162,7 +164,8 @@ class ROTAXIS_OT_select_hinge(Operator):
 
     def run(self, context: Context) -> None:
         hinge = the_hinge().object
-        family = set(with_descendants([hinge])) | {socket_of(hinge) or hinge}
+        hinges = mechanism_of(hinge)
+        family = set(with_descendants(hinges)) | {socket_of(each) or each for each in hinges}
         objects = context.view_layer.objects
         for obj in objects:
             if obj in family and (is_hinge(obj) or is_socket(obj)):
@@ -206,7 +209,7 @@ class ROTAXIS_OT_remove_hinge(Operator):
 
 
 class ROTAXIS_OT_repair_hinge(Operator):
-    """Mend a hinge whose Empty was altered"""
+    """Mend a hinge whose Empty was altered, or a link whose pivot was moved"""
 
     bl_idname = "rotaxis.repair_hinge"
     bl_label = "Repair Hinge"
@@ -225,6 +228,7 @@ class ROTAXIS_OT_repair_hinge(Operator):
         if not is_local(obj):
             raise RotaxisError(f'"{obj.name}" is from a library: repair it there, or make it local')
         repair(obj, keep_axis=self.axis == "CURRENT")
+        mend_mechanism(obj)
 
 
 classes = (

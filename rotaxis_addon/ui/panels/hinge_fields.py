@@ -11,6 +11,7 @@ from ...scene.hinge_record import limits_of
 from ...scene.hinges import keys
 from ...scene.hinges.hinge import Hinge
 from ...scene.hinges.survey import active_hinge, parts_of
+from ...scene.link_record import is_follower
 from .. import undo
 from ..settings import angle_property
 
@@ -18,6 +19,8 @@ _LIMIT = "Where the angle stops"
 
 
 def _set_angle(fields: "RotaxisHingeFields", angle: float) -> None:
+    if is_follower(fields.id_data):  # No panel offers this, and an error would be a traceback.
+        return
     Hinge(fields.id_data).angle = angle
     if bpy.context.scene.tool_settings.use_keyframe_insert_auto:
         keys.auto_key([fields.id_data])

@@ -1,16 +1,22 @@
 """The list of the scene's hinges."""
 
+import math
 from typing import TYPE_CHECKING
 
 import bpy
 from bpy.types import Context, Object, Scene, UILayout
 
+from ...core.wording import degrees, quoted
 from ...scene.animation import action_frame, animation_data_of, key_at
 from ...scene.editability import is_library_data, is_local
 from ...scene.hinge_record import VERSION, is_hinge, mount_of, version_of
 from ...scene.hinges.keys import angle_curve, is_driven
+from ...scene.hinges.link_upkeep import link_fault
 from ...scene.hinges.survey import active_hinge, as_tree, near_gimbal_lock
 from ...scene.hinges.upkeep import fault_of
+from ...scene.link_record import is_follower, leaders_of, link_of, link_record_of
+from ...scene.meshes.instances import evaluated_of
+from ..caches import cached
 from .hinge_fields import RotaxisHingeFields, fields_of
 from .sidebar import SubPanel, paragraph
 
@@ -36,14 +42,18 @@ class ROTAXIS_UL_hinges(bpy.types.UIList):
         name: str,
     ) -> None:
         split = layout.split(factor=0.6)
-        split.alert = bool(fault_of(item))
+        split.alert = bool(_fault(item))
         label = split.row(align=True)
         depth = as_tree([item])[item]
         if depth:
             label.separator(factor=_INDENT * min(depth, _DEEPEST))
         label.prop(item, "name", text="", emboss=False)
         row = split.row(align=True)
-        if _is_ours_to_change(item) and not is_driven(item):
+        if is_follower(item):
+            names = ", ".join(leader.name for leader in leaders_of(item))
+            row.label(text=names or "Nothing", icon="DRIVER")
+            row.operator("rotaxis.unlink_hinge", text="", icon="UNLINKED").name = item.name
+        elif _is_ours_to_change(item) and not is_driven(item):
             row.prop(fields_of(item), "angle", text="")
             row.operator("rotaxis.key_hinge", text="", icon=_key_icon(item)).name = item.name
         else:
@@ -87,8 +97,11 @@ class ROTAXIS_PT_hinges(SubPanel):
         if active is None:
             paragraph(layout, context, "Click a part or a row, then drag its ring.")
             return
-        row.operator_menu_enum("rotaxis.animate_hinge", "kind", text="Animate")
-        if fault_of(active):
+        if is_follower(active):
+            paragraph(layout, context, _how_it_follows(active))
+        else:
+            row.operator_menu_enum("rotaxis.animate_hinge", "kind", text="Animate")
+        if _fault(active):
             layout.operator_menu_enum("rotaxis.repair_hinge", "axis", text="Repair")
         _draw_active(layout, fields_of(active))
 
@@ -100,12 +113,36 @@ def _draw_notes(layout: UILayout, context: Context, hinges: list[Object]) -> Non
             f'Turn "{middle.name}" away from this angle, or tilt one axis.'
         )
         paragraph(layout, context, words, "ERROR")
-    faulty = [hinge for hinge in hinges if fault_of(hinge)]
+    faulty = [hinge for hinge in hinges if _fault(hinge)]
     for hinge in faulty[:_MOST_NOTES]:
-        words = f'"{hinge.name}" needs repair: {fault_of(hinge)}.'
+        words = f'"{hinge.name}" needs repair: {_fault(hinge)}.'
         if hinge != active_hinge():
             words += " Select it to repair it."
         paragraph(layout, context, words, "ERROR")
+
+
+def _fault(hinge: Object) -> str:
+    """Say why the hinge or its link needs repair. Empty if neither does."""
+    if fault_of(hinge) or not is_follower(hinge):
+        return fault_of(hinge)
+    faults: dict[int, str] = cached("links' faults", None, dict)
+    if hinge.as_pointer() not in faults:
+        # Where a disabled hinge stands is out of date, and says nothing of its link.
+        is_current = evaluated_of(hinge).is_evaluated
+        faults[hinge.as_pointer()] = link_fault(hinge) if is_current else ""
+    return faults[hinge.as_pointer()]
+
+
+def _how_it_follows(hinge: Object) -> str:
+    link = link_of(hinge)
+    leaders = quoted(leader.name for leader in leaders_of(hinge)) or "nothing"
+    angle = degrees(math.radians(round(math.degrees(hinge.rotation_euler.z), 2)))
+    if link is not None:
+        partner = link.second if hinge == link.first else link.first
+        return f'At {angle}. Linked to "{partner.name}", it follows {leaders}.'
+    ratio = link_record_of(hinge).get("ratio")
+    by_ratio = f" by a ratio of {ratio:.6g}" if isinstance(ratio, float) else ""
+    return f"At {angle}. It follows {leaders}{by_ratio}."
 
 
 def _is_ours_to_change(hinge: Object) -> bool:
@@ -126,10 +163,11 @@ def _draw_active(layout: UILayout, fields: RotaxisHingeFields) -> None:
     hinge = fields.id_data
     build = layout.column()
     build.enabled = _is_ours_to_change(hinge) and is_local(hinge)
-    row = build.split(factor=0.4)
-    row.prop(fields, "use_limits")
-    row.operator("rotaxis.limit_hinge", text="From Contact")
-    if fields.use_limits:
+    if not is_follower(hinge):
+        row = build.split(factor=0.4)
+        row.prop(fields, "use_limits")
+        row.operator("rotaxis.limit_hinge", text="From Contact")
+    if fields.use_limits and not is_follower(hinge):
         row = build.row(align=True)
         row.prop(fields, "lowest")
         row.prop(fields, "highest")
