@@ -6,7 +6,9 @@ import numpy as np
 
 from ..inputs import Array
 
-_STEPS = 4096  # Each way. A stretch out of reach that lies between two of them is too slight to see.
+_STEPS = (
+    4096  # Each way. A stretch out of reach that lies between two of them is too slight to see.
+)
 Slack = Callable[[Array], Array]  # From the leader's angles to how much room is left at each.
 
 

@@ -6,10 +6,15 @@ import numpy as np
 from bmesh.types import BMEdge, BMesh, BMFace, BMLoop, BMVert
 
 from ...core.errors import RotaxisError
+from ...core.float32 import rounding_error
 from ...core.geometry import Axis
+from ...core.inputs import Array
+from ...core.rotation import rotation_matrix
 from ...core.surfaces.circle import straight_ends
-from ..meshes.elements import selected
-from ..points.point_turns import rotate_mesh
+from ...core.vectors import transform_points
+from ..meshes.elements import corners_of, selected
+from ..points.by_hand import move_points_by_hand
+from ..points.meshes import MeshPoints
 
 _SAME_AREA = 1e-5  # Relative. Of two equal sides, rounding should not choose.
 _NO_CUT = "The edges do not cut the mesh in two: select a straight run from border to border"
@@ -25,13 +30,20 @@ def fold(angle: float, other_side: bool = False) -> list[str]:
     elements = selected("edges")
     if len({element.obj for element in elements}) != 1:
         raise RotaxisError("Select one edge, or a straight run of edges, in one mesh")
-    obj, matrix = elements[0].obj, elements[0].matrix
-    points = np.concatenate([element.points for element in elements])
-    ends = straight_ends(points, max(element.noise() for element in elements))
+    edges = [cast(BMEdge, element.item) for element in elements]
+    axis, vertices = flap_at(edges, elements[0].matrix, other_side)
+    cast(BMesh, elements[0].bmesh).verts.index_update()
+    flap = MeshPoints(elements[0].obj, [vertex.index for vertex in vertices])
+    return move_points_by_hand([flap], rotation_matrix(axis, angle))
+
+
+def flap_at(edges: list[BMEdge], matrix: Array, other_side: bool) -> tuple[Axis, set[BMVert]]:
+    """Give a crease's axis, about which a positive angle lifts the flap, and what it lifts."""
+    local = np.concatenate([corners_of(edge) for edge in edges])
+    ends = straight_ends(transform_points(matrix, local), rounding_error(local, matrix))
     if ends is None:
         raise RotaxisError("The edges are not in one straight line: select a straight run")
 
-    edges = [cast(BMEdge, element.item) for element in elements]
     crease = {vertex for edge in edges for vertex in edge.verts}
     corners = _corners_by_side(edges)
     sides = [_flood([corner.face for corner in side], crease) for side in corners]
@@ -46,12 +58,11 @@ def fold(angle: float, other_side: bool = False) -> list[str]:
     axis = Axis.from_points(*ends)
     if axis.direction @ along * np.linalg.det(matrix) < 0:
         axis = axis.reversed()
-    cast(BMesh, elements[0].bmesh).verts.index_update()
-    return rotate_mesh(obj, axis, angle, [vertex.index for vertex in sides[flap].vertices])
+    return axis, sides[flap].vertices
 
 
 def _corners_by_side(edges: list[BMEdge]) -> list[tuple[BMLoop, ...]]:
-    """The face corners along the edges, on the one side and on the other."""
+    """List the face corners along the edges, on the one side and on the other."""
     if any(len(edge.link_loops) > 2 for edge in edges):
         raise RotaxisError("More than two faces meet at the edge: select the flap and rotate it")
     pairs = [edge.link_loops[:] for edge in edges if len(edge.link_loops) == 2]
@@ -64,7 +75,7 @@ def _corners_by_side(edges: list[BMEdge]) -> list[tuple[BMLoop, ...]]:
 
 
 def _flood(faces: list[BMFace], crease: set[BMVert]) -> _Side:
-    """All that is joined to the faces other than through the crease."""
+    """Find all that is joined to the faces other than through the crease."""
     pending: list[BMFace | BMEdge] = list(faces)
     vertices, seen = set(crease), set(pending)
     while pending:

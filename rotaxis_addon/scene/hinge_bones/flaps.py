@@ -171,11 +171,13 @@ def _warn_of_side_effects(obj: Object, layout: Layout, flap: Flap) -> None:
     if len(painted):
         bones = sorted(set(layout.weights.bones[painted]))
         warn(
-            f"The painted weights of {len(painted):,} vertices, for {quoted(bones)}, were replaced: "
-            "undo to get them back"
+            f"The painted weights of {len(painted):,} vertices, for {quoted(bones)}, were "
+            "replaced: undo to get them back"
         )
     if flap.stretches:
-        warn("Faces that are joined to the flap off the axis will stretch, unless you hinge them too")
+        warn(
+            "Faces that are joined to the flap off the axis will stretch, unless you hinge them too"
+        )
     sharers = [each.name for each in bpy.data.objects if each.data == obj.data and each != obj]
     if sharers:
         warn(f"The mesh is shared with {quoted(sharers)}, whose vertex groups changed too")

@@ -35,7 +35,11 @@ def in_object_mode() -> Iterator[None]:
 def editing_bones(armature: Object) -> Iterator[ArmatureEditBones]:
     """Give the armature's edit bones, even if it is hidden. Use this inside `in_object_mode`."""
     data = cast(Armature, armature.data)
-    was_disabled, was_hidden, mirrors = armature.hide_viewport, armature.hide_get(), data.use_mirror_x
+    was_disabled, was_hidden, mirrors = (
+        armature.hide_viewport,
+        armature.hide_get(),
+        data.use_mirror_x,
+    )
     try:
         armature.hide_viewport = False
         armature.hide_set(False)

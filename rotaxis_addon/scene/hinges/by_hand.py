@@ -69,9 +69,9 @@ def _without_idle_empties(chosen: list[Object]) -> list[Object]:
 def _likeliest_mount(chosen: list[Object], axis: Axis) -> Object | None:
     tops = topmost(chosen)
     carrier = tops[0].parent
-    if carrier is not None and is_hinge(carrier):
-        if set(parts_of(carrier, children_by_parent())) <= set(tops):
-            return None  # A second hinge for the same parts goes inside the first, as in a gimbal.
+    carried = parts_of(carrier, children_by_parent()) if carrier and is_hinge(carrier) else None
+    if carried is not None and set(carried) <= set(tops):
+        return None  # A second hinge for the same parts goes inside the first, as in a gimbal.
     own = set(chosen)
     others = [obj for obj in current.view_layer().objects if own.isdisjoint(all_leaders(obj))]
     # The hinges further out, and what they carry, are far from this joint.

@@ -100,9 +100,10 @@ def _shared_actions() -> list[Action]:
     found = set()
     for obj in current.scene().objects:
         data = obj.animation_data
-        if data and data.action and data.action.name.startswith(_NAME) and not is_follower(obj):
-            if obj.is_editable and data.action.is_editable and not data.use_tweak_mode:
-                found.add(data.action)
+        if data is None or data.action is None or data.use_tweak_mode or is_follower(obj):
+            continue
+        if data.action.name.startswith(_NAME) and obj.is_editable and data.action.is_editable:
+            found.add(data.action)
     return sorted(found, key=lambda each: each.name)
 
 

@@ -78,6 +78,9 @@ def _length(action: Action) -> float:
 
 def _play_empty_slot(follower: Object, action: Action) -> None:
     data = animation_data_of(follower)
+    for track in data.nla_tracks[:]:  # An empty slot that was pushed down would be a second clip.
+        if [strip.action for strip in track.strips] == [action] and not curves_of(track.strips[0]):
+            data.nla_tracks.remove(track)
     if data.action == action and data.action_slot is not None:
         return
     return_clips(follower)

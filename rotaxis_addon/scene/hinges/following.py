@@ -25,7 +25,15 @@ from ..link_record import (
 from ..solver.dependencies import all_leaders
 from . import follower_clips, keys
 from .link_drivers import drive_angle, remove_drivers
-from .link_limits import Travel, give_limits, limits_to_take_back, narrowed, reach_within_limits, set_limits, take_back_limits
+from .link_limits import (
+    Travel,
+    give_limits,
+    limits_to_take_back,
+    narrowed,
+    reach_within_limits,
+    set_limits,
+    take_back_limits,
+)
 from .link_upkeep import is_stranded, mend_links, relinking_followers_of
 from .upkeep import upgrade
 

@@ -95,7 +95,9 @@ class Hinge:
             )
         store_limits(self._editable(), checked)
         if checked is not None and is_follower(self.object):
-            warn(f'The limits of "{self.object.name}" do not hold while it follows: limit its leader')
+            warn(
+                f'The limits of "{self.object.name}" do not hold while it follows: limit its leader'
+            )
         elif checked is not None:
             self.angle = self.angle
 

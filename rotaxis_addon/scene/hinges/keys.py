@@ -106,12 +106,16 @@ def refresh_clips() -> None:
 
 
 def own_actions(objects: list[Object]) -> None:
-    """See that new keys on these objects change no duplicate. A tweaked strip is edited as it is."""
+    """See that new keys on the objects change no duplicate. A tweaked strip is edited as it is."""
     export.rejoin(export.stray_duplicates())
     shared = _sharing_their_curves(objects)
     for obj in objects:
         data = animation_data_of(obj)
-        if data.action and not data.use_tweak_mode and (obj in shared or not data.action.is_editable):
+        if (
+            data.action
+            and not data.use_tweak_mode
+            and (obj in shared or not data.action.is_editable)
+        ):
             export.give_own_curves(obj)
     export.give_actions([obj for obj in objects if animation_data_of(obj).action is None])
 

@@ -74,7 +74,9 @@ class Layout:
         on_first, on_second = (complex(*(self._to_plane @ mark)[:2]) for mark in marks)
         loop: Loop
         if self.link.joint == "PIN":
-            loop = PinJoint(first, second, (on_first - first[-1].point, on_second - second[-1].point))
+            loop = PinJoint(
+                first, second, (on_first - first[-1].point, on_second - second[-1].point)
+            )
         elif self.link.joint == "STRUT":
             loop = Strut(first, second, (on_first, on_second))
         else:
@@ -88,9 +90,7 @@ class Layout:
         """Give the world matrices that the two marks are fixed to."""
         first, second = (from_blender(hinge.matrix_world) for hinge in self.link.hinges)
         if self.link.joint == "SLIDE":  # The track does not turn with the crank.
-            crank = self.leaders[0]
-            turn_back = rotation_matrix(_OWN_Z, -crank.rotation_euler.z)
-            first = _turning_frame(crank) @ turn_back @ np.diag([*scale_of(crank), 1])
+            first = world_at_rest(self.leaders[0])
         return first, second
 
     def across_axes(self, direction: Array) -> float:

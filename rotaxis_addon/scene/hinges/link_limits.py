@@ -52,7 +52,7 @@ class Travel:
         return self._at_random([limits_of(each) or self._whole_range(each) for each in self.free])
 
     def reach(self, slack: Slack, tolerance: float, distance: float = 0) -> Range | None:
-        """Find how far the one free hinge can turn, looking a whole cycle or `distance` each way."""
+        """Find how far the one free hinge can turn, within a whole cycle or `distance`."""
         start = self.free[0].rotation_euler.z
         distance = max(distance, self.whole_cycle)
         return reach_of(lambda angles: slack(self._along(angles)), start, distance, tolerance)

@@ -61,8 +61,11 @@ def warn_of_broken_links(hinge: Object) -> None:
     if not followers:
         return
     with evaluated(followers):
-        faults = {follower.name: link_fault(follower) for follower in followers}
-    faults = {name: f"{fault}; press Repair in its panel" for name, fault in faults.items() if fault}
+        faults = {}
+        for follower in followers:
+            fault = link_fault(follower)
+            if fault:
+                faults[follower.name] = f"{fault}; press Repair in its panel"
     if faults:
         warn(by_reason(faults))
 
@@ -150,7 +153,7 @@ def _links_moved_by(hinge: Object) -> list[Link]:
 
 
 def _mark_on_parts(hinge: Object) -> tuple[Object, Array] | None:
-    """Express a linked hinge's mark in the parent space of a part, which a new axis leaves alone."""
+    """Express a linked hinge's mark in a part's parent space, which a new axis leaves alone."""
     link = link_of(hinge)
     if link is None or (link.joint == "SLIDE" and hinge == link.first):
         return None

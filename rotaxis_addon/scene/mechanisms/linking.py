@@ -23,7 +23,9 @@ _ASKEW = 1e-3  # Radians. A pin or a track only gives a place or a heading, so i
 _SLIGHT_TILT = 1e-5  # Radians. From here on, a tilt between the axes shows at the pin.
 
 
-def link_hinges(first: Hinge, second: Hinge, pin: Axis | None = None, slide: Numbers = None) -> None:
+def link_hinges(
+    first: Hinge, second: Hinge, pin: Axis | None = None, slide: Numbers = None
+) -> None:
     """Make two hinges with parallel axes follow the hinges that they ride on. Nothing moves.
 
     With `pin`, their parts stay joined there. With `slide`, a direction, `first` is a rod on a

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import cast
 
+import bpy
 from bpy.types import Armature, Object, PoseBone
 import numpy as np
 

@@ -18,9 +18,9 @@ from ..evaluation import evaluated, from_blender, to_blender, update, world_matr
 from ..hierarchy import ancestors, children_by_parent
 from ..hinge_bones.mode_switching import in_object_mode
 from ..objects.object_move import ObjectMove
-from ..solver.move import Outcome
 from ..objects.parent_link import spaces_by_parent
 from ..points.point_turns import points_of
+from ..solver.move import Outcome
 from .least_turn import motion_onto
 from .origin_checks import origin_obstacles, texture_warnings
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 import bpy
-from bpy.types import ID, Modifier, NodeTree, Object
+from bpy.types import ID, Mesh, Modifier, NodeTree, Object
 import numpy as np
 from mathutils.kdtree import KDTree
 
@@ -37,7 +37,9 @@ _SAME_SHAPE = 2e-5  # Of the size of the coordinates.
 _UNDER_AN_EMPTY = "put it on a hinge, whose Empty has its origin on the axis"
 
 
-def origin_obstacles(motions: dict[Object, Array], shifts: dict[Object, Array]) -> dict[Object, str]:
+def origin_obstacles(
+    motions: dict[Object, Array], shifts: dict[Object, Array]
+) -> dict[Object, str]:
     """Give the reason for each object that cannot keep its looks and its animation.
 
     `motions` moves each object in world space, and `shifts` moves its data back in its own space.
@@ -200,10 +202,9 @@ def _shown_points(obj: Object) -> Array:
             found.append(transform_points(from_blender(shown.matrix_world), positions(mesh)))
         shown.to_mesh_clear()
     for instance in depsgraph.object_instances:
-        if instance.is_instance and instance.parent.original == obj:
-            if isinstance(instance.object.data, bpy.types.Mesh):
-                matrix = from_blender(instance.matrix_world)
-                found.append(transform_points(matrix, positions(instance.object.data)))
+        mesh = instance.object.data
+        if instance.is_instance and instance.parent.original == obj and isinstance(mesh, Mesh):
+            found.append(transform_points(from_blender(instance.matrix_world), positions(mesh)))
     return np.vstack(found)
 
 

@@ -136,10 +136,7 @@ def _without_jumps(mode: str, rotations: Array) -> Array:
     # A turn that lies in one angle has its whole turns already, however fast it is.
     varies = (rotations[1:] != rotations[1]).any(axis=0)
     is_one_angle = varies.sum(axis=1) <= 1
-    if mode == "QUATERNION":
-        is_kept = np.zeros_like(is_fixed)
-    else:
-        is_kept = is_fixed | is_one_angle[:, None]
+    is_kept = (is_fixed | is_one_angle[:, None]) & (mode != "QUATERNION")
     if is_kept.all():
         return rotations
     result = rotations.copy()
@@ -150,7 +147,9 @@ def _without_jumps(mode: str, rotations: Array) -> Array:
         between[between[:, 0] < 0] *= -1
         directions = unit(between[:, 1:], (0, 0, 1))
         angles = 2 * np.arctan2(length(between[:, 1:]), between[:, 0])
-        turned = rotation_modes.turned_channels(mode, result[step - 1], directions, angles, is_fixed)
+        turned = rotation_modes.turned_channels(
+            mode, result[step - 1], directions, angles, is_fixed
+        )
         # Keeping some channels is safe only where the others do not rely on their changing.
         agrees = (~is_fixed | np.isclose(turned, rotations[step], atol=1e-6)).all(axis=1)
         result[step] = np.where(is_kept | ~agrees[:, None], rotations[step], turned)

@@ -21,7 +21,7 @@ def _not_in_edit_mode(context: Context) -> str:
 
 
 class ROTAXIS_OT_origin_to_axis(Operator):
-    """Put each selected object's origin on the axis, with local Z along it. Nothing visible moves"""
+    """Put the selected origins on the axis, with local Z along it. Nothing visible moves"""
 
     bl_idname = "rotaxis.origin_to_axis"
     bl_label = "Origin to Axis"

@@ -95,7 +95,8 @@ class AlignSession(Session):
     def keys(self) -> list[Hint]:
         if self.lines is None:
             return [("MOUSE_LMB", "Pick"), ("EVENT_ESC", "Cancel"), ("MOUSE_MMB", "Orbit")]
-        hints = [hint for hint in super().keys() if hint[0] not in ("EVENT_F", "EVENT_H")]
+        usual = super().keys()
+        hints = [hint for hint in usual if hint[0] not in ("EVENT_F", "EVENT_H")]
         return [*hints, ("EVENT_F", "Flip")]
 
     def end(self) -> None:

@@ -6,6 +6,7 @@ import math
 import bpy
 import numpy as np
 import pytest
+from round_trips import through_gltf
 
 import rotaxis_addon as rx
 from helpers import (
@@ -26,7 +27,6 @@ from helpers import (
     untidy,
     world,
 )
-from round_trips import through_gltf
 
 pytestmark = pytest.mark.usefixtures("addon")
 SQUARES = [(0, 0), (1, 0), (2, 0), (-1, 0), (0, 1), (0, -1)]
@@ -90,7 +90,9 @@ def test_a_net_folds_shut_in_any_order(order, by):
             select_crease(net, CREASES[number])
         else:
             bpy.ops.mesh.select_all(action="DESELECT")
-            pick(net, "faces", number + 1, *([2] if (number, by) == (0, "all faces beyond") else []))
+            pick(
+                net, "faces", number + 1, *([2] if (number, by) == (0, "all faces beyond") else [])
+            )
             axis, settings = crease_axis(net, CREASES[number]), bpy.context.scene.rotaxis
             settings.point, settings.direction = axis.point, axis.direction
         bpy.ops.rotaxis.add_hinge_bone(name=f"Flap {number}")

@@ -4,6 +4,7 @@ import math
 import bpy
 import numpy as np
 import pytest
+from round_trips import through_gltf
 
 import rotaxis_addon as rx
 from helpers import (
@@ -27,7 +28,6 @@ from helpers import (
     world,
 )
 from rotaxis_addon.scene.animation import curves_of
-from round_trips import through_gltf
 
 pytestmark = pytest.mark.usefixtures("addon")
 MODES = ["XYZ", "XZY", "YXZ", "YZX", "ZXY", "ZYX", "QUATERNION", "AXIS_ANGLE"]
@@ -101,7 +101,10 @@ def test_other_keys_and_poses_stay_and_the_pose_holds_between_turns(scene):
     start = world(obj)
     rx.key_turn([obj], X, 1, 5, 10)
     assert (scene.frame_current, other.location.x) == (17, 5)
-    assert [key for key in keys(obj)["location", 1] if not 5 <= key[0] <= 10] == [(-5, -2), (60, -2)]
+    assert [key for key in keys(obj)["location", 1] if not 5 <= key[0] <= 10] == [
+        (-5, -2),
+        (60, -2),
+    ]
     assert len(keys(obj)["location", 1]) == 8
 
     box = add(**untidy())

@@ -83,7 +83,9 @@ def test_local_z_then_turns_it_about_the_axis_and_twins_stay():
 def test_a_curve_keeps_its_shape():
     bpy.ops.curve.primitive_bezier_curve_add(location=(1, 2, 3))
     curve = bpy.context.object
-    before = apply(world(curve), [point.handle_left for point in curve.data.splines[0].bezier_points])
+    before = apply(
+        world(curve), [point.handle_left for point in curve.data.splines[0].bezier_points]
+    )
     rx.origin_to_axis([curve], SLANT)
     after = [point.handle_left for point in curve.data.splines[0].bezier_points]
     close(apply(world(curve), after), before)

@@ -11,7 +11,7 @@ import driver as user
 
 
 def bolt_and_plate():
-    """The bolt lies along X with its head's underside at (-3, 0, 2). The hole's rim is at z = 0.5."""
+    """The bolt lies along X, with its head's underside at (-3, 0, 2). The rim is at z = 0.5."""
     bpy.data.batch_remove(list(bpy.data.objects))
     bpy.ops.mesh.primitive_cube_add(scale=(4, 3, 0.5))
     plate = bpy.context.object
