@@ -18,7 +18,7 @@ _ON_THE_AXIS = 1e-5  # Of the points' size: a hundred float32 roundings.
 
 
 def angle_between(axis: Axis, start: Numbers, end: Numbers) -> float:
-    """The turn about `axis`, in (−π, π], that aims the point `start` at the point `end`.
+    """Find the turn about `axis`, in (−π, π], that aims the point `start` at the point `end`.
 
     >>> math.degrees(angle_between(Axis((0, 0, 0), (0, 0, 1)), (1, 0, 1), (0, -3, 5)))
     -90.0
@@ -27,12 +27,12 @@ def angle_between(axis: Axis, start: Numbers, end: Numbers) -> float:
 
 
 def angles_to_plane(axis: Axis, point: Numbers, plane: Plane) -> list[float]:
-    """The one or two turns in (−π, π] at which the point touches the plane, smallest first."""
+    """Find the one or two turns in (−π, π] at which the point touches the plane, smallest first."""
     return touching_angles(axis, point, plane, 0.0)
 
 
 def aiming_angle(axis: Axis, start: Numbers, end: Numbers, noise: float) -> float:
-    """`noise` is how far rounding may have moved the points."""
+    """Do as `angle_between`, where rounding may have moved the points by `noise`."""
     spokes = []
     for point, name in ((start, "start point"), (end, "end point")):
         point = as_vector(point, name)
@@ -47,14 +47,18 @@ def aiming_angle(axis: Axis, start: Numbers, end: Numbers, noise: float) -> floa
 
 
 def touching_angles(axis: Axis, point: Numbers, plane: Plane, noise: float) -> list[float]:
-    point, normal = as_vector(point, "point"), require_type(plane, Plane, "plane").normal
+    """Do as `angles_to_plane`, where rounding may have moved the point by `noise`."""
+    point = as_vector(point, "point")
+    normal = require_type(plane, Plane, "plane").normal
     spoke = _spoke(require_type(axis, Axis, "axis"), point)
     noise += _rounding(axis.point, point, plane.point)
     # The point's height above the plane is middle + swing·cos(angle − peak).
     across = spoke @ normal, np.cross(axis.direction, spoke) @ normal
     middle = (point - spoke - plane.point) @ normal
-    swing, peak = math.hypot(*across), math.atan2(across[1], across[0])
-    if (miss := abs(middle) - swing) > noise:
+    swing = math.hypot(*across)
+    peak = math.atan2(across[1], across[0])
+    miss = abs(middle) - swing
+    if miss > noise:
         raise RotaxisError(
             f"The point never reaches the plane: it misses by {distance(miss, 6)}. "
             "Choose a point further from the axis, or a nearer plane"
@@ -76,7 +80,7 @@ class Flush(NamedTuple):
 def flush_angles(
     axis: Axis, moving: Polygon, target: Polygon, noise: float, is_solid: bool = False
 ) -> list[Flush]:
-    """The turns that make two faces parallel: flush ones first, and of those the closing one.
+    """Find the turns that make two faces parallel: flush ones first, the closing one before all.
 
     A solid closes face to face. A sheet has no inside, so it closes where it comes nearest.
     """
@@ -88,25 +92,28 @@ def flush_angles(
     slopes = [math.asin(np.clip(each @ axis.direction, -1, 1)) for each in (normal, wanted)]
     misses = {sign: abs(slopes[0] - sign * slopes[1]) for sign in (-1, 1)}
     found = []
-    for sign in (sign for sign, miss in misses.items() if miss <= slack):
+    for sign, miss in misses.items():
+        if miss > slack:
+            continue
         angle = angle_between(directions, normal, sign * wanted)
         offset = rotate_points(moving.plane.point, axis, angle) - target.plane.point
         lever = sum(np.linalg.norm(face.plane.point - axis.point) for face in (moving, target))
         gap = abs(offset @ wanted)
         if gap <= noise + slack * lever:
             gap = 0.0
-        rank = gap, sign if is_solid else 0, np.linalg.norm(offset), abs(angle)
+        facing = sign if is_solid else 0  # Face to face is -1, and so comes first.
+        rank = gap, facing, np.linalg.norm(offset), abs(angle)
         found.append((rank, Flush(angle, float(gap))))
     if not found:
         raise RotaxisError(
             f"About this axis the faces stay {degrees(min(misses.values()))} from parallel: "
             "take the axis from the same two faces"
         )
-    return [each[-1] for each in sorted(found)]
+    return [flush for _, flush in sorted(found)]
 
 
 def spoke_toward(axis: Axis, points: Array) -> Array | None:
-    """The unit vector from the axis to the middle of n×3 points; None if that is on the axis."""
+    """Give the unit vector from the axis to the middle of n×3 points, unless that is on it."""
     spoke = _spoke(axis, points.mean(axis=0)) if len(points) else np.zeros(3)
     size = np.linalg.norm(spoke)
     return spoke / size if size > _ON_THE_AXIS * np.abs(points).max(initial=0) else None

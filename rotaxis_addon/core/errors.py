@@ -18,8 +18,9 @@ _collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
 
 
 def warn(message: str) -> None:
-    """To whoever collects warnings, as operators and commands do; else as a Python warning."""
-    if (collected := _collected.get()) is None:
+    """Warn whoever collects warnings, as operators and commands do; else as Python does."""
+    collected = _collected.get()
+    if collected is None:
         warnings.warn(message, RotaxisWarning, stacklevel=2)
     elif message not in collected:
         collected.append(message)

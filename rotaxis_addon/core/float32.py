@@ -10,7 +10,7 @@ _MANY_TURNS = 1024.0  # Radians. From here on float32 is coarser than 1e-4.
 
 
 def intended_angle(stored: float) -> float:
-    """The roundest number of degrees or radians that float32 stores as `stored`.
+    """Find the roundest number of degrees or radians that float32 stores as `stored`.
 
     >>> intended_angle(1.5707963705062866) == math.pi / 2
     True
@@ -25,15 +25,16 @@ def intended_angle(stored: float) -> float:
 
 
 def exact_quarters(angles: Array) -> Array:
-    """The angles, with those that stand for whole quarter turns made exactly so."""
+    """Make the angles that stand for whole quarter turns exactly so."""
     quarters = np.round(angles / (math.pi / 2)) * (math.pi / 2)
     stands_for = (quarters.astype(np.float32) == angles) & (np.abs(angles) < _MANY_TURNS)
     return np.where(stands_for, quarters, angles)
 
 
 def storable(angles: Array) -> Array:
-    """The angles, less their whole turns where float32 could not hold those and the pose too."""
-    if not (coarse := np.abs(angles) >= _MANY_TURNS).any():
+    """Drop the angles' whole turns where float32 could not hold those and the pose too."""
+    coarse = np.abs(angles) >= _MANY_TURNS
+    if not coarse.any():
         return angles
     with np.errstate(over="ignore"):
         coarse &= angles.astype(np.float32) != angles
@@ -41,7 +42,7 @@ def storable(angles: Array) -> Array:
 
 
 def exact_zeros(matrices: Array) -> Array:
-    """4×4 matrices with 0 for the 4e-08 that float32 leaves as the cosine of a right angle."""
+    """Put 0 in 4×4 matrices for the 4e-08 that float32 leaves as the cosine of a right angle."""
     cleaned = np.array(matrices, dtype=np.float64)
     linear = cleaned[..., :3, :3]
     sizes = np.abs(linear)
@@ -52,5 +53,5 @@ def exact_zeros(matrices: Array) -> Array:
 
 
 def rounding_error(points: Array, matrix: Array) -> float:
-    """How far float32 may have moved local `points`, in the space that `matrix` maps them to."""
+    """Say how far float32 may have moved local `points`, in the space that `matrix` leads to."""
     return EPS32 * float(np.linalg.norm(np.abs(matrix[:3, :3]) @ np.abs(points).max(axis=0)))

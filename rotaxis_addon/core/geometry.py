@@ -14,7 +14,7 @@ _PARALLEL = 1e-13  # Radians. Below this, float64's rounding decides where two p
 
 
 def perpendiculars(direction: Array) -> tuple[Array, Array]:
-    """Unit vectors u and v for which (u, v, direction) is a right-handed frame."""
+    """Give unit vectors u and v for which (u, v, direction) is a right-handed frame."""
     x, y, z = direction.tolist()  # Plain floats, as np.cross takes twenty times as long.
     a, b, c = ((0, -z, y), (z, 0, -x), (-y, x, 0))[np.abs(direction).argmin()]
     size = math.hypot(a, b, c)
@@ -62,7 +62,7 @@ class Plane(_PointAndVector):
 
     @classmethod
     def from_points(cls, a: Numbers, b: Numbers, c: Numbers) -> Plane:
-        """The plane through three points, facing the side from which they run anticlockwise."""
+        """Make the plane through three points. From its front they run anticlockwise."""
         points = np.array([as_vector(point, "point") for point in (a, b, c)])
         sides = (points[1:] - points[0]) / (np.abs(points).max() or 1.0)
         normal = np.cross(*sides)
@@ -95,7 +95,7 @@ class Axis(_PointAndVector):
 
     @classmethod
     def from_points(cls, a: Numbers, b: Numbers) -> Axis:
-        """The line from `a` to `b`."""
+        """Make the line from `a` to `b`."""
         start, end = as_vector(a, "first point"), as_vector(b, "second point")
         if (np.abs(end - start) <= EPS64 * np.abs(start)).all():
             raise RotaxisError("The two points coincide: give two different points")
@@ -103,7 +103,7 @@ class Axis(_PointAndVector):
 
     @classmethod
     def from_planes(cls, first: Plane, second: Plane) -> Axis:
-        """The line where two planes meet, along n₁ × n₂, at its point nearest to theirs."""
+        """Find the line where two planes meet, along n₁ × n₂, at its point nearest to theirs."""
         one = require_type(first, Plane, "first plane").normal
         other = require_type(second, Plane, "second plane").normal
         direction = np.cross(one, other)
@@ -117,7 +117,7 @@ class Axis(_PointAndVector):
 
     @classmethod
     def from_circle(cls, points: Numbers) -> Axis:
-        """Through the centre of the circle or arc that best fits n×3 points, along its normal.
+        """Find the centre line of the circle or arc that best fits n×3 points.
 
         Points given in order run anticlockwise about it.
         """
@@ -130,11 +130,11 @@ class Axis(_PointAndVector):
         return _frozen(self._numbers[3:])
 
     def reversed(self) -> Axis:
-        """The same line, pointing the other way."""
+        """Give the same line, pointing the other way."""
         return Axis(self.point, -self.direction)
 
     def transformed(self, matrix: Numbers) -> Axis:
-        """The image of the line under a homogeneous 4×4 matrix."""
+        """Give the image of the line under a homogeneous 4×4 matrix."""
         matrix = as_matrix(matrix)
         matrix /= np.abs(matrix).max()
         point, toward = matrix @ [*self.point, 1], matrix @ [*self.direction, 0]
@@ -147,7 +147,7 @@ class Axis(_PointAndVector):
         return Axis(image, direction)
 
     def planes(self) -> tuple[Plane, Plane]:
-        """Two perpendicular planes for which `Axis.from_planes` gives this axis back."""
+        """Give two perpendicular planes for which `Axis.from_planes` gives this axis back."""
         first, second = perpendiculars(self.direction)
         return Plane(self.point, first), Plane(self.point, second)
 

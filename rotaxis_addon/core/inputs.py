@@ -20,7 +20,7 @@ MAX32 = float(np.finfo(np.float32).max)
 
 
 def as_floats(value: Numbers, name: str) -> Array:
-    """A float64 array of any shape, which may share memory with `value`."""
+    """Make a float64 array of any shape, which may share memory with `value`."""
     try:
         array = np.asarray(value)
         if array.dtype.kind in "biuf" or (array.dtype.kind == "O" and value is not None):
@@ -62,7 +62,7 @@ def as_unit(value: Numbers, name: str) -> Array:
 
 
 def as_matrix(value: Numbers, name: str = "matrix", size: int = 4) -> Array:
-    """A homogeneous matrix. Its linear part alone, or all but its last row, is padded."""
+    """Make a homogeneous matrix. Its linear part alone, or all but its last row, is padded."""
     array = as_floats(value, name)
     short = size - 1
     if array.shape not in ((size, size), (short, size), (short, short)):

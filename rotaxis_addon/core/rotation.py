@@ -29,7 +29,7 @@ _pack = struct.Struct("16d").pack  # Makes an array in half the time that np.arr
 
 
 def sine_and_versine(angle: float) -> tuple[float, float]:
-    """sin θ and 1 − cos θ, the latter in a form that holds its digits for a tiny θ."""
+    """Give sin θ and 1 − cos θ, the latter in a form that holds its digits for a tiny θ."""
     return _QUARTER_TURNS.get(angle) or (math.sin(angle), 2 * math.sin(angle / 2) ** 2)
 
 
@@ -43,13 +43,13 @@ def _sines_and_versines(angles: Numbers) -> tuple[Numbers, Numbers]:
 
 
 def cross_matrix(vector: Array) -> Array:
-    """K with K·v = vector × v."""
+    """Give the matrix K for which K·v = vector × v."""
     x, y, z = vector
     return np.array([[0, -z, y], [z, 0, -x], [-y, x, 0]])
 
 
 def rotation_matrix(axis: Axis, angle: Numbers) -> Array:
-    """The 4×4 matrix of a turn by `angle` radians about `axis`; n angles give n×4×4.
+    """Make the 4×4 matrix of a turn by `angle` radians about `axis`; n angles give n×4×4.
 
     >>> rotation_matrix(Axis((1, 0, 0), (0, 0, 1)), math.pi / 2)[:2].tolist()
     [[0.0, -1.0, 0.0, 1.0], [1.0, 0.0, 0.0, -1.0]]
@@ -74,7 +74,7 @@ def rotation_matrix(axis: Axis, angle: Numbers) -> Array:
 
 
 def rotate_points(points: Numbers, axis: Axis, angle: float) -> Array:
-    """One point, or n×3 points, turned by `angle` radians about `axis`, as a new array.
+    """Turn one point, or n×3 points, by `angle` radians about `axis`, into a new array.
 
     >>> rotate_points((0, 1, 0), Axis((0, 0, 0), (1, 0, 0)), math.pi / 2).tolist()
     [0.0, 0.0, 1.0]
@@ -100,13 +100,13 @@ def rotate_points(points: Numbers, axis: Axis, angle: float) -> Array:
 
 
 def rotation_matrix_2d(center: Numbers, angle: Numbers) -> Array:
-    """The homogeneous 3×3 matrix of an anticlockwise turn about the point `center` (x, y)."""
+    """Make the homogeneous 3×3 matrix of an anticlockwise turn about `center`, which is (x, y)."""
     axis = Axis((*as_vector(center, "centre", 2), 0), (0, 0, 1))
     return rotation_matrix(axis, angle)[..., [0, 1, 3], :][..., [0, 1, 3]]
 
 
 def change_frame(matrix: Numbers, frame: Numbers) -> Array:
-    """`frame @ matrix @ inverse(frame)`: the same transform, in the coordinates frame·x."""
+    """Give the same transform in the coordinates frame·x: `frame @ matrix @ inverse(frame)`."""
     shapes = {as_floats(matrix, "matrix").shape, as_floats(frame, "frame").shape}
     size = 3 if shapes == {(3, 3)} else 4
     frame = as_matrix(frame, "frame", size)
@@ -114,11 +114,13 @@ def change_frame(matrix: Numbers, frame: Numbers) -> Array:
 
 
 def sensitivity(matrix: Array) -> float:
-    """A condition number that units and distance do not sway. Infinite for a singular matrix."""
+    """Give a condition number that units and distance do not sway; infinite if it is singular."""
     if np.linalg.slogdet(matrix)[0] == 0:
         return math.inf
     growth = np.abs(np.linalg.inv(matrix)) @ np.abs(matrix)
-    return float(np.abs(np.linalg.eigvals(growth)).max()) if np.isfinite(growth).all() else math.inf
+    if not np.isfinite(growth).all():
+        return math.inf
+    return float(np.abs(np.linalg.eigvals(growth)).max())
 
 
 def inverse(matrix: Array, name: str) -> Array:

@@ -16,7 +16,7 @@ _unit_for: ContextVar[UnitChooser] = ContextVar("unit_for", default=lambda size:
 
 @contextmanager
 def lengths_in(chooser: UnitChooser) -> Iterator[None]:
-    """Inside, messages give lengths in these units. Outside, they are bare numbers."""
+    """Have the messages made inside give lengths in these units, and not as bare numbers."""
     token = _unit_for.set(chooser)
     try:
         yield
@@ -26,7 +26,8 @@ def lengths_in(chooser: UnitChooser) -> Iterator[None]:
 
 def distance(size: float, digits: int = 4) -> str:
     factor, symbol = _unit_for.get()(abs(size))
-    return f"{float(f'{size * factor:.{digits}g}') + 0.0:g} {symbol}".rstrip()
+    rounded = float(f"{size * factor:.{digits}g}") + 0.0  # Adding 0.0 turns -0 into 0.
+    return f"{rounded:g} {symbol}".rstrip()
 
 
 def position(point: Array) -> str:
@@ -35,7 +36,7 @@ def position(point: Array) -> str:
 
 
 def coordinates(vector: Array) -> str:
-    """To six digits of its largest component."""
+    """Write a vector to six digits of its largest component."""
     visible = np.abs(vector) > max(1e-6 * np.abs(vector).max(), 1e-14)
     return f"({', '.join(f'{value:.6g}' for value in vector * visible + 0.0)})"
 
@@ -49,7 +50,7 @@ def quoted(names: Iterable[str]) -> str:
 
 
 def by_reason(reasons: Mapping[str, str]) -> str:
-    """From name → reason, one sentence for each reason."""
+    """Write one sentence for each reason, from a reason for each name."""
     names: dict[str, list[str]] = {}
     for name, reason in reasons.items():
         names.setdefault(reason, []).append(name)

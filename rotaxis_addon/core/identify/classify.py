@@ -11,7 +11,7 @@ from ..inputs import Array, Numbers, as_matrix, as_number
 from ..rotation import inverse
 from .digits import Cells, cells_of, is_float32, rounding_of
 from .meaning import Meaning, transposed_words
-from .nearest_kinds import UNTURNED, fitters, measured
+from .nearest_kinds import UNTURNED, Fitter, fitters, measured
 from .within_rounding import fit_within
 
 _FLOAT64, _FLOAT32 = 1e-12, 2e-6
@@ -31,9 +31,9 @@ class _Given(NamedTuple):
 
 
 def identify(matrix: Numbers, tolerance: float | None = None) -> Meaning:
-    """What a 4×4, 3×4 or linear 3×3 matrix does: the simplest kind within `tolerance`.
+    """Say what a 4×4, 3×4 or linear 3×3 matrix does: the simplest kind within `tolerance`.
 
-    By default that is what the matrix's digits allow, or else what computing may have left.
+    By default that allows for the rounding of the matrix's digits, and of the arithmetic behind it.
 
     >>> print(identify([[0, -1, 0, 3], [1, 0, 0, 1], [0, 0, 1, 0], [0, 0, 0, 1]]))
     A rotation of 90° about the axis through (1, 2, 0) along (0, 0, 1)
@@ -42,17 +42,17 @@ def identify(matrix: Numbers, tolerance: float | None = None) -> Meaning:
 
 
 def identify_2d(matrix: Numbers, tolerance: float | None = None) -> Meaning:
-    """The same for a homogeneous 3×3. A rotation has `.center` and an `.angle` in (−π, π]."""
+    """Identify a homogeneous 3×3 matrix. A rotation has `.center` and an `.angle` in (−π, π]."""
     return _identify(_given(cells_of(as_matrix(matrix, size=3)), 3), tolerance)
 
 
 def identify_printed(cells: Cells) -> Meaning:
-    """As `identify`, for numbers whose trailing zeros count as digits."""
+    """Do as `identify`, for numbers whose trailing zeros count as digits."""
     return _identify(_given(cells, 4), None)
 
 
 def motion_between(before: Numbers, after: Numbers, tolerance: float | None = None) -> Meaning:
-    """What takes the pose matrix `before` to `after`."""
+    """Identify the move that takes the pose matrix `before` to `after`."""
     poses = np.array([as_matrix(before, "first pose"), as_matrix(after, "second pose")])
     roundings = [rounding_of(cells_of(pose), 4) for pose in poses]
     with np.errstate(over="ignore"):
@@ -86,25 +86,22 @@ def _identify(given: _Given, tolerance: float | None) -> Meaning:
     if meaning.kind in ("identity", "rotation") or not _looks_transposed(matrix):
         return meaning
     other_way = matrix.T
-    rounding = rounding.T * (np.arange(len(matrix)) < len(matrix) - 1)[:, None]  # Now affine.
+    rounding = rounding.T.copy()
+    rounding[-1] = 0  # The last row of an affine matrix is exact.
     transposed = _identify(given._replace(matrix=other_way, rounding=rounding), tolerance)
     reason = meaning.reason and transposed_words(transposed, "only makes sense")
     return replace(meaning, transposed=transposed, reason=reason)
 
 
 def _looks_transposed(matrix: Array) -> bool:
-    row, column = np.abs(matrix[-1, :-1]).max(), np.abs(matrix[:-1, -1]).max()
+    row = np.abs(matrix[-1, :-1]).max()
+    column = np.abs(matrix[:-1, -1]).max()
     return bool(column < _EMPTY * row and 0 < _FLOAT64 * abs(matrix[-1, -1]) < row)
 
 
 def _simplest(given: _Given, tolerance: float | None) -> Meaning:
     matrix = given.matrix
-    nearest = {
-        fit: measured(meaning, matrix, given.length)
-        for fit in fitters()
-        if (meaning := fit(matrix)) is not None
-    }
-    nearest = {fit: meaning for fit, meaning in nearest.items() if math.isfinite(meaning.residual)}
+    nearest = _nearest_of_each_kind(given)
     best = min((meaning.residual for meaning in nearest.values()), default=math.inf)
     least = max(_ROOM_TO_SPARE * best, given.least_noise)
     noise = next((each for each in _NOISES if each >= least), _FLOAT32)
@@ -121,18 +118,31 @@ def _simplest(given: _Given, tolerance: float | None) -> Meaning:
         limit = noise if meaning.kind in UNTURNED else wider
         if meaning.residual <= limit:
             return meaning
-        if meaning.residual <= _WORTH_A_CLOSER_FIT * relative_rounding and (
-            closer := fit_within(fit, matrix, bounds)
-        ):
-            return measured(closer, matrix, given.length)
+        if meaning.residual <= _WORTH_A_CLOSER_FIT * relative_rounding:
+            closer = fit_within(fit, matrix, bounds)
+            if closer is not None:
+                return measured(closer, matrix, given.length)
     plain = matrix / (matrix[-1, -1] or 1)
     reason = _why_not(plain, max(wider, 2 * np.nan_to_num(relative_rounding)))
     return Meaning("other", best, reason=reason, _plain=plain)
 
 
+def _nearest_of_each_kind(given: _Given) -> dict[Fitter, Meaning]:
+    nearest = {}
+    for fit in fitters():
+        meaning = fit(given.matrix)
+        if meaning is None:
+            continue
+        meaning = measured(meaning, given.matrix, given.length)
+        if math.isfinite(meaning.residual):
+            nearest[fit] = meaning
+    return nearest
+
+
 def _why_not(matrix: Array, tolerance: float) -> str:
     linear = matrix[:-1, :-1]
-    if not (np.isfinite(matrix).all() and matrix[-1, -1]) or abs(matrix[-1, :-1]).max() > tolerance:
+    is_finite = np.isfinite(matrix).all() and matrix[-1, -1] != 0
+    if not is_finite or abs(matrix[-1, :-1]).max() > tolerance:
         return "adds perspective, so it does not keep distances"
     largest, *_, smallest = np.linalg.svd(linear, compute_uv=False)
     if smallest <= _FLOAT64 * largest:

@@ -13,7 +13,7 @@ _FLOAT32_DIGITS, _FLOAT64_DIGITS = 7, 15
 
 
 def cells_of(matrix: Array) -> Cells:
-    """With the fewest digits that give each number."""
+    """Write each number of a matrix with the fewest digits that give it."""
     return [[Decimal(repr(value)).normalize() for value in row] for row in matrix.tolist()]
 
 
@@ -24,8 +24,9 @@ def transposed(cells: Cells) -> Cells:
 
 
 def rounding_of(cells: Cells, size: int) -> Array:
-    """size×size: half a unit in the last place of each entry, or 0 where it is exact."""
-    values, last = np.array(cells, dtype=float), size - 1
+    """Give half a unit in the last place of each of size×size entries, or 0 where it is exact."""
+    values = np.array(cells, dtype=float)
+    last = size - 1
     if _significant([cell for row in cells for cell in row]) > _FLOAT64_DIGITS:
         cells = cells_of(values)  # Digits beyond float64's say nothing.
     linear = [cell for row in cells[:last] for cell in row[:last]]
@@ -42,22 +43,23 @@ def rounding_of(cells: Cells, size: int) -> Array:
 
 
 def is_float32(values: Array, rounding: Array) -> bool:
-    """Whether they are float32 numbers: exactly, printed at length, or at their shortest."""
+    """Say whether these are float32 numbers: exactly, printed at length, or at their shortest."""
     with np.errstate(over="ignore"):
         nearest = values.astype(np.float32)
     cells = [cell for row in cells_of(values) for cell in row]
     if _significant(cells) < _FLOAT32_DIGITS:
         return False
     is_long = rounding.max() < EPS32 / 100  # Else any number would be near enough to one.
-    if (
-        np.abs(values - nearest) <= 4 * EPS64 * np.abs(values) + (rounding if is_long else 0)
-    ).all():
+    allowed = 4 * EPS64 * np.abs(values)
+    if is_long:
+        allowed += rounding
+    if (np.abs(values - nearest) <= allowed).all():
         return True
     return [float(str(value)) for value in nearest.flat] == values.ravel().tolist()
 
 
 def _half_units(values: Array, cells: list[Decimal]) -> Array:
-    """Printers drop zeros, so the longest number tells the format: by decimals, or by digits."""
+    """Give each value's rounding. Printers drop zeros, so the longest number tells the format."""
     decimals, digits = _decimals(cells), _significant(cells)
     if decimals < _FEWEST_DECIMALS or digits >= _FLOAT64_DIGITS:
         return np.zeros(values.shape)

@@ -8,7 +8,7 @@ _ROUNDINGS = 64  # Enough for a copy that has been through a file with six decim
 
 
 def rigid_poses(before: Array, after: Array) -> Array | None:
-    """A pose for each n×3 copy, at its middle, by Kabsch's method. None if they are no copies."""
+    """Find a pose for each of two n×3 copies, by Kabsch's method. None if they are no copies."""
     if before.shape != after.shape or len(before) < 3:
         return None
     middles = before.mean(axis=0), after.mean(axis=0)
@@ -16,7 +16,11 @@ def rigid_poses(before: Array, after: Array) -> Array | None:
     noise = _ROUNDINGS * EPS32 * max(np.abs(before).max(), np.abs(after).max())
     left, spreads, right = np.linalg.svd(other.T @ one / len(one))
     left[:, 2] *= np.sign(np.linalg.det(left @ right))
-    poses = np.array([np.eye(4), np.eye(4)])
-    poses[1, :3, :3], poses[:, :3, 3] = left @ right, middles
+    turn = left @ right
     is_a_line = spreads[1] <= noise**2
-    return None if is_a_line or np.abs(one @ (left @ right).T - other).max() > noise else poses
+    if is_a_line or np.abs(one @ turn.T - other).max() > noise:
+        return None
+    poses = np.array([np.eye(4), np.eye(4)])
+    poses[1, :3, :3] = turn
+    poses[:, :3, 3] = middles
+    return poses

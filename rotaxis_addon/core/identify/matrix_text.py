@@ -30,7 +30,7 @@ _SEVERAL = "The text holds several matrices: give just one"
 
 
 def decode(data: bytes) -> str:
-    """UTF-8, UTF-16 or UTF-32, with or without a byte order mark."""
+    """Decode UTF-8, UTF-16 or UTF-32, with or without a byte order mark."""
     _check_size(len(data))
     for encoding in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be"):
         if data.startswith("\ufeff".encode(encoding)):
@@ -44,7 +44,7 @@ def decode(data: bytes) -> str:
 
 
 def read_matrix(text: str) -> Array:
-    """A 3×3, 3×4 or 4×4 array, by rows.
+    """Read a 3×3, 3×4 or 4×4 array, by rows.
 
     >>> read_matrix("[0 −1 0; 1 0 0; 0 0 1]")[0].tolist()
     [0.0, -1.0, 0.0]
@@ -53,14 +53,15 @@ def read_matrix(text: str) -> Array:
 
 
 def read_cells(text: str) -> Cells:
-    """The same, with the digits that each number was given."""
+    """Do as `read_matrix`, but keep the digits that each number was given."""
     _check_size(len(text))
     _check_size(len(text.encode("utf-8", "replace")))
     if "\0" in text:
         raise RotaxisError("This is binary data, not text: give the matrix as rows of numbers")
     is_usd = re.search(r"\b(?:matrix[34]d|Matrix[34]d)\b", text)
     text = unwrapped(text)
-    if len(blocks := matrix_blocks(text)) > 1:
+    blocks = matrix_blocks(text)
+    if len(blocks) > 1:
         raise RotaxisError(_SEVERAL)
     try:
         cells = _parse(text)
@@ -74,15 +75,16 @@ def read_cells(text: str) -> Cells:
 
 
 def as_text(cells: Cells) -> str:
-    """What `read_cells` reads as the same digits."""
+    """Write text that `read_cells` reads as the same digits."""
     return "\n".join(" ".join(map(str, row)) for row in cells)
 
 
 def _parse(text: str) -> Cells:
-    """A matrix with nothing but title lines before it."""
+    """Read a matrix with nothing but title lines before it."""
     lines = [line.strip() for line in text.splitlines() if line.strip(' \t,;"')]
     start = next((n for n, line in enumerate(lines) if not words_in(line)), len(lines))
-    title, lines = lines[start - 1] if start else "", lines[start:]
+    title = lines[start - 1] if start else ""
+    lines = lines[start:]
     if is_mostly_numbers(title) and (len(lines) < 3 or title[0] in "[({"):
         _refuse_words([title])  # That was a damaged row.
     if not lines:
@@ -95,7 +97,8 @@ def _parse(text: str) -> Cells:
         if cells[2] == [0, 0, 0, 1]:
             raise RotaxisError("These look like the last three rows of four: add the first row")
     require_finite(np.array(cells, dtype=float), "matrix")
-    if factor := _COMMON_FACTOR(title):  # As MATLAB prints large numbers.
+    factor = _COMMON_FACTOR(title)  # As MATLAB prints large numbers.
+    if factor:
         multiple = _number(factor[1]).normalize()
         cells = [[cell * multiple for cell in row] for row in cells]
         require_finite(np.array(cells, dtype=float), "matrix")
@@ -113,14 +116,16 @@ def _check_size(size: int) -> None:
 
 
 def _refuse_words(lines: list[str]) -> None:
-    if words := [word for line in lines for word in words_in(line)]:
+    words = [word for line in lines for word in words_in(line)]
+    if words:
         raise RotaxisError(f"{words[0][:30]!r} is not a number: correct it, or remove it")
 
 
 def _rows(text: str) -> list[str]:
     if any(text.count(opening) != text.count(closing) for opening, closing in ("()", "[]", "{}")):
         raise RotaxisError("The brackets do not match, so a part is missing: give the whole matrix")
-    if groups := _INNERMOST.findall(text):
+    groups = _INNERMOST.findall(text)
+    if groups:
         if TOKEN.search(_INNERMOST.sub("", text)):
             raise RotaxisError(
                 "Some numbers stand outside the rows' brackets: give just the matrix"
@@ -176,7 +181,8 @@ def _checked_shape(rows: Cells) -> tuple[int, int]:
         counts = ", ".join(map(str, lengths[:6]))
         raise RotaxisError(f"The rows differ in length ({counts}): give each the same count")
     height, width = len(rows), max(lengths, default=0)
-    if width in (3, 4) and height > width and not (height % width and height % 3):
+    is_stack = width in (3, 4) and (height % width == 0 or height % 3 == 0)
+    if is_stack and height > width:
         raise RotaxisError(_SEVERAL)
     if (height, width) not in ((3, 3), (3, 4), (4, 4)):
         raise RotaxisError(f"Found {height}×{width} numbers: give a 3×3, 3×4 or 4×4 matrix")

@@ -57,7 +57,7 @@ class Meaning:
     _plain: Array = field(default_factory=lambda: np.eye(4), repr=False)  # For the other two kinds.
 
     def matrix(self) -> Array:
-        """The matrix rebuilt from the fields: a multiple of the given one, to the residual."""
+        """Rebuild the matrix from the fields: a multiple of the given one, to the residual."""
         if self.axis is not None:
             matrix = rotation_matrix(self.axis, self.angle)
             matrix[:3, 3] += (self.slide or 0) * self.axis.direction

@@ -26,7 +26,7 @@ _HALF_TURN = 4 * EPS64  # The cosine of half of it, as rounded.
 
 
 def fitters() -> Iterator[Fitter]:
-    """One for each kind, simplest first."""
+    """Give a fitter for each kind, simplest first."""
     yield _identity
     yield partial(_elementary, "elation", _PLANE_AT_INFINITY, None)
     yield partial(_rigid, False)
@@ -41,7 +41,7 @@ def fitters() -> Iterator[Fitter]:
 
 
 def measured(meaning: Meaning, matrix: Array, length: float) -> Meaning:
-    """With its residual: entry by entry, so that one huge entry does not excuse the others.
+    """Fill in the residual, entry by entry, so that one huge entry does not excuse the others.
 
     Translations are judged against `length`, or their own if that is more.
     """
@@ -65,19 +65,20 @@ def _identity(matrix: Array) -> Meaning:
 
 
 def _rigid(may_slide: bool, matrix: Array) -> Meaning | None:
-    is_2d, spatial = len(matrix) == 3, np.eye(4)
+    is_2d = len(matrix) == 3
+    if is_2d and may_slide:
+        return None
+    spatial = np.eye(4)
     spatial[_IN_THE_PLANE if is_2d else ...] = matrix / matrix[-1, -1]
-    # No entry of a rotation is over 1.
-    if (
-        (is_2d and may_slide)
-        or np.abs(spatial[:3, :3]).max() >= 2
-        or not np.isfinite(spatial).all()
-    ):
+    is_far_off = np.abs(spatial[:3, :3]).max() >= 2  # No entry of a rotation is over 1.
+    if is_far_off or not np.isfinite(spatial).all():
         return None
     cosine, *vector = from_matrices(spatial[:3, :3])[0]
-    if (sine := math.hypot(*vector)) < _NO_TURN:
+    sine = math.hypot(*vector)
+    if sine < _NO_TURN:
         return None
-    angle, direction = 2 * math.atan2(sine, cosine), np.divide(vector, sine)
+    angle = 2 * math.atan2(sine, cosine)
+    direction = np.divide(vector, sine)
     if cosine < _HALF_TURN:
         angle, direction = math.pi, pointing_up(direction)
     offset = spatial[:3, 3]
@@ -96,7 +97,7 @@ def _rigid(may_slide: bool, matrix: Array) -> Meaning | None:
 def _elementary(
     function: str, placement: int, orthographic: bool | None, matrix: Array
 ) -> Meaning | None:
-    """A fit of λ·(I + s·πᵀ)."""
+    """Fit λ·(I + s·πᵀ)."""
     size, units = len(matrix), _balancing_units(matrix)
     balanced = matrix * units / units[:, None]
     change = balanced / _multiple_of_identity(matrix, placement) - np.eye(size)
@@ -120,7 +121,7 @@ def _elementary(
 
 
 def _named(function: str, placement: int, center: Array, plane: Array) -> Meaning:
-    """With unit normals and directions, and a finite centre as (x, y, z, 1)."""
+    """Make the meaning, with unit normals and directions, and a finite centre as (x, y, z, 1)."""
     kind = CLASSES[function][placement]
     change = np.outer(center, plane)
     if placement == _PLANE_AT_INFINITY:
@@ -140,7 +141,7 @@ def _named(function: str, placement: int, center: Array, plane: Array) -> Meanin
 
 
 def _multiple_of_identity(matrix: Array, placement: int) -> float:
-    """λ of λ·I + s·πᵀ."""
+    """Find the λ of λ·I + s·πᵀ."""
     if placement == _CENTER_AT_INFINITY:
         return matrix[-1, -1]
     if placement == _PLANE_AT_INFINITY:
@@ -153,7 +154,7 @@ def _multiple_of_identity(matrix: Array, placement: int) -> float:
 
 
 def _balancing_units(matrix: Array) -> Array:
-    """A unit of length in which neither the last column nor the last row swamps the rest."""
+    """Choose a unit of length in which neither the last column nor the last row swamps the rest."""
     sizes = np.abs(matrix)
     rest = max(sizes[:-1, :-1].max(), sizes[-1, -1])
     column, row = sizes[:-1, -1].max(), sizes[-1, :-1].max()

@@ -17,11 +17,12 @@ _EXACT = 1e-4  # Of the rounding: what stands in for 0 as a divisor.
 
 
 def fit_within(fit: Fitter, matrix: Array, rounding: Array) -> Meaning | None:
-    """A transform of the fitter's kind that is within `rounding` of each entry, if there is one."""
+    """Find a transform of the fitter's kind that is within `rounding` of each entry, if any is."""
     bounds = np.where(rounding > 0, rounding, _EXACT * rounding[rounding > 0].min())
     point = matrix
     for _ in range(_PASSES + 1):
-        if (meaning := fit(point)) is None:
+        meaning = fit(point)
+        if meaning is None:
             return None
         point = _scaled_like(meaning.matrix(), matrix, bounds)
         errors = ((matrix - point) / bounds).ravel()
@@ -35,13 +36,13 @@ def fit_within(fit: Fitter, matrix: Array, rounding: Array) -> Meaning | None:
 
 
 def _scaled_like(fitted: Array, matrix: Array, bounds: Array) -> Array:
-    """The multiple of a homogeneous matrix that is nearest another."""
+    """Find the multiple of a homogeneous matrix that is nearest another."""
     weights = (bounds.min() / bounds) ** 2
     return fitted * np.sum(weights * fitted * matrix) / np.sum(weights * fitted * fitted)
 
 
 def _tangents(fit: Fitter, point: Array) -> Array:
-    """entries×k: the k ways in which a matrix can change and stay of its kind."""
+    """Give, as columns, the ways in which a matrix can change and stay of its kind."""
     sizes = np.maximum(np.abs(point), np.abs(point.diagonal()).max())
     sizes[:-1, -1] = sizes[:, -1].max()
 
@@ -59,8 +60,9 @@ def _tangents(fit: Fitter, point: Array) -> Array:
 
 
 def _least_largest_error(tangents: Array, errors: Array) -> Array:
-    """The step along the tangents that leaves the least largest error, by Lawson's method."""
-    basis, weights = np.linalg.qr(tangents)[0], np.ones(len(errors))
+    """Find the step along the tangents that leaves the least largest error, by Lawson's method."""
+    basis, _ = np.linalg.qr(tangents)
+    weights = np.ones(len(errors))
     for _ in range(_REWEIGHTINGS):
         roots = np.sqrt(weights)
         step = basis @ np.linalg.lstsq(basis * roots[:, None], errors * roots, rcond=None)[0]

@@ -46,7 +46,8 @@ _CHANGED_AFTER = re.compile(r"[ )\]]*(?:[*@'^]|/(?!/)|\.[A-Za-z]|[-+]? ?[\d.])")
 def unwrapped(text: str) -> str:
     text = "\n".join(text.translate(_LOOKALIKES).splitlines()).strip()
     text = re.sub(r"(?m)^```\w{0,20}$", "", text)
-    if start := re.search(r'(?m)^\{\s*"', text):
+    start = re.search(r'(?m)^\{\s*"', text)  # Of a JSON object.
+    if start:
         try:
             rows = json.loads(text[start.start() :], parse_float=str)["matrix"]
             text = json.dumps(rows).replace('"', "")
@@ -59,7 +60,7 @@ def unwrapped(text: str) -> str:
 
 
 def matrix_blocks(text: str) -> list[str]:
-    """The stretches of unwrapped text that look like a whole matrix and nothing else."""
+    """Find the stretches of unwrapped text that look like a whole matrix and nothing else."""
     blocks = []
     for match in _BRACKETED.finditer(text):
         before = text[max(match.start() - 40, 0) : match.start()]

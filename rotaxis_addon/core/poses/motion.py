@@ -12,7 +12,7 @@ import numpy as np
 from ..geometry import Axis
 from ..inputs import EPS32, Array
 from ..rotation import rotation_matrix
-from ..vectors import length, take_rows, unit
+from ..vectors import affine_inverses, determinants, length, take_rows, unit
 
 # What a chain of float32 parent matrices may be off by, relative to its size.
 NOISE = 16 * EPS32
@@ -55,13 +55,13 @@ class Motion(NamedTuple):
 
     def steps(self, before: Array, now: Array) -> Steps:
         """Find what is left for the channels to do, given the parent spaces before and now."""
-        inverses = np.linalg.inv(now)
+        inverses = affine_inverses(now)
         matrices = inverses @ (self.matrices @ before)
         extent = length(inverses[:, :3, 3]) + length(matrices[:, :3, 3])
         if self.axis is None or self.angles is None:
             return Steps(matrices, None, self.may_scale, extent)
         linear = inverses[:, :3, :3]
-        handedness = np.sign(np.linalg.det(linear))[:, None]  # A mirror reverses a turn.
+        handedness = np.sign(determinants(linear))[:, None]  # A mirror reverses a turn.
         directions = unit(linear @ self.axis.direction * handedness, (0, 0, 1))
         count = len(matrices)
         turn = Turn(np.broadcast_to(directions, (count, 3)), np.broadcast_to(self.angles, count))
@@ -73,7 +73,7 @@ def is_rigid(matrices: Array) -> Array:
     linear = matrices[..., :3, :3]
     products = linear.swapaxes(-1, -2) @ linear
     error = np.abs(products - np.eye(3)).max(axis=(-1, -2))
-    return (error <= NOISE) & (np.linalg.det(linear) > 0)
+    return (error <= NOISE) & (determinants(linear) > 0)
 
 
 def stretches(matrix: Array) -> bool:
@@ -93,7 +93,7 @@ def keeps_shapes(matrices: Array) -> bool:
 def is_flat(spaces: Array) -> Array:
     """Say whether each of n×4×4 matrices has a zero scale, which nothing inside it can undo."""
     linear = spaces[:, :3, :3]
-    volumes = np.abs(np.linalg.det(linear))
+    volumes = np.abs(determinants(linear))
     box_volumes = _column_lengths(linear).prod(axis=1)
     return ~(volumes > _FLAT * box_volumes)  # Written so that NaN counts as flat.
 

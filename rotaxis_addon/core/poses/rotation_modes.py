@@ -10,7 +10,7 @@ import numpy as np
 
 from ..float32 import exact_quarters
 from ..inputs import EPS32, Array
-from ..vectors import dot, length, unit
+from ..vectors import apply_each, dot, length, unit
 
 _TURN = 2 * math.pi
 # Directions this close, in radians, are the same as far as float32 can tell.
@@ -26,7 +26,7 @@ def is_euler(mode: str) -> bool:
 
 
 def multiply(first: Array, second: Array) -> Array:
-    """The quaternion that applies `second`, then `first`."""
+    """Give the quaternions that apply `second`, then `first`."""
     a, b, c, d = first.T
     w, x, y, z = second.T
     return np.stack([
@@ -51,7 +51,7 @@ def to_matrices(quaternions: Array) -> Array:
 
 
 def from_matrices(matrices: Array) -> Array:
-    """The nearest unit quaternions, with w ≥ 0, accurate from tiny turns to half turns."""
+    """Find the nearest unit quaternions, with w ≥ 0, accurate from tiny turns to half turns."""
     xx, xy, xz, yx, yy, yz, zx, zy, zz = matrices.reshape(-1, 9).T
     # This is 4·q·qᵀ, so the row with the largest diagonal is the safest multiple of q.
     outer = np.stack([
@@ -60,20 +60,21 @@ def from_matrices(matrices: Array) -> Array:
         xz - zx, xy + yx, 1 - xx + yy - zz, yz + zy,
         yx - xy, xz + zx, yz + zy, 1 - xx - yy + zz,
     ], axis=-1).reshape(-1, 4, 4)  # fmt: skip
-    pivots = outer[np.arange(len(outer)), np.einsum("nii->ni", outer).argmax(axis=1)]
+    largest = outer.diagonal(axis1=1, axis2=2).argmax(axis=1)
+    pivots = outer[np.arange(len(outer)), largest]
     # One more product spreads a rounded matrix's error evenly.
-    quaternions = unit(np.einsum("nij,nj->ni", outer, pivots), (1, 0, 0, 0))
+    quaternions = unit(apply_each(outer, pivots), (1, 0, 0, 0))
     return quaternions * np.where(quaternions[:, :1] < 0, -1, 1)
 
 
 def about(directions: Array, angles: Array) -> Array:
-    """Quaternions of turns about unit directions."""
+    """Give the quaternions of turns about unit directions."""
     halves = angles[:, None] / 2
     return np.concatenate([np.cos(halves), np.sin(halves) * directions], axis=1)
 
 
 def from_channels(mode: str, values: Array) -> Array:
-    """Unit quaternions from the rotation channels of a mode."""
+    """Read the rotation channels of a mode as unit quaternions."""
     if mode == "QUATERNION":
         return unit(values, (0, 1, 0, 0))  # Blender reads all zeros as a half turn about X.
     if mode == "AXIS_ANGLE":
@@ -90,7 +91,7 @@ def from_channels(mode: str, values: Array) -> Array:
 def turned_channels(
     mode: str, values: Array, directions: Array, angles: Array, blocked: Array
 ) -> Array:
-    """The channels after a further turn, continuous with `values`.
+    """Give the channels after a further turn, continuous with `values`.
 
     A turn about a channel's own axis is added to that channel, whole turns included.
     Where Euler angles leave a choice, the `blocked` channels are spared.
@@ -100,47 +101,57 @@ def turned_channels(
     if mode == "QUATERNION":
         sizes = length(values)
         sizes[(sizes == 0) | (np.abs(sizes - 1) < 2 * EPS32)] = 1
-        return after * np.where(dot(before, after) < -_SIGN_TIE, -sizes, sizes)[:, None]
+        is_opposite = dot(before, after) < -_SIGN_TIE  # q and -q are one rotation.
+        return after * np.where(is_opposite, -sizes, sizes)[:, None]
     if mode == "AXIS_ANGLE":
         return _turned_axis_angle(values, after, directions, angles)
     result = nearest_eulers(mode, after, values, blocked)
     exact = exact_quarters(values)
     i, j, k = _order(mode)
     basis = np.eye(3)
+    outermost = exact[:, k, None]
+    middle_axis = np.cos(outermost) * basis[j] + np.sin(outermost) * np.cross(basis[k], basis[j])
     gimbals = {  # The axis about which each channel now turns.
-        j: np.outer(np.cos(exact[:, k]), basis[j])
-        + np.outer(np.sin(exact[:, k]), np.cross(basis[k], basis[j])),
+        j: middle_axis,
         i: to_matrices(before)[:, :, i],
         k: np.broadcast_to(basis[k], directions.shape),
     }
     for channel, gimbal in gimbals.items():
-        rows, signs = _aligned(np.where(blocked[:, channel, None], 0, gimbal), directions)
+        free_gimbal = np.where(blocked[:, channel, None], 0, gimbal)
+        rows, signs = _aligned(free_gimbal, directions)
         result[rows] = values[rows]
         result[rows, channel] = exact[rows, channel] + signs * angles[rows]
     return result
 
 
 def nearest_eulers(mode: str, quaternions: Array, near: Array, blocked: Array) -> Array:
-    """Of all the Euler angles that give each rotation, those closest to `near`."""
+    """Choose, of all the Euler angles that give each rotation, those closest to `near`."""
     i, j, k = _order(mode)
     parity = 1 if (j - i) % 3 == 1 else -1
     w, x, y, z = (quaternions[:, n] for n in (0, i + 1, j + 1, k + 1))
     y = parity * y
     # Half the sum and half the difference of the outer angles stay well defined up to the
     # gimbal lock, where one of them is free: it is chosen to leave one outer angle as it was.
-    falling, rising = np.hypot(w - y, x + z), np.hypot(w + y, z - x)
-    half_sum, half_gap = np.arctan2(x + z, w - y), np.arctan2(z - x, w + y)
+    falling = np.hypot(w - y, x + z)
+    rising = np.hypot(w + y, z - x)
+    half_sum = np.arctan2(x + z, w - y)
+    half_gap = np.arctan2(z - x, w + y)
     keep_last = blocked[:, k]
     free_sum = np.where(keep_last, near[:, k] - half_gap, near[:, i] + half_gap)
     free_gap = np.where(keep_last, near[:, k] - half_sum, half_sum - near[:, i])
     half_sum = np.where(falling > EPS32, half_sum, free_sum)
     half_gap = np.where(rising > EPS32, half_gap, free_gap)
     middle = 2 * np.arctan2(rising, falling) - math.pi / 2
+
+    # Two sets of angles give each rotation, apart from whole turns.
     one = np.empty_like(near)
-    one[:, i], one[:, j], one[:, k] = half_sum - half_gap, parity * middle, half_sum + half_gap
+    one[:, i] = half_sum - half_gap
+    one[:, j] = parity * middle
+    one[:, k] = half_sum + half_gap
     other = one + math.pi
     other[:, j] = math.pi - one[:, j]
-    one, other = _unwrapped(one, near), _unwrapped(other, near)
+    one = _unwrapped(one, near)
+    other = _unwrapped(other, near)
     weights = np.where(blocked, _BLOCKED_WEIGHT, 1)
     closer = length((one - near) * weights) <= length((other - near) * weights) + _EULER_TIE
     return np.where(closer[:, None], one, other)
@@ -163,7 +174,7 @@ def _turned_axis_angle(values: Array, after: Array, directions: Array, angles: A
 
 
 def _aligned(axes: Array, directions: Array) -> tuple[Array, Array]:
-    """The rows in which the two run along one line, and ±1 for each of those."""
+    """Find the rows in which the two run along one line, and give ±1 for each of those."""
     signs = np.where(dot(axes, directions) < 0, -1, 1)
     rows = axes.any(axis=1) & (length(axes - signs[:, None] * directions) < _ALIGNED)
     return rows, signs[rows]

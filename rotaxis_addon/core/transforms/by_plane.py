@@ -14,7 +14,7 @@ _SQUARE_TO_PLANE = 1e-6  # Radians. So little of a float32 direction is only its
 def plane_transform(
     kind: str, plane: Plane, amount: float, direction: Numbers = None, point: Numbers = None
 ) -> Array:
-    """MIRROR, FLATTEN, STRETCH or SHEAR: from a point, along a direction, or else squarely.
+    """Make a MIRROR, FLATTEN, STRETCH or SHEAR: from a point, along a direction, or squarely.
 
     `amount` is the factor of a stretch, or a shear's slide for each unit of distance.
     """
@@ -22,8 +22,10 @@ def plane_transform(
         center = np.append(np.array(point, dtype=float), 1)
     elif direction is not None:
         center = np.append(as_unit(direction, "direction"), 0)
+    elif kind == "SHEAR":
+        center = np.append(perpendiculars(plane.normal)[0], 0)
     else:
-        center = np.append(perpendiculars(plane.normal)[0] if kind == "SHEAR" else plane.normal, 0)
+        center = np.append(plane.normal, 0)
     if kind != "SHEAR":
         return elementary.homology(center, plane.coefficients, _RATIOS.get(kind, amount))
     if point is None:

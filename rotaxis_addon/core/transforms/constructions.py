@@ -25,7 +25,7 @@ def by_reflections(first: Plane, second: Plane, angle: float) -> Array:
 
 
 def by_eigensystem(axis: Axis, angle: float) -> Array:
-    """V·Λ·V⁻¹, from the eigenvalues 1, 1 and e^(±iθ)."""
+    """Multiply out V·Λ·V⁻¹, from the eigenvalues 1, 1 and e^(±iθ)."""
     # The paper's complex eigenvectors vanish for an axis along z. These never do.
     u, v = perpendiculars(require_type(axis, Axis, "axis").direction)
     vectors = np.zeros((4, 4), dtype=complex)
@@ -36,7 +36,7 @@ def by_eigensystem(axis: Axis, angle: float) -> Array:
 
 
 def by_stereohomology(axis: Axis, angle: float) -> Array:
-    """A dilation, plus a projection and a cross product that act after a translation."""
+    """Add to a dilation a projection and a cross product that act after a translation."""
     direction = np.append(require_type(axis, Axis, "axis").direction, 0)
     angle = as_number(angle, "angle")
     dilation = np.diag([1, 1, 1, 2 - math.cos(angle)])

@@ -33,12 +33,12 @@ def homology(center: Numbers, plane: Numbers, ratio: float) -> Array:
 
 
 def involution(center: Numbers, plane: Numbers) -> Array:
-    """The homology that undoes itself, such as a reflection."""
+    """Make the homology that undoes itself, such as a reflection."""
     return homology(center, plane, -1)
 
 
 def elation(center: Numbers, plane: Numbers, amount: float) -> Array:
-    """For a centre on the plane, such as a shear: I + amount·s·πᵀ/(‖s‖·‖π‖)."""
+    """Make a shear or its like, from a centre on the plane: I + amount·s·πᵀ/(‖s‖·‖π‖)."""
     center, plane = _homogeneous(center, "centre"), _homogeneous(plane, "plane")
     if not _lies_on(center, plane, 4 * EPS32):
         raise RotaxisError(

@@ -11,9 +11,10 @@ from ..rotation import rotation_matrix
 
 
 def gimbal_margin(axes: Iterable[Axis], angles: Numbers) -> float:
-    """0 when locked, 1 for perpendicular axes through the origin. The first axis is applied first.
+    """Measure the way to gimbal lock: 0 when locked, 1 for perpendicular axes through the origin.
 
-    It is the smallest singular value of the axes' current directions and moments about the origin.
+    The first axis is applied first. The measure is the smallest singular value of the axes'
+    current directions and moments about the origin.
     """
     lines = list(axes) if isinstance(axes, Iterable) else []
     if len(lines) != 3:

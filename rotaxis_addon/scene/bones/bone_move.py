@@ -1,6 +1,8 @@
 """A move of pose bones, of any number of armatures."""
 
 from collections import defaultdict
+from itertools import groupby
+from operator import attrgetter
 from typing import cast
 
 from bpy.types import Armature, Object, PoseBone
@@ -45,10 +47,10 @@ class BoneMove(Move[PoseBone]):
                 solve(plan, self.result)
 
     def _by_armature(self) -> dict[Object, list[PoseBone]]:
-        by_armature = defaultdict(list)
-        for bone in self.items:
-            by_armature[bone.id_data].append(bone)
-        return cast(dict[Object, list[PoseBone]], by_armature)
+        by_armature: dict[Object, list[PoseBone]] = defaultdict(list)
+        for armature, bones in groupby(self.items, attrgetter("id_data")):
+            by_armature[armature] += bones
+        return by_armature
 
     def _how_carried(self, item: PoseBone, moved: set[PoseBone]) -> str:
         for ancestor in item.parent_recursive:

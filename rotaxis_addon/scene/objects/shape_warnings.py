@@ -19,17 +19,18 @@ _CARRYING = ("CHILD_OF", "COPY_TRANSFORMS")
 
 
 def shape_warnings(
-    moving: list[Object], exact_instancers: Container[Object] = (), matrices: Array | None = None
+    moving: list[Object], exact_instancers: Container[Object] = (), matrices: Array | None = None, are_copied: bool = False
 ) -> list[str]:
     """Warn of the objects that move as one, or ride on those, and do not keep their shape.
 
-    `matrices` are the n×4×4 moves in world space, if they are known.
+    `matrices` are the n×4×4 moves in world space, if they are known. What merely rides on
+    objects that `are_copied` gets no copy, and so stays behind.
     """
     chosen = set(moving)
 
     @cache
     def moves(obj: Object) -> bool:
-        return obj in chosen or _rides_rigidly(obj, chosen)
+        return obj in chosen or (not are_copied and _rides_rigidly(obj, chosen))
 
     shapers = Shapers()
     reasons = {}

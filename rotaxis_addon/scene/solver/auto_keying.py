@@ -102,6 +102,10 @@ def _auto_key(obj: Object, moved: Moved) -> list[Posed]:
                     held.add(address)
                     keyed_items.add(item)
 
+    if held and not existing:
+        # Or Blender goes on playing the NLA strips alone, as if there were no new action.
+        obj.update_tag(refresh={"OBJECT"})
+
     other_curves = [curve for curve in playing_curves(obj) if _address(curve) not in held]
     curves_by_owner = by_channel_owner(other_curves)
     unkeyed = []

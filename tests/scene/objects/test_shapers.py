@@ -1,6 +1,7 @@
 """What an object depends on: its copies refer to copies, and what is left behind is named."""
 
 import math
+import re
 
 import bpy
 import numpy as np
@@ -167,6 +168,14 @@ def test_copies_refer_to_copies_wherever_blenders_duplicates_do(scene, linked):
     assert len(scene.rigidbody_world.constraints.objects) == 3
 
 
+def test_copies_can_be_made_after_the_add_on_was_disabled():
+    rx.register()
+    rx.copy_around([add()], Z, 1, 1)
+    rx.unregister()
+    (copy,) = rx.copy_around([add(location=(1, 0, 0))], Z, math.pi, 1)
+    close(copy.location, (-1, 0, 0))
+
+
 def test_a_deleted_former_parent_stays_gone(scene):
     mount = add("Mount")
     part = add_mesh(parent=add("Former", parent=mount))
@@ -254,30 +263,72 @@ def random_scene(random):
     return [*objects, add("Instancer", instance_type="COLLECTION", instance_collection=kit)]
 
 
-@pytest.mark.parametrize("seed", seeds(30))
-def test_in_random_scenes_what_is_shown_turns_or_is_named(addon, capfd, seed):
+def subjects_of(said, names):
+    """The objects that the warnings are about: those before a colon, not those given as causes."""
+    subjects = "".join(re.findall(r'((?:"[^"]+", )*"[^"]+"):', said))
+    return {name for name in names if f'"{name}"' in subjects}
+
+
+def direct_sources(obj):
+    """What it follows, is shaped by or shows: only these can pass on an excuse."""
+    users = bpy.data.user_map(key_types={"OBJECT"}, value_types={"OBJECT"})
+    shown = obj.instance_collection.objects[:] if obj.instance_collection else []
+    return {other.name for other, its_users in users.items() if obj in its_users or other in shown}
+
+
+def judge_random_scene(seed, capfd):
+    """Turn or copy some of a scene. Gives how many objects were checked, and how many excused."""
+    bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
     random = np.random.default_rng(seed)
     objects = random_scene(random)
-    chosen = [obj for obj in objects if random.random() < 0.6] or objects
+    chosen = [obj for obj in objects if random.random() < 0.7] or objects
+    sources = {obj.name: direct_sources(obj) for obj in objects}
     at(1)
-    expected = {obj.name: apply(reference(SLANT, 1), shown_points(obj)) for obj in chosen}
-    select(*chosen)
+    before = {obj.name: shown_points(obj) for obj in objects}
     turn = {"angle": 1, "point": SLANT.point, "direction": SLANT.direction}
-    try:
-        if is_copying := seed % 2:
-            bpy.ops.rotaxis.copy_around(count=1, spacing="STEP", linked=seed % 4 == 1, **turn)
-        else:
-            bpy.ops.rotaxis.rotate(**turn)
-    except RuntimeError as error:
-        assert "Nothing" in str(error) and "Traceback" not in str(error)
-        return
+    is_copying = seed % 2
+    bpy.context.scene.tool_settings.use_keyframe_insert_auto = seed % 4 == 0
+    while chosen:
+        select(*chosen)
+        try:
+            if is_copying:
+                bpy.ops.rotaxis.copy_around(count=1, spacing="STEP", linked=seed % 4 == 1, **turn)
+            else:
+                bpy.ops.rotaxis.rotate(**turn)
+            break
+        except RuntimeError as error:
+            # Nothing may have changed. Then do as a user would, and go on without the culprits.
+            assert all(cloud_gap(shown_points(obj), before[obj.name]) == 0 for obj in objects)
+            assert len(bpy.context.scene.objects) <= len(objects) + 1
+            culprits = subjects_of(str(error), sources)
+            families = {obj: {each.name for each in obj.children_recursive} for obj in chosen}
+            rest = [obj for obj in chosen if culprits.isdisjoint({obj.name, *families[obj]})]
+            assert len(rest) < len(chosen), str(error)
+            chosen = rest
+            capfd.readouterr()
     said = capfd.readouterr().out
+    excused = subjects_of(said, sources)
     at(2)  # Keys play afresh.
-    for name, points in expected.items():
+
+    def is_exact(name):
+        points = apply(reference(SLANT, 1), before[name])
         shown = shown_points(bpy.data.objects[f"{name}.001" if is_copying else name])
-        # What follows or is shaped by a named object changes with it, as the user can expect.
-        sources = {bpy.data.objects[name]}
-        for _ in objects:
-            sources |= {o for o, users in bpy.data.user_map().items() if users & sources}
-        is_named = any(f'"{source.name}"' in said for source in sources)
-        assert cloud_gap(shown, points) < 1e-3 * (1 + np.abs(points).max()) or is_named, name
+        return cloud_gap(shown, points) < 1e-3 * (1 + np.abs(points).max())
+
+    names = [obj.name for obj in chosen]
+    missed = {name for name in names if not is_exact(name)}
+    # An object that is named, and did miss, also spoils what directly depends on it.
+    spoilt = {name for name in excused if name in missed or name not in names}
+    for obj in objects:  # Each comes after its sources.
+        if (obj.name in missed or obj.name not in names) and sources[obj.name] & spoilt:
+            spoilt.add(obj.name)
+    assert missed <= spoilt, (seed, said)
+    return len(names) - len(missed | excused & set(names)), len(names)
+
+
+@pytest.mark.parametrize("batch", seeds(3))
+def test_in_random_scenes_what_is_shown_turns_or_is_named(addon, capfd, monkeypatch, batch):
+    monkeypatch.setattr(bpy.context.preferences.edit, "use_keyframe_insert_available", False)
+    counts = [judge_random_scene(12 * batch + number, capfd) for number in range(12)]
+    checked, chosen = np.sum(counts, axis=0)
+    assert checked > chosen / 2
