@@ -8,19 +8,17 @@ from typing import cast
 import bpy
 from bpy.types import WindowManager
 
-_PATIENCE = 1.0  # Seconds until progress shows.
-
 
 @contextmanager
-def progress() -> Iterator[Callable[[float], None]]:
-    """Give a function to call with the share that is done. Quick work shows nothing."""
+def progress(patience: float = 1.0) -> Iterator[Callable[[float], None]]:
+    """Give a function to call with the share that is done. It shows after so many seconds."""
     manager = cast(WindowManager, bpy.context.window_manager)
     start = time.monotonic()
     is_shown = False
 
     def report(share: float) -> None:
         nonlocal is_shown
-        if not is_shown and time.monotonic() - start > _PATIENCE:
+        if not is_shown and time.monotonic() - start >= patience:
             manager.progress_begin(0, 1)
             is_shown = True
         if is_shown:

@@ -24,7 +24,7 @@ from .model import HINGE_FACES, HINGE_VERTICES, add_camera_and_light, add_model
 
 DEGREES = 70
 _THERE_AND_BACK = Timing(1, 71, is_spin=False, and_back=True)
-_REACHING = {"Turret": -65, "Arm": 40, "Forearm": -45, "Claw": -50}  # Degrees, about +Z or +Y.
+_REACHING = {"Turret": 35, "Arm": 45, "Forearm": -25, "Claw": -55}  # Degrees, about +Z or +Y.
 
 
 def run(options: Namespace) -> int:
@@ -65,7 +65,7 @@ def _start_machine(folder: Path) -> None:
     with silenced():
         bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
         parts = add_machine()
-        add_camera_and_light((2.6, -4.6, 2.6), looking_at=(0.3, -0.2, 1))
+        add_camera_and_light((2.2, -3.7, 2.2), looking_at=(0.35, 0.1, 0.95))
         hinges, _ = rig_assembly(parts, parts[0])
         axes = [hinge.axis for hinge in hinges]
         before = _render()

@@ -17,6 +17,7 @@ from ..surfaces.feature import tidy_axis
 from ..vectors import length, pointing_up
 from .all_circles import Body, Circles
 from .meeting_edges import meeting_edges
+from .rings_of_vertices import rings_facing
 from .shared_lines import SharedLine, shared_lines
 from .sliding import hugged_circles, roundness, sliding_axis
 from .touch import Touch, common_box, touch_between
@@ -28,6 +29,7 @@ _SURE_ARC = math.radians(120)
 _SURE_LEAD = 2.5  # How many times the score of any other round axis.
 _SURE_LEAD_OVER_EXACT, _ELSEWHERE = 15, 0.3
 _KNUCKLE = 0.06  # Edges this close beside a pin are only the facets of its knuckles.
+_RAGGED = math.radians(1.5)  # A circle whose normal may be this far off scores half.
 _STUCK = 0.15  # An axis about which this share of the facing surface is blocked scores half.
 _PLAIN_JOINT = 0.05  # Shared circles with this score are not outdone by a guess.
 _MOST_AXES = 12
@@ -57,6 +59,7 @@ class Joint:
     def __init__(self, moving: Body, fixed: Body) -> None:
         self.bodies = moving, fixed
         self.size = min(moving.size, fixed.size)
+        self._box = common_box(moving, fixed, CIRCLE_REACH * self.size)
         self.touch = touch_between(moving, fixed)
 
     @cached_property
@@ -89,19 +92,33 @@ class Joint:
     @cached_property
     def on_shared_circles(self) -> list[Candidate]:
         """The lines on which both bodies have circles, best first. `sure` means exact here."""
-        if self._circles is None:
+        if self._box is None or self._circles is None:
             return []
+        found = self._on_lines_of(*self._circles)
+        if found and found[0].score >= _PLAIN_JOINT:
+            return found
+        # Perhaps only one body's circles could be recognised by their creases.
+        moving, fixed = self._circles
+        for rings in rings_facing(self.bodies[0], self._box, self._circles[1], self.size):
+            moving = moving.joined(rings)
+        for rings in rings_facing(self.bodies[1], self._box, self._circles[0], self.size):
+            fixed = fixed.joined(rings)
+        return self._on_lines_of(moving, fixed)
+
+    def _on_lines_of(self, moving: Circles, fixed: Circles) -> list[Candidate]:
         found = []
-        for line in shared_lines(*self._circles, self.size)[:_MOST_AXES]:
-            candidate = self._candidate(line.axis, line.weight, Clue.SHARED_CIRCLES)
+        for line in shared_lines(moving, fixed, self.size)[:_MOST_AXES]:
+            score = line.weight * _trust(line.tilt)
+            candidate = self._candidate(line.axis, score, Clue.SHARED_CIRCLES)
             found.append(candidate._replace(sure=self._is_exact(line) and candidate.stuck < _STUCK))
         return _best_first(found)
 
     @cached_property
     def _circles(self) -> tuple[Circles, Circles] | None:
+        if self._box is None:
+            return None
         moving, fixed = self.bodies
-        box = common_box(moving, fixed, CIRCLE_REACH * self.size)
-        return None if box is None else (moving.circles_in(box), fixed.circles_in(box))
+        return moving.circles_in(self._box), fixed.circles_in(self._box)
 
     def _is_exact(self, line: SharedLine) -> bool:
         is_snug = line.gap < _SURE_GAP * self.size and line.arc > _SURE_ARC
@@ -127,10 +144,10 @@ class Joint:
         if shares.prod() > 0.1:
             yield self._candidate(axis, 0.3 * shares.prod() * radius, Clue.SLIDING)
         for side in (0, 1):
-            for axis, weight in hugged_circles(circles[side], touch, side):
+            for axis, weight, tilt in hugged_circles(circles[side], touch, side):
                 shares, radius = roundness(touch, axis)
                 score = 0.3 * shares.prod() * radius + 0.2 * weight * (0.2 + shares.max())
-                yield self._candidate(axis, score, Clue.ONE_CIRCLE)
+                yield self._candidate(axis, score * _trust(tilt), Clue.ONE_CIRCLE)
 
     def _on_edges(self, touch: Touch) -> Iterator[Candidate]:
         moving = self.bodies[0]
@@ -172,6 +189,11 @@ class Joint:
             distance = _KNUCKLE
         is_parallel = abs(candidate.axis.direction @ better.axis.direction) > math.cos(angle)
         return bool(is_parallel and _apart(candidate.axis, better.axis) < distance * self.size)
+
+
+def _trust(tilt: float) -> float:
+    """Return a factor for a circle's score: a surface gives a better axis than a ragged rim."""
+    return 1 / (1 + (tilt / _RAGGED) ** 2)
 
 
 def _best_first(candidates: list[Candidate]) -> list[Candidate]:

@@ -59,7 +59,7 @@ class Shell:
         keys = np.minimum(tails, heads) * len(self.points) + np.maximum(tails, heads)
         order = np.argsort(keys)
         starts = np.flatnonzero(np.diff(keys[order], prepend=-1))
-        stops = np.append(starts[1:], len(order)) - 1
+        stops = np.flatnonzero(np.diff(keys[order], append=-1))
 
         # Each edge is the side of a first and a last triangle, which are the same if it is open.
         one, other = order[starts], order[stops]

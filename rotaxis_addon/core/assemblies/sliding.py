@@ -56,8 +56,10 @@ def _least_sliding(moments: Array, normals: Array, weights: Array) -> tuple[Arra
     return np.cross(direction, best_shifts @ direction), direction
 
 
-def hugged_circles(circles: Circles, touch: Touch, side: int) -> Iterator[tuple[Axis, float]]:
-    """Yield the axes of one side's circles that run along the other side, each with a weight."""
+def hugged_circles(
+    circles: Circles, touch: Touch, side: int
+) -> Iterator[tuple[Axis, float, float]]:
+    """Yield the axis, weight and tilt of one side's circles that run along the other side."""
     weights = circles.weights / touch.size
     rows = np.argsort(-weights)[:_MOST_CIRCLES]
     circles, weights = circles.take(rows), weights[rows]
@@ -73,7 +75,8 @@ def hugged_circles(circles: Circles, touch: Touch, side: int) -> Iterator[tuple[
         best = weights.argmax()
         if weights[best] <= 0:
             return
-        yield Axis(circles.centers[best], circles.normals[best]), float(weights[best])
+        axis = Axis(circles.centers[best], circles.normals[best])
+        yield axis, float(weights[best]), float(circles.tilts[best])
         weights[coaxial_pairs(circles.take(np.array([best])), circles, touch.size)[1]] = 0
 
 

@@ -72,14 +72,16 @@ def axes_between(
         children[parent] = [child for child in some if child not in given]
     sides = [members_of(side, children, given) for side in (objects, fixed)]
 
-    with evaluated(sides[0] + sides[1]):
+    with progress(patience=0) as report, evaluated(sides[0] + sides[1]):
+        report(0)
         boxes = [bounds_of(side) for side in sides]
         if boxes[0] is None or boxes[1] is None:
             raise RotaxisError("One of the two sides shows no faces: give objects with a surface")
         if motion is None and not close_pairs(np.array(boxes)):
             return []
         joint = Joint(body_of(sides[0], motion), body_of(sides[1]))
-    return [FoundAxis(each.axis, each.sure) for each in joint.candidates]
+        report(0.5)
+        return [FoundAxis(each.axis, each.sure) for each in joint.candidates]
 
 
 def find_hinges(objects: Iterable[Object], base: Object) -> list[FoundHinge]:
@@ -98,7 +100,8 @@ def survey(objects: Iterable[Object], base: Object) -> Findings:
     all_groups = list({group.root: group for group in group_of.values()}.values())
 
     everything = [obj for group in all_groups for obj in group.members]
-    with progress() as report, evaluated(everything):
+    # One large part can take long, so progress shows from the start.
+    with progress(patience=0) as report, evaluated(everything):
         bounds = {group.root: bounds_of(group.members) for group in all_groups}
         if base not in group_of or bounds[group_of[base].root] is None:
             raise RotaxisError(
