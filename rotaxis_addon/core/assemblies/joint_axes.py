@@ -31,7 +31,7 @@ _SURE_LEAD_OVER_EXACT, _ELSEWHERE = 15, 0.3
 _KNUCKLE = 0.06  # Edges this close beside a pin are only the facets of its knuckles.
 _RAGGED = math.radians(1.5)  # A circle whose normal may be this far off scores half.
 _STUCK = 0.15  # An axis about which this share of the facing surface is blocked scores half.
-_PLAIN_JOINT = 0.05  # Shared circles with this score are not outdone by a guess.
+_PLAIN_JOINT = 0.05  # Exact shared circles with this score are not outdone by a guess.
 _MOST_AXES = 12
 _TIE_BREAKER = np.array([-0.0013, 0.0021, 0.0008])
 
@@ -66,7 +66,7 @@ class Joint:
     def best(self) -> Candidate | None:
         """The likeliest axis. Where the joint is plain, nothing has to be guessed for it."""
         found = self.on_shared_circles
-        if not found or found[0].score < _PLAIN_JOINT:
+        if not _is_plain(found):
             found = _best_first(found + self._guesses)
         if not found:
             return None
@@ -95,7 +95,7 @@ class Joint:
         if self._box is None or self._circles is None:
             return []
         found = self._on_lines_of(*self._circles)
-        if found and found[0].score >= _PLAIN_JOINT:
+        if _is_plain(found):
             return found
         # Perhaps only one body's circles could be recognised by their creases.
         moving, fixed = self._circles
@@ -189,6 +189,13 @@ class Joint:
             distance = _KNUCKLE
         is_parallel = abs(candidate.axis.direction @ better.axis.direction) > math.cos(angle)
         return bool(is_parallel and _apart(candidate.axis, better.axis) < distance * self.size)
+
+
+def _is_plain(on_shared_circles: list[Candidate]) -> bool:
+    """Say whether the first is exact, and so large that nothing else need be sought."""
+    if not on_shared_circles:
+        return False
+    return on_shared_circles[0].sure and on_shared_circles[0].score >= _PLAIN_JOINT
 
 
 def _trust(tilt: float) -> float:

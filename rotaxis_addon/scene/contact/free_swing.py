@@ -18,6 +18,7 @@ from .. import current
 from ..data_blocks import as_objects
 from ..evaluation import evaluated
 from ..hierarchy import with_descendants
+from ..link_record import contact_warnings
 from ..progress import progress
 from .soups import is_in_the_way, soup_of, space_of
 
@@ -89,6 +90,7 @@ def swing_and_spots(
         named = others = as_objects(obstacles)
     others = [obj for obj in others if obj not in family]
 
+    warnings = contact_warnings(family)
     with progress() as report, evaluated([*parts, *named]):
         moving = soup_of(parts, to_axis)
         if not len(moving.triangles):
@@ -98,12 +100,11 @@ def swing_and_spots(
         reach = Reach.of(moving.points)
         fixed = soup_of(others, to_axis, reach)
         if not len(fixed.triangles):
-            return Swing(), []
+            return Swing(warnings=warnings), []
         rounding = 16 * EPS32 * np.abs(transform_points(to_world, moving.points)).max()
         search = Search(moving, fixed, float(_HAIR * reach.size + rounding), report)
         search.run()
 
-    warnings = []
     if search.overlaps:
         own_names = sorted({parts[number].name for number, _ in search.overlaps})
         other_names = sorted({others[number].name for _, number in search.overlaps})
