@@ -4,16 +4,20 @@ import bpy
 from bpy.app import handlers
 from bpy.types import Depsgraph, Scene
 
+from ..scene.animation import all_curves
 from ..scene.hinges.follower_clips import share_clips
 from ..scene.hinges.keys import gather_duplicates
 from ..scene.hinges.upkeep import upgrade_all
+from ..scene.link_record import all_followers
 
 _action_count = 0  # As last seen. Counting is all that most updates of the scene cost.
+_actions_seen: list[tuple[tuple[float, ...], int]] = []  # The range and the size of each.
 
 
 @handlers.persistent
 def _upgrade_loaded_hinges(*_: object) -> None:
     upgrade_all()
+    share_clips()  # An older Blender may have saved them in its own way.
 
 
 @handlers.persistent
@@ -29,8 +33,14 @@ def _gather_duplicated_hinges(scene: Scene, depsgraph: Depsgraph) -> None:
 
 @handlers.persistent
 def _keep_followers_in_clip(scene: Scene, depsgraph: Depsgraph) -> None:
-    """Blender's own tools can give a leader another action, or other keys."""
-    if depsgraph.id_type_updated("ACTION") and scene == bpy.context.scene:
+    """Blender's own tools can give a leader a new action, or other keys."""
+    global _actions_seen
+    if not depsgraph.id_type_updated("ACTION") or scene != bpy.context.scene or not all_followers():
+        return
+    # Exporters swap the actions that objects play, and must be left to it. They edit none.
+    actions = [(each.frame_range[:], len(all_curves(each))) for each in bpy.data.actions]
+    if actions != _actions_seen:
+        _actions_seen = actions
         share_clips()
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from ...core.errors import RotaxisError, warn
 from ...core.geometry import Axis
 from ...core.inputs import require_type
+from ...core.rotation import rotation_matrix
 from ...core.wording import quoted
 from ..animation import by_channel_owner, playing_curves
 from ..bones.bone_turns import as_armature, named_bones
@@ -70,7 +71,7 @@ def add_hinge_bone_for(
     strays = [part.name for part in parts if active_constraints(part)]
     if strays:
         warn(f"{quoted(strays)}: a constraint may keep it from following the bone")
-    for warning in shape_warnings(parts):
+    for warning in shape_warnings(parts, matrices=rotation_matrix(axis, 1.0)[None]):
         warn(warning)
     return name
 

@@ -11,7 +11,7 @@ from ...core.float32 import exact_zeros
 from ...core.geometry import Axis
 from ...core.inputs import Array
 from ...core.poses.motion import is_flat, stretches
-from ...core.rotation import inverse
+from ...core.rotation import inverse, rotation_matrix
 from ...core.wording import by_reason
 from .. import current, hinge_record
 from ..data_blocks import editable_collections
@@ -53,7 +53,7 @@ def build(objects: list[Object], axis: Axis, name: str, mount: Object | None) ->
         remember_parent(part, hinge, former, is_mount=former.link == link)
     if strays:  # These ride on a part, as they would if they had not been selected.
         warn(by_reason({obj.name: f"it rides along, but {why}" for obj, why in strays.items()}))
-    for warning in shape_warnings(parts):
+    for warning in shape_warnings(parts, matrices=rotation_matrix(axis, 1.0)[None]):
         warn(warning)
     return hinge
 

@@ -50,7 +50,7 @@ def follow(followers: list[Object], leader: Object, ratio: float) -> None:
     require_free_to_follow(followers, [leader], may_follow_already=True)
     for hinge in (leader, *followers):
         upgrade(hinge)
-    with evaluated([leader, *followers]), relinking_followers_of(followers):
+    with keys.poses_kept(), evaluated([leader, *followers]), relinking_followers_of(followers):
         travel = Travel({leader: "a"})
         travel.poses()  # Raises if the leader's own drivers are broken.
         for hinge in followers:
@@ -61,7 +61,6 @@ def follow(followers: list[Object], leader: Object, ratio: float) -> None:
             drive_angle(hinge, str(angle), {"a": (leader, ANGLE_PATH)})
             reach = reach_within_limits(travel, hinge, angle.at, ratio)
             give_limits(hinge, narrowed(travel, hinge, [reach]))
-    keys.refresh_clips()
 
 
 def require_free_to_follow(
@@ -96,8 +95,8 @@ def mend_mechanism(hinge: Object) -> None:
     if is_follower(hinge) and is_stranded(hinge):
         freed = unlink([hinge])
         warn(f"{quoted(each.name for each in freed)}: no longer linked, and free to turn")
-    mend_links(hinge)
-    keys.refresh_clips()
+    with keys.poses_kept():
+        mend_links(hinge)
 
 
 @contextmanager

@@ -99,12 +99,6 @@ def gather_duplicates() -> None:
             export.rejoin(strays)
 
 
-def refresh_clips() -> None:
-    """Put the followers in their leaders' clips, after either has changed."""
-    with poses_kept():
-        pass  # It does that on the way out.
-
-
 def own_actions(objects: list[Object]) -> None:
     """See that new keys on the objects change no duplicate. A tweaked strip is edited as it is."""
     export.rejoin(export.stray_duplicates())
@@ -152,7 +146,10 @@ def removing_keys_of(hinge: Object) -> Iterator[None]:
 
 @contextmanager
 def poses_kept() -> Iterator[None]:
-    """Keep the unkeyed poses of all hinges, which Blender drops as it replays a changed action."""
+    """Keep the unkeyed poses of all hinges, which Blender drops as it replays a changed action.
+
+    On the way out, the clips are brought up to date for export.
+    """
     update()
     poses = {hinge: hinge.rotation_euler.z for hinge in hinges_in_file() if hinge.animation_data}
     try:

@@ -12,7 +12,7 @@ from ...core.wording import degrees
 from ..evaluation import evaluated, from_blender
 from ..hinges.following import require_free_to_follow
 from ..hinges.hinge import Hinge
-from ..hinges.keys import refresh_clips
+from ..hinges.keys import poses_kept
 from ..hinges.link_closing import close_loop
 from ..hinges.link_layout import Layout, Marks
 from ..hinges.link_upkeep import relinking_followers_of
@@ -50,13 +50,12 @@ def link_hinges(
             marks = _slide_marks(layout, as_unit(slide, "direction of the slide"))
         else:
             marks = _strut_marks(link)
-        with relinking_followers_of(list(link.hinges)):
+        with poses_kept(), relinking_followers_of(list(link.hinges)):
             close_loop(layout, marks)
     for hinge in link.hinges:
         upgrade(hinge)
     if layout.tilt > _SLIGHT_TILT:
         warn(f"The axes are {degrees(layout.tilt)} from parallel, so the joint is a little loose")
-    refresh_clips()
 
 
 def _joint_of(pin: Axis | None, slide: Numbers) -> Joint:

@@ -67,7 +67,9 @@ def copy_around(
         bpy.data.batch_remove(made)
         raise
     _warn_of_muted_clips(family)
-    for warning in shape_warnings(family):
+    for warning in shape_warnings(
+        family, matrices=motion.matrices[:: len(family)], are_copied=True
+    ):
         warn(warning)
     return copies
 

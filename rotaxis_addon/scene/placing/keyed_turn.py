@@ -65,7 +65,8 @@ def key_turn(
         keyed.update(samples.tracks)
         warnings = _write(samples, frames)
         warnings += _check_playback(moved, starts, rotation_matrix(axis, angles), frames)
-    warnings += shape_warnings([item for item in moved if isinstance(item, Object)])
+    turned = [item for item in moved if isinstance(item, Object)]
+    warnings += shape_warnings(turned, matrices=rotation_matrix(axis, 1.0)[None])
     for warning in warnings:
         warn(warning)
     return Outcome(moved, reasons, warnings)

@@ -60,6 +60,7 @@ def write_track(item: Posed, track: Track, frames: Array) -> bool:
             curve = cast(FCurve, _find(data, data_path, index))
         jumps |= _replace_keys(curve, frames, values)
     cast(Action, data.action).update_tag()
+    owner.update_tag(refresh={"OBJECT"})  # Or a first action over NLA strips would not play yet.
     return jumps
 
 

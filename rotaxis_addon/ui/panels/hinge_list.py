@@ -1,12 +1,10 @@
 """The list of the scene's hinges."""
 
-import math
 from typing import TYPE_CHECKING
 
 import bpy
 from bpy.types import Context, Object, Scene, UILayout
 
-from ...core.wording import degrees, quoted
 from ...scene.animation import action_frame, animation_data_of, key_at
 from ...scene.editability import is_library_data, is_local
 from ...scene.hinge_record import VERSION, is_hinge, mount_of, version_of
@@ -14,10 +12,11 @@ from ...scene.hinges.keys import angle_curve, is_driven
 from ...scene.hinges.link_upkeep import link_fault
 from ...scene.hinges.survey import active_hinge, as_tree, near_gimbal_lock
 from ...scene.hinges.upkeep import fault_of
-from ...scene.link_record import is_follower, leaders_of, link_of, link_record_of
+from ...scene.link_record import is_follower
 from ...scene.meshes.instances import evaluated_of
 from ..caches import cached
 from .hinge_fields import RotaxisHingeFields, fields_of
+from .link_panel import draw_leaders, draw_link_buttons, how_it_follows
 from .sidebar import SubPanel, paragraph
 
 if TYPE_CHECKING:
@@ -50,9 +49,7 @@ class ROTAXIS_UL_hinges(bpy.types.UIList):
         label.prop(item, "name", text="", emboss=False)
         row = split.row(align=True)
         if is_follower(item):
-            names = ", ".join(leader.name for leader in leaders_of(item))
-            row.label(text=names or "Nothing", icon="DRIVER")
-            row.operator("rotaxis.unlink_hinge", text="", icon="UNLINKED").name = item.name
+            draw_leaders(row, item)
         elif _is_ours_to_change(item) and not is_driven(item):
             row.prop(fields_of(item), "angle", text="")
             row.operator("rotaxis.key_hinge", text="", icon=_key_icon(item)).name = item.name
@@ -98,12 +95,14 @@ class ROTAXIS_PT_hinges(SubPanel):
             paragraph(layout, context, "Click a part or a row, then drag its ring.")
             return
         if is_follower(active):
-            paragraph(layout, context, _how_it_follows(active))
+            paragraph(layout, context, how_it_follows(active))
         else:
             row.operator_menu_enum("rotaxis.animate_hinge", "kind", text="Animate")
         if _fault(active):
             layout.operator_menu_enum("rotaxis.repair_hinge", "axis", text="Repair")
         _draw_active(layout, fields_of(active))
+        if len(hinges) > 1:
+            draw_link_buttons(layout)
 
 
 def _draw_notes(layout: UILayout, context: Context, hinges: list[Object]) -> None:
@@ -131,18 +130,6 @@ def _fault(hinge: Object) -> str:
         is_current = evaluated_of(hinge).is_evaluated
         faults[hinge.as_pointer()] = link_fault(hinge) if is_current else ""
     return faults[hinge.as_pointer()]
-
-
-def _how_it_follows(hinge: Object) -> str:
-    link = link_of(hinge)
-    leaders = quoted(leader.name for leader in leaders_of(hinge)) or "nothing"
-    angle = degrees(math.radians(round(math.degrees(hinge.rotation_euler.z), 2)))
-    if link is not None:
-        partner = link.second if hinge == link.first else link.first
-        return f'At {angle}. Linked to "{partner.name}", it follows {leaders}.'
-    ratio = link_record_of(hinge).get("ratio")
-    by_ratio = f" by a ratio of {ratio:.6g}" if isinstance(ratio, float) else ""
-    return f"At {angle}. It follows {leaders}{by_ratio}."
 
 
 def _is_ours_to_change(hinge: Object) -> bool:

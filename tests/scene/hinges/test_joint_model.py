@@ -27,6 +27,9 @@ class Joint:
     limits: tuple = (-math.inf, math.inf)
     angle: float = 0
     keys: dict = field(default_factory=dict)
+    leader: str | None = None  # Then its angle is ratio · the leader's + offset.
+    ratio: float = 1
+    offset: float = 0
 
     def clamp(self, angle):
         return min(max(angle, self.limits[0]), self.limits[1])
@@ -56,11 +59,52 @@ class Session:
     def line(self, name):
         return [] if name is None else [name, *self.line(self.joints[name].mount)]
 
+    def upstream(self, name):
+        """It, and all that it rides on or follows."""
+        if name is None:
+            return set()
+        joint = self.joints[name]
+        return {name} | self.upstream(joint.mount) | self.upstream(joint.leader)
+
+    def free(self, name):
+        leader = self.joints[name].leader
+        return name if leader is None else self.free(leader)
+
+    def angle_of(self, name):
+        joint = self.joints[name]
+        if joint.leader is not None:
+            joint.angle = joint.ratio * self.angle_of(joint.leader) + joint.offset
+        return joint.angle
+
+    def follow(self, name):
+        joint, leader = self.joints[name], str(self.random.choice(list(self.joints)))
+        ratio = self.random.choice((-2, -1, 0.5))
+        if joint.keys or name in self.upstream(leader):
+            with pytest.raises(rx.RotaxisError, match=r"cycle|has keys"):
+                self.hinge(name).follow(self.hinge(leader), ratio)
+            return
+        self.hinge(name).limits, joint.limits = None, (-math.inf, math.inf)
+        select(self.part(name), self.part(leader))
+        ops.follow_hinge(ratio=ratio)
+        joint.leader, joint.ratio = leader, ratio
+        joint.offset = joint.angle - ratio * self.joints[leader].angle
+
+    def unlink(self, name):
+        self.hinge(name).unlink()
+        self.joints[name].leader = None
+
+    def is_tied(self, name):
+        """Select Hinge would take in more than it carries."""
+        return any(name in (other, joint.leader) for other, joint in self.followers().items())
+
+    def followers(self):
+        return {name: joint for name, joint in self.joints.items() if joint.leader}
+
     def turn_of(self, name):
         if name is None:
             return np.eye(4)
         joint = self.joints[name]
-        return self.turn_of(joint.mount) @ reference(joint.axis, joint.angle)
+        return self.turn_of(joint.mount) @ reference(joint.axis, self.angle_of(name))
 
     def add(self, _=None):
         part = add_mesh(name=f"Part {len(self.joints)}", location=self.random.normal(size=3))
@@ -68,6 +112,7 @@ class Session:
         rx.add_hinge([part], joint.axis)
 
     def rotate(self, name):
+        name = self.free(name)
         joint, way, angle = self.joints[name], self.random.choice((1, -1)), self.random.normal()
         line = joint.axis.transformed(self.turn_of(joint.mount))
         select(self.part(name) if self.random.random() < 0.5 else self.hinge(name).object)
@@ -76,12 +121,14 @@ class Session:
         joint.angle = float(np.clip(joint.angle + angle, *was_beyond))
 
     def ring(self, name):
+        name = self.free(name)
         joint = self.joints[name]
         joint.angle = joint.clamp(self.random.normal())
         select(self.part(name))
         ops.turn_hinge(angle=joint.angle)
 
     def limit(self, name):
+        name = self.free(name)
         joint = self.joints[name]
         self.hinge(name).limits = joint.limits = (-self.random.random(), self.random.random())
         joint.angle = joint.clamp(joint.angle)
@@ -92,14 +139,14 @@ class Session:
     def key(self, name):
         select(self.part(name))
         ops.key_hinge()
-        self.note_key(self.joints[name])
+        self.note_key(self.joints[self.free(name)])
 
     def key_rig(self, name):
         select(self.part(name))
         ops.key_rig()
-        for other, joint in self.joints.items():
+        for other in self.joints:
             if self.line(other)[-1] == self.line(name)[-1]:
-                self.note_key(joint)
+                self.note_key(self.joints[self.free(other)])
 
     def go_to(self, frame):
         """Keys are made at FRAMES alone, so between two of them is exactly half way."""
@@ -113,7 +160,7 @@ class Session:
         self.go_to(int(self.random.choice([each for each in FRAMES if each != self.frame])))
 
     def mount(self, name):
-        choices = [None, *(other for other in self.joints if name not in self.line(other))]
+        choices = [None, *(other for other in self.joints if name not in self.upstream(other))]
         mount, joint = choices[self.random.integers(len(choices))], self.joints[name]
         select(self.part(name))
         ops.mount_hinge(mount=mount or "")
@@ -128,6 +175,8 @@ class Session:
         joint.axis = axis.transformed(np.linalg.inv(self.turn_of(joint.mount)))
 
     def mirror(self, name):
+        if self.is_tied(name):
+            return
         joint, normal = self.joints[name], self.any_axis().direction
         select(self.part(name))
         ops.select_hinge()
@@ -140,7 +189,7 @@ class Session:
 
     def duplicate(self, name):
         """As Shift+D does for any object, this plays the keys afresh."""
-        if len(self.joints) > 6 or len(self.carried_by(name)) > 1:
+        if len(self.joints) > 6 or len(self.carried_by(name)) > 1 or self.is_tied(name):
             return
         select(self.part(name))
         ops.select_hinge()
@@ -154,7 +203,7 @@ class Session:
         self.scrub(name)
         bpy.ops.ed.undo_push()
         self.hinge(name).axis = self.any_axis()
-        self.hinge(name).keyframe(self.frame, 3)
+        self.hinge(self.free(name)).keyframe(self.frame, 3)
         bpy.ops.ed.undo_push()
         bpy.ops.ed.undo()
 
@@ -168,14 +217,14 @@ class Session:
 
     def check(self, edit):
         for name, joint in self.joints.items():
-            assert abs(self.hinge(name).angle - joint.angle) < 1e-5, (edit, name)
+            assert abs(self.hinge(name).angle - self.angle_of(name)) < 1e-5, (edit, name)
             error = world(self.part(name)) - self.turn_of(name) @ joint.rest
             assert np.abs(error).max() < 2e-4, (edit, name)
 
 
 EDITS = (
     "add rotate rotate rotate ring limit key key key_rig scrub scrub mount mount axis mirror "
-    "duplicate undo reopen"
+    "duplicate undo reopen follow follow follow unlink"
 )
 
 

@@ -232,6 +232,7 @@ def test_default_gltf_plays_it_in_one_clip(tmp_path, key, keys_first):
         for point in curve.keyframe_points:
             point.co.x = 2 * point.co.x - 1
         curve.update()
+    bpy.context.view_layer.update()
     played = play(range(1, 18))
     assert through_gltf(tmp_path) == 1
     check_play(played, 1e-5)

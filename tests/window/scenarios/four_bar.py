@@ -52,8 +52,10 @@ def scenario():
     user.settings().point, user.settings().direction = (3.5, 2.5, 0), (0, 0, 1)
     yield from user.click(*user.on_screen((2, 1.62, 0.39)))
     yield from user.click(*user.on_screen((3.8, 1, 0.23)), shift=True)
-    yield from user.screenshot("four-bar-before.png")
-    yield from user.push("link_hinges")
+    yield from user.find("follow_hinge")
+    yield from user.click(user.mouse[0] + 100, user.mouse[1])
+    yield from user.screenshot("four-bar-menu.png")
+    yield from user.press("A")  # At a Pin.
     crank, rocker = (rx.Hinge(bpy.data.objects[f"{name} Hinge"]) for name in ("Crank", "Rocker"))
     assert rocker.leaders == [crank]
     user.settings().direction = (0, 0, 0)
