@@ -6,13 +6,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..geometry import nearest_on
-from ..surfaces.feature import Feature
+from ..surfaces.feature import ROUNDED_EDGE, Feature
 from .hit import OPENING, Hit
 from .snapping import snapped
 from .view import View
 
 _HOLLOW = ("Hole", "Countersink")
-_NOT_ALL_ROUND = ("Arc", "Fillet", "Rounded edge")
+_NOT_ALL_ROUND = ("Arc", "Fillet", ROUNDED_EDGE)
 _SUNK = 0.05  # Of the radius. A face that lies less far behind a rim is its cap.
 
 

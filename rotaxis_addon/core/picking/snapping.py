@@ -6,13 +6,14 @@ import numpy as np
 
 from ..errors import RotaxisError
 from ..inputs import Array
-from ..surfaces.feature import Feature
+from ..surfaces.feature import ROUNDED_EDGE, Feature
+from ..surfaces.sections import WIDEST_STEP
 from ..surfaces.welded import Polygons, WeldedMesh, components, likely_noises
 from ..vectors import length, transform_points, unit
 from .hit import Hit, Source
 
 _SMOOTH = math.radians(20)  # Faces this much alike are of one surface, so one of them will do.
-_WITHIN_A_WALL = math.radians(61)  # The facets of a six-sided pin bend by 60°.
+_SQUARE = math.radians(80)
 _ALIGNED = 1e-3  # Radians.
 _MOST_EDGES, _MOST_FACES = 4, 3
 
@@ -84,10 +85,12 @@ class _Junction:
     def feature(self) -> Feature | None:
         """Return the round surface or the rim that the edge or the vertex belongs to."""
         mesh, surface = self._mesh, self._round_surface()
+        if surface and surface.name == ROUNDED_EDGE:
+            return surface if self.sharpest_bend < _SQUARE else None
         faces_on_surface = 0
         if surface:
             faces_on_surface = int(np.isin(mesh.ids, surface.polygons.ids).sum())
-        if faces_on_surface == len(mesh.ids) and self.sharpest_bend <= _WITHIN_A_WALL:
+        if faces_on_surface == len(mesh.ids) and self.sharpest_bend <= WIDEST_STEP:
             return surface
         if surface is None and _ALIGNED < self.sharpest_bend <= _SMOOTH:
             return None  # Amid something curved.

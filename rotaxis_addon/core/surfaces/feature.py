@@ -14,10 +14,14 @@ from ..poses.motion import is_flat
 from ..vectors import dot, pointing_up, transform_points, unit
 from ..wording import distance
 from .growth import Grown, with_whole_profile
-from .revolution import Kind
+from .revolution import Kind, Revolution
 from .rims import steps_between
+from .rounded_edges import RoundedEdge
+from .walls import Wall
 from .welded import Polygons, WeldedMesh
 
+ROUNDED_EDGE = "Rounded edge"
+_UPRIGHT = 0.2  # The sine of the mean lean of a wall that is still a pin or a hole.
 _OVAL = 1e-3  # The share by which two diameters must differ to be told apart.
 _NEARLY_HALF = 0.9 * math.pi  # A cylinder that goes less far round is a fillet.
 
@@ -54,7 +58,9 @@ class Feature(NamedTuple):
         )
         high, low = np.linalg.svd(across, compute_uv=False)
         direction = pointing_up(along / size)
-        if not self.radii[1]:  # A flat side's normal does not move as a line does.
+        if not (
+            self.radii[1] or self.half_length
+        ):  # A flat side's normal does not move as a line does.
             direction = unit(self.direction @ np.linalg.inv(linear), (0, 0, 1))
         return self._replace(
             center=transform_points(matrix, self.center),
@@ -75,21 +81,60 @@ def tidy_axis(center: Array, direction: Array, radius: float) -> Axis:
 
 
 def round_feature(mesh: WeldedMesh, seed: int, grown: Grown) -> Feature:
+    """Name and measure a surface whose vertices lie on a cylinder, a cone or a torus."""
     shape, faces = grown.fit.shape, with_whole_profile(mesh, seed, grown)
-    _, radii, heights = shape.cylindrical(mesh.points[mesh.vertices_of(faces)])
-    outward = unit(shape.cylindrical(mesh.centers[grown.faces])[0], (0, 0, 0))
-    is_hollow = mesh.areas[grown.faces] @ dot(mesh.normals[grown.faces], outward) < 0
-    radius = shape.radius if grown.kind is Kind.CYLINDER else radii.max()
+    is_hollow = _is_hollow(mesh, grown.faces, shape)
+    arc = steps_between(shape.bearings(mesh.points[grown.vertices]), 0).sum()
     if grown.kind is Kind.TORUS or faces.sum() > grown.faces.sum():
-        name = "Turned surface"
+        name = "Round surface"
     elif grown.kind is Kind.CONE:
         name = "Countersink" if is_hollow else "Cone"
-    elif steps_between(shape.bearings(mesh.points[grown.vertices]), 0).sum() < _NEARLY_HALF:
+    elif arc < _NEARLY_HALF:
         name = "Fillet"
     else:
         name = "Hole" if is_hollow else "Pin"
+    feature = _measured(name, mesh, faces, shape)
+    if grown.kind is Kind.CYLINDER:
+        return feature._replace(radii=(shape.radius, shape.radius))
+    return feature
+
+
+def wall_feature(wall: Wall) -> Feature:
+    """Name and measure a wall that goes round an axis."""
+    shape, mesh, faces = wall
+    rise = np.average(np.abs(mesh.normals[faces] @ shape.direction), weights=mesh.areas[faces])
+    if rise > _UPRIGHT:
+        name = "Round surface"
+    else:
+        name = "Hole" if _is_hollow(mesh, faces, shape) else "Pin"
+    feature = _measured(name, mesh, faces, shape)
+    if name == "Hole":  # What counts is its bore, and not how its mouth flares.
+        _, radii, _ = shape.cylindrical(mesh.points[mesh.corners])
+        bore = float(mesh.per_face(np.maximum, radii)[faces].min())
+        return feature._replace(radii=(bore, bore))
+    return feature
+
+
+def edge_feature(edge: RoundedEdge, noise: float) -> Feature:
+    """Return a rounded edge, with a straight strip along it as what lights up."""
+    half = edge.direction * edge.half_length
+    starts, ends = edge.middle.steps[:, 0], edge.middle.steps[:, 1]
+    quads = np.stack([starts - half, ends - half, ends + half, starts + half], axis=1)
+    strip = Polygons(quads.reshape(-1, 3), np.full(len(quads), 4), np.full(len(quads), -1))
+    center = edge.middle.pivot
+    return Feature(ROUNDED_EDGE, center, edge.direction, (0.0, 0.0), edge.half_length, strip, noise)
+
+
+def _is_hollow(mesh: WeldedMesh, faces: Array, shape: Revolution) -> bool:
+    outward = unit(shape.cylindrical(mesh.centers[faces])[0], (0, 0, 0))
+    return bool(mesh.areas[faces] @ dot(mesh.normals[faces], outward) < 0)
+
+
+def _measured(name: str, mesh: WeldedMesh, faces: Array, shape: Revolution) -> Feature:
+    _, radii, heights = shape.cylindrical(mesh.points[mesh.vertices_of(faces)])
     center = shape.origin + shape.direction * (heights.min() + heights.max()) / 2
+    widest, half_length = radii.max(), np.ptp(heights) / 2
     polygons = mesh.polygons(faces)
     return Feature(
-        name, center, shape.direction, (radius, radius), np.ptp(heights) / 2, polygons, mesh.noise
+        name, center, shape.direction, (widest, widest), half_length, polygons, mesh.noise
     )

@@ -4,13 +4,16 @@ import math
 
 import numpy as np
 
+from ..vectors import dot
 from .feature import Feature
 from .polygon import fan_triangles
 from .rims import ON_SURFACE
+from .sections import Section
 from .welded import MAX_STEP, WeldedMesh
 
 _CURVED_FACETS = 4  # So many in a gentle row are a curve, and no longer a few flat sides.
 _MUCH_SMALLER = 1 / 3
+_LEAST_BEND = math.radians(1.5)
 _SLENDER = 0.04  # A triangle's area over the square of its longest side.
 
 
@@ -27,6 +30,26 @@ def is_among_facets(mesh: WeldedMesh, seed: int) -> bool:
     for _ in range(_CURVED_FACETS - 1):
         found = np.union1d(found, pairs[np.isin(pairs[:, 0], found), 1])
     return len(found) >= _CURVED_FACETS
+
+
+def is_in_a_row_of_facets(section: Section) -> bool:
+    """Say whether a cut shows the seed's flat stretch among several that are about as wide.
+
+    Widths tell where areas do not, as when the facets beside it are split into short pieces.
+    """
+    outline = section.smooth_run(MAX_STEP).opened()
+    normals = outline.normals
+    is_bend = dot(normals[1:], normals[:-1]) < math.cos(_LEAST_BEND)
+    stretches = np.append(0, np.cumsum(is_bend))
+    widths = np.bincount(stretches, outline.lengths)
+    own = stretches[outline.seed]
+    count = 1
+    for beyond in (widths[own + 1 :], widths[:own][::-1]):
+        near = beyond[: _CURVED_FACETS - 1]
+        means = np.cumsum(near) / np.arange(1, len(near) + 1)
+        is_alike = (means >= _MUCH_SMALLER * widths[own]) & (near <= widths[own] / _MUCH_SMALLER)
+        count += int(np.logical_and.accumulate(is_alike).sum())
+    return count >= _CURVED_FACETS
 
 
 def measure_side(mesh: WeldedMesh, seed: int) -> Feature | None:

@@ -70,7 +70,7 @@ def is_sure(mesh: WeldedMesh, seed: int, grown: Grown) -> bool:
     if not is_round(shape.bearings(points[outer]), tolerance / radii[outer].min()):
         return False
     own = mesh.facets == mesh.facets[seed]
-    widths = _widths(mesh, shape)[grown.faces & ~own]
+    widths = widths_round(mesh, shape)[grown.faces & ~own]
     own_points = mesh.points[mesh.vertices_of(own)]
     own_points = own_points[shape.cylindrical(own_points)[1] > tolerance]
     bearings = shape.bearings(own_points)
@@ -123,7 +123,7 @@ def _agreeing(mesh: WeldedMesh, seed: int, shape: Revolution) -> tuple[Array, Ar
         )
         faces |= is_near & faces_outward & leans_alike
         faces &= rises < math.sin(FLATTEST)  # A cap's corners are on the surface too.
-    faces &= (_widths(mesh, shape) <= 2 * MAX_STEP) & mesh.is_face
+    faces &= (widths_round(mesh, shape) <= 2 * MAX_STEP) & mesh.is_face
     # A flat stretch is a facet as a whole or not at all.
     faces &= np.bincount(mesh.facets[~faces], minlength=len(faces))[mesh.facets] == 0
     is_passable = mesh.is_flat | is_on[mesh.edges[mesh.joint_edges]].all(axis=1)
@@ -131,7 +131,7 @@ def _agreeing(mesh: WeldedMesh, seed: int, shape: Revolution) -> tuple[Array, Ar
     return faces, mesh.vertices_of(faces) & is_on
 
 
-def _widths(mesh: WeldedMesh, shape: Revolution) -> Array:
+def widths_round(mesh: WeldedMesh, shape: Revolution) -> Array:
     """For each face, the angle that it takes up round the axis."""
     turns = shape.bearings(mesh.points)[mesh.corners] - shape.bearings(mesh.centers)[mesh.face_of]
     turns = (turns + math.pi) % math.tau - math.pi

@@ -90,8 +90,23 @@ class PolygonIndex:
             )
             # Large polygons cover a distance in fewer steps than small ones.
             steps = (length(apart) + length(own.halves) / 4) / np.maximum(self._radii[chunks], TINY)
-            chunks = chunks[np.argpartition(steps, budget)[:budget]]
+            likeliest = chunks[np.argpartition(steps, budget)[:budget]]
+            # However small they are, the polygon's own neighbours must be there.
+            beside = chunks[length(apart) <= 1e-6 * self._radii[chunks]]
+            offsets = np.abs(centers[beside] - corners[:8, None])
+            has_a_corner = (offsets <= halves[beside] * (1 + 1e-6)).all(axis=2).any(axis=0)
+            chunks = np.append(likeliest, beside[has_a_corner][:budget])
         return self.in_chunks(np.union1d(chunks, [row // _CHUNK]))
+
+    def across(self, point: Array, normal: Array, budget: int) -> Polygons:
+        """Return the polygons that a plane cuts, from up to `budget` chunks nearest the point."""
+        plane = np.append(normal, -normal @ point)
+        chunks = self.chunks_touching(np.array([plane, -plane]))
+        if len(chunks) > budget:
+            away = length(self._boxes.centers[chunks] - point) - self._radii[chunks]
+            chunks = chunks[np.argpartition(away, budget)[:budget]]
+        polygons = self.in_chunks(chunks)
+        return polygons.take(_are_cut(polygons.points @ normal > point @ normal, polygons.sizes))
 
     def chunks_touching(self, planes: Array) -> Array:
         chunks = _members(self._groups.touching(planes), len(self._boxes.centers))
@@ -135,6 +150,16 @@ class UnindexedPolygons:
             ids = np.append(ids, polygon)
         return Polygons(self._points_of(ids), self._sizes[ids], ids)
 
+    def across(self, point: Array, normal: Array, budget: int) -> Polygons:
+        """Return the polygons that a plane cuts, or as many as an index would, near the point."""
+        is_above = self._positions @ normal > point @ normal
+        ids = np.flatnonzero(_are_cut(is_above[self._corners], self._sizes))
+        most = budget * _CHUNK
+        if len(ids) > most:
+            away = length(self._positions[self._first_corners[ids]] - point)
+            ids = ids[np.argpartition(away, most)[:most]]
+        return Polygons(self._points_of(ids), self._sizes[ids], ids)
+
     def _points_of(self, ids: Array) -> Array:
         corners = self._corners[ranges(self._starts[ids], self._sizes[ids])]
         return self._positions[corners].astype(np.float64)
@@ -157,6 +182,14 @@ class UnindexedPolygons:
     @cached_property
     def _first_corners(self) -> Array:
         return self._corners[self._starts]
+
+
+def _are_cut(is_above: Array, sizes: Array) -> Array:
+    """From a mask of the corners above a plane, mask the polygons that have some on each side."""
+    if not len(sizes):
+        return np.zeros(0, dtype=bool)
+    starts = np.cumsum(sizes) - sizes
+    return np.logical_or.reduceat(is_above, starts) & ~np.logical_and.reduceat(is_above, starts)
 
 
 def _members(groups: Array, total: int) -> Array:

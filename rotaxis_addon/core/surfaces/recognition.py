@@ -1,10 +1,6 @@
 """Recognise the hole, pin, rim or flat side that a face or an edge belongs to."""
 
-from __future__ import annotations
-
 import math
-from collections.abc import Callable, Iterator
-from itertools import islice
 
 import numpy as np
 
@@ -12,25 +8,19 @@ from ..errors import RotaxisError
 from ..inputs import Array
 from ..poses.motion import stretches
 from ..vectors import length, transform_points
-from .feature import Feature, round_feature
-from .flat_sides import is_among_facets, measure_side
-from .growth import grow, grow_best, is_sure
-from .guesses import Guess
+from .feature import Feature
 from .polygon_index import PolygonIndex, UnindexedPolygons
-from .revolution import Revolution
-from .rims import SAGITTA, find_rim, rims_through, steps_between
-from .welded import MAX_STEP, Polygons, WeldedMesh, likely_noises
+from .revolution import bearings_about
+from .surface_search import Search
+from .welded import MAX_STEP, likely_noises
 
 NOT_ROUND = (
     "This surface is curved but not round, or too little of it is there to pin an axis down: "
     "use a face of a hole, a pin or a flat side"
 )
 NO_RIM = "This edge is not on a round rim of a quarter circle or more: use a face of the surface"
-# In chunks of 32 polygons: where to look first, and how far to follow what is found there.
-_NEARBY, _AT_MOST = 24, 300
+_NEARBY = 24  # Chunks of 32 polygons, in which to look first.
 _SMALL_MESH = 3200  # Polygons. All of one is nearby, as its long triangles lead anywhere.
-_OFF_THE_PLANE = 0.01  # Of the size of what is nearby: too far to be of the same flat side.
-_PROMISING = math.radians(12)  # An arc worth following beyond the faces nearby.
 
 
 class Surfaces:
@@ -42,165 +32,109 @@ class Surfaces:
 
     def __init__(self, index: PolygonIndex | UnindexedPolygons, matrix: Array) -> None:
         self._index, self._matrix = index, matrix
-        self._stretch = matrix[:3, :3] if stretches(matrix) else None
+        self._stretches = [None, matrix[:3, :3]] if stretches(matrix) else [None]
         self._known: dict[int, Feature | None] = {}  # By polygon.
         self._rims: dict[bytes, Feature | None] = {}  # By the middle of an edge.
-        self._nearby: dict[int, Polygons] = {}  # Of the latest polygon.
+        self._latest: dict[int, list[Search]] = {}  # Round one polygon.
 
     def round_at(self, face: int) -> Feature | None:
+        """Return the round surface or the rounded edge that a face is part of."""
         if face not in self._known:
-            self._known[face] = None
-            for search in self._searches(face):
-                feature, settled = search.round_surface()
-                if feature:
-                    self._known |= dict.fromkeys(
-                        feature.polygons.ids.tolist(), self._placed(feature, search)
-                    )
-                    break
-                self._known |= dict.fromkeys(settled.tolist())
+            feature, settled = self._exactly_round(face)
+            # The rounded corner of a six-sided pin is a fillet too, but the eye sees the pin.
+            if feature is None or not _goes_half_round(feature):
+                feature = self._round_by_sections(face, only_regular=bool(feature)) or feature
+            if feature:
+                settled = feature.polygons.ids[feature.polygons.ids >= 0]
+            self._known |= dict.fromkeys([face, *settled.tolist()], feature)
         return self._known[face]
 
     def rim_at(self, polygon: int, ends: Array) -> Feature | None:
-        """Of the polygon's edge between these 2×3 points of the mesh's own space."""
+        """Return the rim of the polygon's edge between these 2×3 points of the mesh's own space."""
         middle = transform_points(self._matrix, ends).mean(axis=0)
         for rim in filter(None, self._rims.values()):
             middles = rim.polygons.points.reshape(-1, 2, 3).mean(axis=1)
             if length(middles - middle).min() <= 4 * rim.noise:
                 return rim
-        if (key := middle.tobytes()) not in self._rims:
-            found = (self._placed(r, s) for s in self._searches(polygon) if (r := s.rim(ends)))
-            self._rims[key] = next(found, None)
+        key = middle.tobytes()
+        if key not in self._rims:
+            self._rims[key] = self._new_rim(polygon, ends)
         return self._rims[key]
 
     def flat_at(self, face: int) -> Feature | None:
-        """None if the face is a facet of something curved."""
-        tight, loose = islice(self._searches(face), 2)
+        """Return the flat side that a face is part of, or None if it is a facet of a curve."""
+        tight, loose = self._searches(face)[:2]
         # A text file's rounding can make facets of a flat side; a loose fit, a side of facets.
-        side = None if loose.is_curved() else loose.flat_side()
-        side = side or (None if tight.is_curved() else tight.flat_side())
-        return side and side.transformed(self._matrix)
+        side = loose.flat_side() or tight.flat_side()
+        if side is None:
+            return None
+        side = side.transformed(self._matrix)
+        wall = self.round_at(face)
+        if wall and not _is_as_wide_as_a_nuts_flat(side, wall):
+            return None
+        return side
 
     def at(self, face: int) -> Feature:
-        if feature := self.round_at(face) or self.flat_at(face):
-            return feature
-        raise RotaxisError(NOT_ROUND)
+        """Return the round surface or the flat side that a face is part of."""
+        feature = self.round_at(face) or self.flat_at(face)
+        if feature is None:
+            raise RotaxisError(NOT_ROUND)
+        return feature
 
-    def _searches(self, polygon: int) -> Iterator[_Search]:
-        if polygon not in self._nearby:
+    def _exactly_round(self, face: int) -> tuple[Feature | None, Array]:
+        """Return the feature; or else the polygons that would give none either."""
+        settled = np.array([face])
+        for search in self._searches(face):
+            feature = search.round_surface()
+            if feature:
+                return self._placed(feature, search), settled
+            settled = search.own_facet()
+        return None, settled
+
+    def _round_by_sections(self, face: int, only_regular: bool) -> Feature | None:
+        for search in self._searches(face)[1::2]:  # Those with the looser noise.
+            feature = search.round_in_section(only_regular)
+            if feature:
+                return self._placed(feature, search)
+        return None
+
+    def _new_rim(self, polygon: int, ends: Array) -> Feature | None:
+        for search in self._searches(polygon):
+            rim = search.rim(ends)
+            if rim:
+                return self._placed(rim, search)
+        return None
+
+    def _searches(self, polygon: int) -> list[Search]:
+        """List the ways to look round a polygon: tight and loose, and then stretched too."""
+        if polygon not in self._latest:
             budget = _NEARBY if len(self._index) > _SMALL_MESH else _SMALL_MESH
-            self._nearby = {polygon: self._index.around(polygon, budget)}
-        nearby = self._nearby[polygon]
-        noises = likely_noises(nearby.points, nearby.take(nearby.ids == polygon).points)
-        for stretch in (None,) if self._stretch is None else (None, self._stretch):
-            for noise in noises:
-                yield _Search(self._index, polygon, nearby, noise, stretch)
+            nearby = self._index.around(polygon, budget)
+            noises = likely_noises(nearby.points, nearby.take(nearby.ids == polygon).points)
+            searches = []
+            for stretch in self._stretches:
+                for noise in noises:
+                    searches.append(Search(self._index, polygon, nearby, noise, stretch))
+            self._latest = {polygon: searches}
+        return self._latest[polygon]
 
-    def _placed(self, feature: Feature, search: _Search) -> Feature:
+    def _placed(self, feature: Feature, search: Search) -> Feature:
         matrix = self._matrix.copy()
         if search.stretch is not None:
             matrix[:3, :3] = np.eye(3)
         return feature.transformed(matrix)
 
 
-class _Search:
-    """Round one polygon, at one level of noise, with or without the object's stretch."""
+def _arc_of(points: Array, wall: Feature) -> float:
+    """Return the angle that points take up round a wall's axis."""
+    bearings = np.sort(bearings_about(wall.center, wall.direction, points))
+    return math.tau - np.diff(bearings, append=bearings[0] + math.tau).max()
 
-    def __init__(
-        self,
-        index: PolygonIndex | UnindexedPolygons,
-        polygon: int,
-        nearby: Polygons,
-        noise: float,
-        stretch: Array | None,
-    ) -> None:
-        self.stretch = stretch
-        self._index, self._polygon = index, polygon
-        self._noise = noise if stretch is None else noise * float(np.linalg.norm(stretch, 2))
-        self._is_whole = len(nearby.ids) == len(index)
-        self._mesh = self._welded(nearby)
-        self._seed = self._mesh.row_of(polygon)
 
-    def round_surface(self) -> tuple[Feature | None, Array]:
-        """The feature; or else the polygons that would give none either."""
-        mesh, seed = self._mesh, self._seed
-        own = mesh.facets == mesh.facets[seed]
-        is_border = own[mesh.joints].sum(axis=1) == 1
-        grown = (
-            grow_best(mesh, seed, self._is_whole)
-            if (mesh.bends[is_border] <= 1.5 * MAX_STEP).any()
-            else None
-        )
-        if grown and not self._is_whole:
-            shape = grown.fit.shape
-            if steps_between(shape.bearings(mesh.points[grown.vertices]), 0).sum() >= _PROMISING:
-                mesh = self._along(shape.distances, SAGITTA * 2 * abs(shape.radius))
-                seed = mesh.row_of(self._polygon)
-                grown = grow(mesh, seed, Guess(shape, grown.kind))
-        if grown and is_sure(mesh, seed, grown):
-            return round_feature(mesh, seed, grown), self._mesh.ids[:0]
-        return None, self._mesh.ids[own]
+def _goes_half_round(feature: Feature) -> bool:
+    return _arc_of(feature.polygons.points, feature) >= math.pi
 
-    def rim(self, ends: Array) -> Feature | None:
-        mesh = self._mesh
-        if not self._is_whole and (
-            start := next(rims_through(mesh, [self._edge(mesh, ends)]), None)
-        ):
-            center, normal, radius, _ = start.circle
-            ring = Revolution(center, normal, radius)
 
-            def distances(points: Array) -> Array:
-                _, radii, heights = ring.cylindrical(points)
-                return np.hypot(radii - radius, heights)
-
-            mesh = (
-                mesh if start.is_closed else self._along(distances, SAGITTA * radius, np.logical_or)
-            )
-        if (rim := find_rim(mesh, self._edge(mesh, ends))) is None:
-            return None
-        center, normal, radius, _ = rim.circle
-        points, count = mesh.points[mesh.edges[rim.edges].ravel()], len(rim.edges)
-        edges = Polygons(points, np.full(count, 2), np.full(count, -1))
-        name = "Rim" if rim.is_closed else "Arc"
-        return Feature(name, center, normal, (radius, radius), 0.0, edges, mesh.noise)
-
-    def is_curved(self) -> bool:
-        mesh = self._mesh
-        return is_among_facets(mesh, self._seed) or not measure_side(mesh, self._seed)
-
-    def flat_side(self) -> Feature | None:
-        mesh, seed = self._mesh, self._seed
-        if self._is_whole or (part := measure_side(mesh, seed)) is None:
-            return measure_side(mesh, seed)
-        slack = _OFF_THE_PLANE * float(np.ptp(mesh.points, axis=0).max())
-        whole = self._along(
-            lambda points: (points - part.center) @ part.direction, slack, budget=len(self._index)
-        )
-        return measure_side(whole, whole.row_of(self._polygon))
-
-    def _stretched(self, points: Array) -> Array:
-        return points if self.stretch is None else points @ self.stretch.T
-
-    def _welded(self, polygons: Polygons) -> WeldedMesh:
-        return WeldedMesh(polygons._replace(points=self._stretched(polygons.points)), self._noise)
-
-    def _along(
-        self,
-        distances: Callable[[Array], Array],
-        slack: float,
-        of_corners: np.ufunc = np.logical_and,
-        budget: int = _AT_MOST,
-    ) -> WeldedMesh:
-        """The polygons that lie within `slack` of a shape, also beyond those nearby."""
-        growth = 1.0 if self.stretch is None else float(np.linalg.norm(self.stretch, 2))
-
-        def gaps(points: Array) -> Array:
-            return (np.abs(distances(self._stretched(points))) - slack) / growth
-
-        polygons = self._index.around(self._polygon, budget, gaps)
-        starts = np.cumsum(polygons.sizes) - polygons.sizes
-        is_near = of_corners.reduceat(gaps(polygons.points) <= 0, starts)
-        return self._welded(polygons.take(is_near | (polygons.ids == self._polygon)))
-
-    def _edge(self, mesh: WeldedMesh, ends: Array) -> int:
-        middles = mesh.points[mesh.edges].mean(axis=1)
-        return int(length(middles - self._stretched(ends).mean(axis=0)).argmin())
+def _is_as_wide_as_a_nuts_flat(side: Feature, wall: Feature) -> bool:
+    """Say whether a side of a pin is too wide to pass for a facet, as one of six is."""
+    return bool(wall.radii[1]) and _arc_of(side.polygons.points, wall) > MAX_STEP

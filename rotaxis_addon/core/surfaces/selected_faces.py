@@ -29,11 +29,11 @@ _TOO_FEW = (
 
 class RoundFaces(NamedTuple):
     feature: Feature
-    noun: str  # "cylinder", "cone" or "turned surface".
+    noun: str  # "cylinder", "cone" or "round surface".
     doubt: str = ""
 
 
-_NOUNS = {Kind.CYLINDER: "cylinder", Kind.CONE: "cone", Kind.TORUS: "turned surface"}
+_NOUNS = {Kind.CYLINDER: "cylinder", Kind.CONE: "cone", Kind.TORUS: "round surface"}
 
 
 def fit_faces(polygons: Polygons, matrix: Array) -> RoundFaces:

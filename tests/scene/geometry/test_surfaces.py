@@ -115,7 +115,7 @@ def test_fillets_and_the_flat_sides_that_they_run_into():
 @pytest.mark.parametrize(
     "shape",
     [
-        lathe([(2, 0), (2, 1)], 6),
+        lathe([(2, 0), (2, 1)], 5),
         solid(block(4, 4, 9) ^ block(5.2, 5.2, 9).rotate((0, 0, 45))),  # Its corners are concyclic.
         solid(rod(2, 5, 64) - block(9, 9, 9).translate((6.4, 0, 0))),  # A flat on a shaft.
     ],
