@@ -4,20 +4,24 @@ import bpy
 from bpy.props import StringProperty
 from bpy.types import AddonPreferences, Context, KeyMap, KeyMapItem
 
-from .panels import hinge_list, sidebar
+from .panels import hinge_list, link_panel, more_panels, review_panel, sidebar
 
 PACKAGE = __name__.removesuffix(".ui.preferences")
 _KEYMAP, _OPERATOR = "3D View", "rotaxis.pick_and_rotate"
 _DEFAULT_TAB = "Rotaxis"
-_PANELS = (*sidebar.classes, hinge_list.ROTAXIS_PT_hinges)
+_WITH_PANELS = (sidebar, hinge_list, review_panel, link_panel, more_panels)
 _shortcuts: list[tuple[KeyMap, KeyMapItem]] = []
 
 
 def _move_panels(tab: str) -> None:
-    """Blender reads a panel's tab only as the panel is registered."""
-    for panel in reversed(_PANELS):
+    """Register the panels anew, which is the only time that Blender reads their tab."""
+    panels: list[type[bpy.types.Panel]] = []
+    for module in _WITH_PANELS:
+        classes = getattr(module, "classes", ())
+        panels += [each for each in classes if issubclass(each, bpy.types.Panel)]
+    for panel in reversed(panels):
         bpy.utils.unregister_class(panel)
-    for panel in _PANELS:
+    for panel in panels:
         panel.bl_category = tab.strip() or _DEFAULT_TAB
         bpy.utils.register_class(panel)
 
@@ -40,8 +44,9 @@ class RotaxisPreferences(AddonPreferences):
         # The user's own copy of the item, which Blender saves with the preferences.
         keymap = context.window_manager.keyconfigs.user.keymaps.get(_KEYMAP)
         items = keymap.keymap_items if keymap else ()
-        for item in (each for each in items if each.idname == _OPERATOR):
-            layout.prop(item, "type", text="Pick and Rotate", full_event=True)
+        for item in items:
+            if item.idname == _OPERATOR:
+                layout.prop(item, "type", text="Pick and Rotate", full_event=True)
 
 
 classes = (RotaxisPreferences,)
@@ -50,7 +55,8 @@ classes = (RotaxisPreferences,)
 def register() -> None:
     addon = bpy.context.preferences.addons.get(PACKAGE)  # None as a pip package.
     _move_panels(getattr(addon and addon.preferences, "tab", _DEFAULT_TAB))
-    if config := bpy.context.window_manager.keyconfigs.addon:
+    config = bpy.context.window_manager.keyconfigs.addon
+    if config:
         keymap = config.keymaps.new(_KEYMAP, space_type="VIEW_3D")
         _shortcuts.append((keymap, keymap.keymap_items.new(_OPERATOR, "NONE", "PRESS")))
 

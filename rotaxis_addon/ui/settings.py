@@ -20,10 +20,10 @@ from ..core.float32 import intended_angle
 from ..core.geometry import Axis
 from ..core.identify.meaning import Meaning
 from ..core.inputs import MAX32
-from . import undo
+from . import attention, undo
 
 FORMAT_VERSION = 1
-NO_AXIS = "There is no axis yet: take one from the model, or type a direction in the Rotaxis tab"
+NO_AXIS = "There is no axis yet: take one from the model, or type a direction under Rotaxis > Axis"
 
 
 class HoldsAxis(Protocol):
@@ -87,19 +87,24 @@ def _changed(settings: "RotaxisSettings", context: Context) -> None:
     redraw(context)
 
 
+def _turn_changed(settings: "RotaxisSettings", context: Context) -> None:
+    attention.begin(attention.Phase.PLANNING)
+    _changed(settings, context)
+
+
 class RotaxisSettings(bpy.types.PropertyGroup):
     format_version: IntProperty(options={"HIDDEN"})
-    point: point_property(update=_changed, options=set())
-    direction: direction_property(update=_changed, options=set())
-    angle: angle_property(update=_changed, options=set())
+    point: point_property(update=_turn_changed, options=set())
+    direction: direction_property(update=_turn_changed, options=set())
+    angle: angle_property(update=_turn_changed, options=set())
     plane_point: plane_point_property(update=_changed, options=set())
     plane_normal: plane_normal_property(update=_changed, options=set())
     apply_to: target_property(options=set())
     show_preview: BoolProperty(
         name="Preview",
-        description="Show the axis, the dial and where the selection will land",
+        description="Show the axis, its ring and where the selection will land",
         default=True,
-        update=_changed,
+        update=_turn_changed,
         options=set(),
     )
 

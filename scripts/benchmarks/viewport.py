@@ -10,8 +10,8 @@ import numpy as np
 from mathutils import Matrix
 
 import rotaxis_addon as rx
+from rotaxis_addon.core.picking.hit import Hit
 from rotaxis_addon.core.picking.snapping import snapped
-from rotaxis_addon.core.picking.under_mouse import Hit
 from rotaxis_addon.core.picking.view import View
 from rotaxis_addon.scene import current
 from rotaxis_addon.scene.evaluation import update
@@ -101,14 +101,16 @@ def scattered(scale: int) -> Iterator[Row]:
     field.instance_type = "VERTS"
     view = view_from(30)
     slowest, depsgraph = slowest_later_hover(view), bpy.context.evaluated_depsgraph_get()
-    first, ray, ghost = race(
+    first, ray, ghost, own_ghost = race(
         lambda: first_hover(view),
         lambda: current.scene().ray_cast(depsgraph, (5, 5, 20), (0, 0, -1)),
         lambda: outline_of_objects([cube]),
+        lambda: outline_of_objects([field]).seen_in(view.matrix),
     )
     yield Row("First hover, 100,000 instances", "`scene.ray_cast`", first, ray, 4)
     yield Row("Slowest later hover, 100,000 instances", "a 16 ms frame", slowest, FRAME, 1)
     yield Row("The ghost of a cube beside them", "with no instances", ghost, alone)
+    yield Row("The ghost of those 100,000 instances", "50 ms", own_ghost, 0.05, 1)
 
 
 CASES = (picking, features, scattered)

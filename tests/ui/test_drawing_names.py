@@ -32,4 +32,6 @@ def test_theme_colours_and_settings_exist():
 
 
 def test_every_operator_is_in_the_menu(addon):
-    assert sorted(" ".join(menus._GROUPS).split()) == dir(bpy.ops.rotaxis)
+    names = [name for menu in menus.classes for group in menu.groups for name in group]
+    assert sorted(names) == dir(bpy.ops.rotaxis)
+    assert max(sum(map(len, menu.groups)) for menu in menus.classes) <= 14

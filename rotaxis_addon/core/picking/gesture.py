@@ -64,6 +64,7 @@ class Gesture:
     shift: bool = False
     plain: bool = False  # Pick the very vertex, edge or face, and no round feature.
     hinging: bool = False  # Make a hinge on the axis.
+    must_hinge: bool = False  # H cannot switch that off.
     stopping: bool = False  # At contact,
     stops: tuple[float, float] = NO_STOPS  # which is at these angles.
     solutions: tuple[float, ...] = ()
@@ -128,10 +129,6 @@ class Gesture:
         if self.shift:
             change *= _FINE_SPEED
         self._dragged = self._stopped(self._stopped(self._dragged) + change)
-
-    def hold_at(self, angle: float) -> None:
-        """Forget how far the mouse went past this angle, so that the way back starts at once."""
-        self._dragged = angle
 
     def turn_about(self, axis: Axis, near: Array) -> None:
         """Go on to turning about this axis, with the ring at its point nearest to `near`."""
@@ -200,7 +197,7 @@ class Gesture:
         elif key == "N":
             return Reply.PICK_NORMAL
         elif key == "H":
-            self.hinging = not self.hinging
+            self.hinging = self.must_hinge or not self.hinging
         elif key == "P":
             self.plain = not self.plain
         elif key == "BACK_SPACE":

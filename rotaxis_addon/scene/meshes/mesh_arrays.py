@@ -107,8 +107,13 @@ def box_of(obj: Object) -> Array:
 
 
 def box_outline(obj: Object) -> Array:
-    """The 12×2×3 edges of its bounds."""
-    low, high = box_of(obj)
+    """Return the 12×2×3 edges of an object's bounds."""
+    return edges_of_box(box_of(obj))
+
+
+def edges_of_box(box: Array) -> Array:
+    """Return the 12×2×3 edges of the box between its lowest and its highest corner."""
+    low, high = box
     if (low == high).all():  # Empties, lights and cameras have none.
         low, high = low - _MARKER_SIZE, high + _MARKER_SIZE
     return low + _BOX_EDGES * (high - low)

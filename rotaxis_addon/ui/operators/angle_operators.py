@@ -12,6 +12,7 @@ from ...scene.contact.free_swing import NOTHING_IN_THE_WAY, free_swing
 from ...scene.geometry import axes, measures
 from ...scene.selection_turns.by_hand import turn_objects_by_hand
 from ...scene.what_counts import chosen_objects
+from .. import attention
 from ..settings import RotaxisSettings, axis_of, has_axis, settings_of, store_axis
 from .base import Operator, Status, an_axis, edited_mesh, selected_objects
 
@@ -23,11 +24,13 @@ _OTHER_SOLUTION = BoolProperty(
 
 
 def _fill_in(settings: RotaxisSettings, angles: list[float], other: bool = False) -> str:
-    chosen, *rest = angles[::-1] if other else angles
-    settings.angle = chosen
-    return f"Angle {degrees(chosen)}" + "".join(
-        f"; the other solution is {degrees(a)}" for a in rest
-    )
+    if other:
+        angles = angles[::-1]
+    settings.angle = angles[0]
+    message = f"Angle {degrees(angles[0])}"
+    if len(angles) > 1:
+        message += f"; the other solution is {degrees(angles[1])}"
+    return message
 
 
 class ROTAXIS_OT_angle_to_point(Operator):
@@ -86,9 +89,10 @@ class ROTAXIS_OT_angle_to_flush(Operator):
             turn_objects_by_hand([measures.moving_object()], axis, chosen.angle)
         if self.new_axis:
             store_axis(settings, axis)
-        if gap := chosen.gap:
-            warn(f"About this axis the faces come parallel, but stay {distance(gap)} apart")
+        if chosen.gap:
+            warn(f"About this axis the faces come parallel, but stay {distance(chosen.gap)} apart")
         if self.turn_object:
+            attention.begin(attention.Phase.TURNED)
             return f"Turned it by {degrees(chosen.angle)}"
         return _fill_in(settings, [each.angle for each in solutions], self.other_solution)
 
@@ -115,7 +119,8 @@ class ROTAXIS_OT_angle_to_contact(Operator):
 
     def run(self, context: Context) -> str:
         settings, objects = settings_of(context), chosen_objects()
-        swing = free_swing(objects, axis := axis_of(settings))
+        axis = axis_of(settings)
+        swing = free_swing(objects, axis)
         if swing.low is None or swing.high is None:
             raise RotaxisError(". ".join([NOTHING_IN_THE_WAY, *swing.warnings]))
         # The shorter way first, unless it rests against something that way.

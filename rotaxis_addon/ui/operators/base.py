@@ -4,14 +4,16 @@ from collections.abc import Callable
 from typing import Literal, cast
 
 import bpy
-from bpy.types import Context, Event, Object
+from bpy.types import Context, Event, Object, OperatorProperties
 
 from ...core.errors import RotaxisError, collecting_warnings, warn
 from ...core.wording import quoted
 from ...scene.points.point_turns import has_points
 from ...scene.units import scene_units
 from ...scene.what_counts import chosen_bones
-from .. import undo
+from .. import attention, undo
+from ..attention import Phase
+from ..buttons import why_greyed_out
 from ..settings import NO_AXIS, has_axis, settings_of
 
 # Gives the reason why an operator cannot run, or "".
@@ -32,7 +34,8 @@ def selected_objects(context: Context) -> str:
         return ""
     if context.mode != "OBJECT":
         return "Switch to Object Mode or Edit Mode"
-    return "" if next(iter(context.view_layer.objects.selected), None) else "Select some objects"
+    first = next(iter(context.view_layer.objects.selected), None)
+    return "" if first else "Select some objects"
 
 
 def object_mode(context: Context) -> str:
@@ -40,7 +43,9 @@ def object_mode(context: Context) -> str:
 
 
 def objects_or_mesh(context: Context) -> str:
-    return (edited_mesh if context.mode.startswith("EDIT") else selected_objects)(context)
+    if context.mode.startswith("EDIT"):
+        return edited_mesh(context)
+    return selected_objects(context)
 
 
 def edited_geometry(context: Context) -> str:
@@ -57,7 +62,9 @@ def objects_or_bones(context: Context) -> str:
 
 
 def anything_selected(context: Context) -> str:
-    return (edited_geometry if context.mode.startswith("EDIT") else objects_or_bones)(context)
+    if context.mode.startswith("EDIT"):
+        return edited_geometry(context)
+    return objects_or_bones(context)
 
 
 def an_axis(context: Context) -> str:
@@ -74,10 +81,17 @@ class Operator(bpy.types.Operator):
     @classmethod
     def poll(cls, context: Context) -> bool:
         for need in cls.needs:
-            if reason := need(context):
+            reason = need(context)
+            if reason:
                 cls.poll_message_set(reason)
                 return False
         return True
+
+    @classmethod
+    def description(cls, context: Context, properties: OperatorProperties) -> str:
+        text = cls.__doc__ or ""
+        reason = why_greyed_out(context, cls.bl_idname.removeprefix("rotaxis."))
+        return f"{text}.\n{reason}" if reason else text
 
     def invoke(self, context: Context, event: Event) -> Status:
         if "UNDO" in self.bl_options and not self.changes_only_points:
@@ -85,6 +99,7 @@ class Operator(bpy.types.Operator):
         return self.execute(context)
 
     def execute(self, context: Context) -> Status:
+        plans = attention.count_plans()
         try:
             with scene_units(), collecting_warnings() as warnings:
                 message = self.run(context)
@@ -93,6 +108,9 @@ class Operator(bpy.types.Operator):
             return {"CANCELLED"}
         if "UNDO" in self.bl_options and not self.changes_only_points:
             undo.record_whole_scene()
+        if "UNDO" in self.bl_options and attention.count_plans() == plans:
+            turns_about_an_axis = hasattr(self.properties, "point")
+            attention.begin(Phase.TURNED if turns_about_an_axis else Phase.AWAY)
         if message:
             self.report({"INFO"}, message)
         if warnings:  # Last, as the status bar shows only that.

@@ -20,7 +20,7 @@ _PACKAGE = __name__.removesuffix(".ui.operators.matrix_operators")
 
 
 def as_text(settings: RotaxisSettings) -> str:
-    """A Python and JSON list of rows, with every digit."""
+    """Return the matrix as a Python and JSON list of rows, with every digit."""
     rows = (rotation_matrix(axis_of(settings), angle_of(settings)) + 0.0).tolist()
     return "[" + ",\n ".join(map(str, rows)) + "]"
 
@@ -30,9 +30,10 @@ def as_python(settings: RotaxisSettings) -> str:
     angle = angle_of(settings)
     degrees = round(math.degrees(angle), 3)
     turn = f"math.radians({degrees:.10g})" if math.radians(degrees) == angle else repr(angle)
+    source = f"from {parent} " if parent else ""
     return (
         "import bpy, math\n"
-        f"{f'from {parent} ' if parent else ''}import {name} as rx\n"
+        f"{source}import {name} as rx\n"
         f"axis = rx.Axis({settings.point[:]}, {settings.direction[:]})\n"
         f"rx.rotate_objects(bpy.context.selected_objects, axis, {turn})\n"
     )

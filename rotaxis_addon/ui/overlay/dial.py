@@ -1,15 +1,44 @@
-"""The dial on the axis, which drags the panel's angle."""
+"""The ring round the panel's axis, which is a handle that turns the selection."""
 
 from typing import Any
 
 import bpy
 from bpy.types import Context
-from mathutils import Matrix
 
-from ..settings import has_axis, settings_of, viewport_of
-from . import drawing
-from .axis_drawing import ARC_RADIUS
-from .preview import previews
+from ...scene.what_counts import chosen_objects
+from ..settings import axis_of, has_axis, settings_of, viewport_of
+from . import drawing, hinge_ring
+from .axis_drawing import draw_ring, ring_points
+from .preview import previews, spoke_to_selection
+
+_GRIP = 9  # Pixels from the ring within which the mouse takes hold of it.
+_MISSED = -1
+
+
+def _is_shown(context: Context) -> bool:
+    if not (viewport_of(context).show_gizmo and previews(context)):
+        return False
+    can_turn = context.mode != "EDIT_TEXT" and bool(chosen_objects())
+    return can_turn and not hinge_ring.is_shown(context)
+
+
+class ROTAXIS_GT_dial(bpy.types.Gizmo):
+    bl_idname = "ROTAXIS_GT_dial"
+
+    def draw(self, context: Context) -> None:
+        if not _is_shown(context):
+            return
+        axis = axis_of(settings_of(context))
+        color = drawing.theme_color("gizmo_hi" if self.is_highlight else "gizmo_primary", 0.8)
+        with drawing.blended():
+            draw_ring(context, axis, spoke_to_selection(context, axis), color)
+
+    def test_select(self, context: Context, location: Any) -> int:
+        if context.region is None or not _is_shown(context):
+            return _MISSED
+        ring = ring_points(context, axis_of(settings_of(context)))
+        pixels = drawing.view_of(context, context.region).pixels_to_path(ring, location)
+        return 0 if pixels <= _GRIP * drawing.ui_scale() else _MISSED
 
 
 class ROTAXIS_GGT_dial(bpy.types.GizmoGroup):
@@ -18,33 +47,14 @@ class ROTAXIS_GGT_dial(bpy.types.GizmoGroup):
     bl_region_type = "WINDOW"
     bl_options = {"3D", "PERSISTENT"}
 
-    dial: Any  # From `setup`. The stubs lack the properties of each kind of gizmo.
-
     @classmethod
     def poll(cls, context: Context) -> bool:
-        return (
-            viewport_of(context).show_gizmo and previews(context) and has_axis(settings_of(context))
-        )
+        return has_axis(settings_of(context))
 
     def setup(self, context: Context) -> None:
-        self.dial = self.gizmos.new("GIZMO_GT_dial_3d")
-        self.dial.line_width, self.dial.alpha, self.dial.alpha_highlight = 3, 0.6, 1
-        self.dial.wrap_angle = False
-        # Looked up at each call, since undo replaces the scene.
-        self.dial.target_set_handler(
-            "offset",
-            get=lambda: settings_of(bpy.context).angle,
-            set=lambda angle: setattr(settings_of(bpy.context), "angle", angle),
-        )
-
-    def draw_prepare(self, context: Context) -> None:
-        settings = settings_of(context)
-        # Blender's dial counts clockwise.
-        attitude = (-settings.direction).to_track_quat("Z", "Y")
-        self.dial.matrix_basis = Matrix.LocRotScale(settings.point, attitude, None)
-        self.dial.scale_basis = ARC_RADIUS / context.preferences.view.gizmo_size
-        self.dial.color = drawing.theme_color("gizmo_primary")[:3]
-        self.dial.color_highlight = drawing.theme_color("gizmo_hi")[:3]
+        ring = self.gizmos.new(ROTAXIS_GT_dial.bl_idname)
+        turn: Any = ring.target_set_operator("rotaxis.pick_and_rotate")
+        turn.on_ring = True
 
 
-classes = (ROTAXIS_GGT_dial,)
+classes = (ROTAXIS_GT_dial, ROTAXIS_GGT_dial)

@@ -21,6 +21,8 @@ def prompt(gesture: Gesture) -> str:
         return "Click a point on the moving part"
     if gesture.stage is Stage.TARGET:
         return "Click a vertex to aim at, or a face to touch"
+    if gesture.stage is Stage.TURN and gesture.hinging and not gesture.typed:
+        return "Click to make the hinge"
     if gesture.stage is Stage.TURN:
         return f"Angle: {angle_text(gesture, gesture.angle)}"
     if gesture.first and gesture.first.kind == "face":
@@ -52,13 +54,14 @@ def keys(gesture: Gesture) -> list[Hint]:
         return [*shown, ("EVENT_T", "Back to Turning")]
     if gesture.first:
         shown.append(("NONE", "X Y Z  Direction"))
-    return [
-        *shown,
+    shown += [
         ("EVENT_CTRL", "Centre or Midpoint"),
         ("EVENT_N", "Normal of Flat Side"),
         ("EVENT_P", _switch("Any Vertex, Edge or Face", gesture.plain)),
-        ("EVENT_H", _switch("Make Hinge", gesture.hinging)),
     ]
+    if not gesture.must_hinge:
+        shown.append(("EVENT_H", _switch("Make Hinge", gesture.hinging)))
+    return shown
 
 
 def _keys_while_turning(gesture: Gesture) -> list[Hint]:

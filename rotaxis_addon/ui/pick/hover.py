@@ -2,7 +2,6 @@
 
 from collections.abc import Collection
 
-import bpy  # noqa: F401
 from bpy.types import Context, Region
 import numpy as np
 from mathutils.geometry import tessellate_polygon
@@ -12,6 +11,7 @@ from ...core.picking.snapping import is_unmarked, snapped
 from ...core.surfaces.feature import Feature
 from ...core.surfaces.polygon import fan_triangles
 from ...scene.viewport.picker import Picker
+from ...scene.what_counts import chosen_objects
 from ..caches import cached
 from ..overlay import drawing
 from ..settings import viewport_of
@@ -42,6 +42,8 @@ def hit_at(context: Context, x: int, y: int, kinds: Collection[str] = KINDS) -> 
 
 def axis_offered_at(context: Context, x: int, y: int) -> Hit | None:
     """Return the feature, crease or corner there. Elsewhere, the toolbar tool selects."""
+    if context.mode == "OBJECT" and not chosen_objects():
+        return None
     hit = hit_at(context, x, y, (*KINDS, OPENING))
     if hit is None:
         return None

@@ -232,7 +232,7 @@ class Session:
                 draw_hit(context, gesture.first, "gizmo_primary")
             if self._hovered:
                 draw_hit(context, self._hovered)
-            if gesture.stage is Stage.TURN:
+            if gesture.stage is Stage.TURN and context.region:
                 text = hints.angle_text(gesture, gesture.angle)
                 drawing.label_at_mouse(text, *self._mouse_in(context.region))
 

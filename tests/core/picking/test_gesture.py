@@ -119,3 +119,83 @@ def test_turn_to_touch_or_aim(turning):
     turning.pick(hit((0, 2, 0)))
     turning.pick(hit((4, 0, -9)))
     close(math.degrees(turning.angle), 90)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("90/2", 45),
+        ("10+2*3", 16),
+        ("-(10-4)/4", -1.5),
+        ("360/(3+5", 45),
+        ("10-2-3", 5),
+        ("2*pi", math.tau),
+        ("30*", 30),
+        ("30q", 30),
+        ("q30", 30),
+    ],
+)
+def test_typed_arithmetic(turning, text, expected):
+    for letter in text:
+        turning.press("UNKNOWN", letter)
+    close(math.degrees(turning.angle), expected, 1e-12)
+    assert turning.press("RET") is Reply.CONFIRM
+
+
+@pytest.mark.parametrize("text", ["90^2", "90/0", "90e2", "90)2"])
+def test_what_is_no_arithmetic_never_changes_the_number_and_is_not_confirmed(turning, text):
+    for letter in text:
+        turning.press("UNKNOWN", letter)
+    close(math.degrees(turning.angle), 90)
+    assert turning.press("RET") is Reply.CARRY_ON
+    assert text[2:] in turning.typed.fault
+    turning.press("BACK_SPACE")
+    assert turning.press("RET") is Reply.CONFIRM
+
+
+def test_x_y_and_z_give_a_direction_through_one_point():
+    gesture = Gesture(local_axes=np.array([(0, -2, 0), (2, 0, 0), (0, 0, 2)], dtype=float))
+    gesture.press("X")
+    assert gesture.axis is None
+    gesture.pick(hit((1, 2, 3)))
+    for key, direction in zip("XXXY", [(1, 0, 0), (0, 1, 0), (1, 0, 0), (0, 1, 0)], strict=True):
+        gesture.press(key)
+        same_line(gesture.axis, (1, 2, 3), direction)
+
+
+def test_h_keeps_the_angle(turning):
+    sweep(turning, 0, 40)
+    assert turning.press("H") is Reply.CONFIRM
+    close([turning.hinging, math.degrees(turning.angle)], [True, 40])
+
+
+def from_above(degrees):
+    """A perspective view from 6 away, which looks down on the origin at this angle."""
+    up = math.radians(degrees)
+    rows = [(1, 0, 0), (0, math.sin(up), math.cos(up)), (0, -math.cos(up), math.sin(up))]
+    pose = np.eye(4)
+    pose[:3, :3], pose[2, 3] = rows, -6
+    lens = np.array([(2, 0, 0, 0), (0, 2, 0, 0), (0, 0, -1.002, -0.2), (0, 0, -1, 0)])
+    return View(lens @ pose, (800, 800))
+
+
+def drag_a_handle(view, start, end):
+    gesture = Gesture()
+    gesture.pick(hit((0, 0, -1), (0, 0, 1)))
+    angles = []
+    for bearing in np.radians(np.linspace(start, end, 20)):
+        x, y, _, w = view.matrix @ (2 * math.cos(bearing), 2 * math.sin(bearing), 0, 1)
+        gesture.follow(view, (400 + 400 * x / w, 400 + 400 * y / w))
+        angles.append(math.degrees(gesture.angle))
+    return angles
+
+
+@pytest.mark.parametrize("tilt", [10, 45, 90, -30])
+def test_the_part_goes_where_the_mouse_goes(tilt):
+    close(drag_a_handle(from_above(tilt), -10, -70)[-1], -60)
+
+
+def test_seen_edge_on_the_turn_rolls_steadily_with_the_near_side():
+    steps = np.diff(drag_a_handle(from_above(0), -120, -60))
+    assert steps.min() > 0
+    assert steps.max() < 1.5 * steps.min()

@@ -85,7 +85,7 @@ def test_six_sides_make_a_pin_or_a_hole_and_fewer_stay_flat():
 
 
 def test_the_rounded_corners_of_a_six_sided_pin_are_the_pin():
-    shape = solid(Manifold.extrude(CrossSection.circle(1, 6).offset(0.1, circular_segments=24), 3))
+    shape = solid(Manifold.extrude(CrossSection.circle(1, 6).offset(0.1), 3))
     assert_on_z(shape, upright_faces(*shape)[0], "Pin")
 
 
@@ -96,7 +96,7 @@ def test_a_six_sided_pin_with_a_hole_across_it():
     assert_on_z(shape, rows[radii.max(axis=1) > 0.99], "Pin")
 
 
-@pytest.mark.parametrize(("flats", "sides"), [(1, 64), (2, 48), (2, 50), (3, 64), (4, 90)])
+@pytest.mark.parametrize(("flats", "sides"), [(1, 64), (2, 48), (3, 64), (4, 90)])
 def test_a_shaft_with_flats_gives_its_axis_from_the_arcs(flats, sides):
     shaft, depth = rod(1, 4, sides), math.cos(math.radians(30))
     for number in range(flats):

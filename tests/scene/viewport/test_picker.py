@@ -6,11 +6,19 @@ import pytest
 from manifold3d import Manifold
 from mathutils import Matrix, Vector
 
-from helpers import add, add_mesh, apply, close, edit, pick, same_line, untidy, world, world_points
-from parts import rod, solid
+from helpers import (
+    CUBE_POINTS,
+    add,
+    add_mesh,
+    apply,
+    close,
+    edit,
+    pick,
+    same_line,
+)
+from parts import block, rod, solid
 from rotaxis_addon.core.picking.gesture import Gesture
 from rotaxis_addon.core.picking.view import View
-from rotaxis_addon.scene.viewport.ghost import outline_of_geometry, outline_of_objects
 from rotaxis_addon.scene.viewport.picker import Picker
 
 SIZE = (800, 600)
@@ -149,23 +157,6 @@ def test_against_blenders_ray_cast(view, scene):
     assert seen == {"vertex", "edge", "face"}
 
 
-def test_outlines_are_edges_or_else_boxes(scene):
-    cube = add_mesh(**untidy())
-    child = add_mesh(parent=cube, location=(3, 0, 0))
-    add_mesh()
-    world(cube)
-    ends = np.unique(outline_of_objects([cube]).reshape(-1, 3).round(4), axis=0)
-    close(
-        ends, np.unique(np.vstack([world_points(cube), world_points(child)]).round(4), axis=0), 2e-4
-    )
-    edit(cube)
-    pick(cube, "faces", 0)
-    assert outline_of_geometry().shape == (4, 2, 3)
-    bpy.ops.object.mode_set(mode="OBJECT")
-    bpy.ops.mesh.primitive_grid_add(x_subdivisions=200, y_subdivisions=200)
-    assert outline_of_objects([bpy.context.object]).shape == (12, 2, 3)
-
-
 def test_round_features_take_the_place_of_their_faces_edges_and_vertices(view):
     corners = [rod(0.5, 0.6, 32).translate((x, y, 0)) for x in (1, -1) for y in (1, -1)]
     add_mesh(*solid(Manifold.batch_hull(corners) - rod(0.6, 9, 24)))
@@ -196,3 +187,63 @@ def test_round_features_take_the_place_of_their_faces_edges_and_vertices(view):
     same_line(gesture.axis, (0, 0, 0.3), (1, 0, 0))
     (gesture := Gesture()).pick_normal(over(view, (1.5, 0.3, 0), kinds=["face"]))
     same_line(gesture.axis, (1.5, 0, 0), (1, 0, 0))
+
+
+def test_a_diagonal_of_a_flat_side_is_offered_only_to_plain_picks(view):
+    add_mesh().modifiers.new("Triangles", "TRIANGULATE")
+    gesture = Gesture()
+    assert over(view, (1, 0, 0), kinds=gesture.wanted).kind == "face"
+    assert str(over(view, (1, 0.3, 1), kinds=gesture.wanted)) == "Edge, 2 long"
+    gesture.press("P")
+    assert str(over(view, (1, 0, 0), kinds=gesture.wanted)) == "Edge, 2.828 long"
+
+
+@pytest.mark.parametrize("has_floor", [False, True])
+def test_the_open_middle_of_a_hole_is_that_hole(view, has_floor):
+    facing = EYE.to_track_quat("Z", "Y").to_euler()
+    add_mesh(*solid(block(4, 4, 0.3) - rod(0.9, 9, 32)), rotation_euler=facing)
+    if has_floor:
+        add_mesh(*solid(block(3, 3, 0.1).translate((0, 0, -1))), rotation_euler=facing)
+    gesture = Gesture()
+    for offset in ((0, 0), (30, -20)):
+        hit = gesture.meant(over(view, (0, 0, 0), offset, kinds=gesture.wanted))
+        assert str(hit) == "Hole, Ø 1.8"
+        same_line(hit.axis(), (0, 0, 0), EYE)
+    beside = facing.to_matrix() @ Vector((1.4, 0.2, 0.15))
+    assert gesture.meant(over(view, beside, kinds=gesture.wanted)).kind == "face"
+
+
+def test_the_cap_of_a_pin_is_no_opening(view):
+    add_mesh(*solid(rod(1, 1, 32)), rotation_euler=EYE.to_track_quat("Z", "Y").to_euler())
+    gesture = Gesture()
+    assert gesture.meant(over(view, (0, 0, 0), (25, 18), kinds=gesture.wanted)).kind == "face"
+
+
+def soften(obj, width, segments):
+    bevel = obj.modifiers.new("Bevel", "BEVEL")
+    bevel.width, bevel.segments = width, segments
+    obj.modifiers.new("Smooth", "SUBSURF").levels = 2
+
+
+def hovers(view, points):
+    """What a click would take at each point, each time with nothing remembered."""
+    gesture = Gesture()
+    return [gesture.meant(over(view, point, kinds=gesture.wanted)) for point in points]
+
+
+@pytest.mark.parametrize("sides", [6, 8, 12])
+def test_a_pin_under_bevel_and_subdivision(view, sides):
+    bpy.ops.mesh.primitive_cylinder_add(vertices=sides, depth=3, location=(0.2, 0.1, 0))
+    soften(bpy.context.object, 0.05, 2)
+    for hit in hovers(view, [(0.2, y, z) for y, z in ((0, 0), (0.6, -0.5), (-0.5, 0.2))]):
+        assert hit.feature.name == "Pin"
+        same_line(hit.axis(), (0.2, 0.1, 0), (0, 0, 1), 1e-3)
+
+
+def test_the_rounded_edge_of_a_door(view):
+    door = add_mesh(np.multiply(CUBE_POINTS, (1, 0.1, 1.5)))
+    soften(door, 0.03, 3)
+    for hit in hovers(view, [(0.99, -0.09, z) for z in (-1.1, -0.4, 0, 0.9)]):
+        assert str(hit) == "Rounded edge"
+        close(hit.axis().direction, (0, 0, 1), 2e-4)
+        close(hit.axis().point[:2], (1, -0.1), 0.003)
