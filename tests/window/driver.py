@@ -15,15 +15,15 @@ import numpy as np
 from bpy_extras.view3d_utils import location_3d_to_region_2d
 from mathutils import Euler, Matrix, Vector
 
-KEYS = dict(zip("0123456789.,-", (
+KEYS = dict(zip("0123456789.,-/*", (
     "ZERO", "ONE", "TWO", "THREE", "FOUR", "FIVE", "SIX", "SEVEN", "EIGHT", "NINE",
-    "PERIOD", "COMMA", "MINUS",
+    "PERIOD", "COMMA", "MINUS", "SLASH", "NUMPAD_ASTERIX",
 ), strict=True))  # fmt: skip
 SUB_PANELS = (
-    "More Axes",
+    "Axis",
     "Angle from Geometry",
-    "Fold and Copy",
-    "Hinges",
+    "Rig and Animate",
+    "Fold, Copy, Align",
     "Mirror, Flatten, Shear",
     "Matrix",
 )
@@ -175,12 +175,33 @@ def push(name):
 
 
 def toggle_panel(label):
-    """Open or close a sub-panel. Those above it must be closed."""
-    yield from find(
-        "rotaxis.rotate_selection" if bpy.context.mode.startswith("EDIT") else "rotaxis.rotate("
-    )
-    yield from click(mouse[0], mouse[1] - 42 - 27 * SUB_PANELS.index(label))
+    """Open or close a sub-panel. Those above it must be closed, and the scene without hinges."""
+    yield from find("rotaxis.angle")
+    buttons = 2 if bpy.context.mode.startswith("EDIT") else 1
+    top = mouse[1]
+    while hovered_in_sidebar().endswith("rotaxis.angle"):
+        top = mouse[1]
+        yield from move(mouse[0], top + 2)
+    yield from click(mouse[0], top - 47 - 20 * buttons - 27 * SUB_PANELS.index(label))
     yield from settle(8)
+
+
+def hovered_in_sidebar():
+    with bpy.context.temp_override(window=window(), area=area(), region=region("UI")):
+        return hovered_label()
+
+
+def header():
+    """What the running pick tool says in the viewport's header."""
+    from bl_ext.user_default.rotaxis.ui.running_picks import running
+
+    return " | ".join(filter(None, running[0].header))
+
+
+def round_about(point, start, end, degrees):
+    """Move the mouse along with a point of the scene, as that turns about a line."""
+    for angle in degrees:
+        yield from move(*on_screen(turned([*point, 1], start, end, angle)[:3]))
 
 
 def type_here(text):

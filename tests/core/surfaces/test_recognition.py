@@ -160,7 +160,7 @@ def test_a_cut_through_a_concave_face_follows_one_outline(kind):
 
 
 def test_split_corners_are_welded():
-    points, faces = parts.split(*solid(block(1, 2, 3)))
+    points, _ = parts.split(*solid(block(1, 2, 3)))
     mesh = WeldedMesh(Polygons(points, np.full(12, 3), np.arange(12)), 1e-7)
     assert (len(mesh.points), len(mesh.edges), len(set(mesh.facets))) == (8, 18, 6)
     np.testing.assert_allclose(mesh.areas.sum(), 22)

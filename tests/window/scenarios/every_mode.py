@@ -50,7 +50,7 @@ def scenario():
                 except TypeError:  # This type has no such mode.
                     continue
                 entered.add(bpy.context.mode)
-                user.area().tag_redraw()
+                user.settings().angle = 1  # Adding an object put the preview away.
             yield from user.settle(2)
             if bpy.context.mode == "EDIT_TEXT":
                 yield from user.screenshot("text.png")

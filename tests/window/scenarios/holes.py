@@ -31,12 +31,7 @@ def drilled_plate():
 
 
 def hovered():
-    from bl_ext.user_default.rotaxis.scene.units import scene_units
-    from bl_ext.user_default.rotaxis.ui.running_picks import running
-
-    hit = running[0]._hovered
-    with scene_units():
-        return str(hit.feature) if hit.feature else hit.kind
+    return user.header().partition("▸ ")[2]
 
 
 def scenario():
@@ -47,13 +42,18 @@ def scenario():
     flat, bore, rim = user.world("Cube"), (4.5, 1.52, 0.3), (7.2, -0.02, 2)
 
     yield from user.start_picking()
-    for spot, name in ((bore, "Hole, Ø 3.2 mm"), (rim, "Rim, Ø 4.4 mm"), ((0, -6, 2), "edge")):
+    edge = (0, -6, 2)
+    for spot, name in (
+        (bore, "Hole, Ø 3.2 mm"),
+        (rim, "Rim, Ø 4.4 mm"),
+        (edge, "Edge, 20 mm long"),
+    ):
         yield from user.move(*user.on_screen(spot))
         assert hovered() == name, hovered()
         yield from user.screenshot(f"{name.split(',')[0].lower()}.png")
     yield from user.move(*user.on_screen(bore))
     yield from user.press("P")
-    assert hovered() in ("vertex", "edge", "face")
+    assert hovered().startswith(("Vertex", "Edge", "Face"))
     yield from user.press("P")
     yield from user.press("LEFTMOUSE")
     yield from user.write("30")
@@ -86,5 +86,4 @@ def scenario():
     user.close(user.world("Cube"), user.turned(flat, (5, 0, 0), (5, 0, 1), 45))
 
     bpy.data.objects["Cube Hinge"].rotation_euler.x = 0.3
-    yield from user.toggle_panel("Hinges")
     yield from user.screenshot("hinge-altered.png")

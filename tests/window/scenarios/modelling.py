@@ -48,7 +48,7 @@ def fold():
     yield from user.press("TAB")
     with user.in_viewport():
         select(sheet, "edges", lambda middle: abs(middle[1] - 0.5) < 0.01)
-    yield from user.toggle_panel("Fold and Copy")
+    yield from user.toggle_panel("Fold, Copy, Align")
     yield from user.push("rotaxis.fold")
     yield from user.type_in_redo_panel("70")
     yield from user.screenshot("fold.png")
@@ -77,7 +77,7 @@ def copies():
     yield from user.type_in_redo_panel("8")
     assert len(bpy.data.objects) == 10
     yield from user.screenshot("copies.png")
-    yield from user.toggle_panel("Fold and Copy")
+    yield from user.toggle_panel("Fold, Copy, Align")
 
 
 def flush():
@@ -120,7 +120,7 @@ def matrices():
     user.close(user.world("Suzanne")[:3, 3], (1, 1, 0.5))
     yield from user.toggle_panel("Matrix")
     yield from user.toggle_panel("Mirror, Flatten, Shear")
-    yield from user.toggle_panel("More Axes")
+    yield from user.toggle_panel("Axis")
     start_afresh(bpy.ops.mesh.primitive_cube_add, size=1.5, location=(0, 0, 0.75))
     user.settings().plane_normal, user.settings().apply_to = (0, 0, 1), "MESHES"
     with user.in_viewport():

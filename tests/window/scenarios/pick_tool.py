@@ -41,17 +41,22 @@ def scenario():
     yield from user.start_picking()
     for point in (start, end):
         yield from user.click(*user.on_screen(point))
-    yield from user.circle(middle, 0, 402)
-    is_turned(402, tolerance=0.02)
-    yield from user.circle(middle, 402, 404, ctrl=True)
-    is_turned(405)
+    beside = middle + (end - start).orthogonal().normalized() * 0.9
+    yield from user.move(*user.on_screen(middle))
+    yield from user.round_about(beside, start, end, range(0, 403, 67))
+    is_turned(402, tolerance=0.03)
+    yield from user.move(*user.mouse, ctrl=True)
+    is_turned(400)
+    yield from user.move(*user.mouse)
+    yield from user.move(*user.mouse, oskey=True)
+    is_turned(400)
     view = user.area().spaces.active.region_3d
     before = view.view_distance, view.view_rotation.copy()
     yield from user.press("WHEELUPMOUSE")
     yield from user.drag("MIDDLEMOUSE", [(user.mouse[0] + n, user.mouse[1]) for n in (0, 9, 30)])
     assert view.view_distance < before[0]
     assert view.view_rotation != before[1]
-    is_turned(404, tolerance=0.02)
+    is_turned(402, tolerance=0.03)
     yield from user.write("20f")
     is_turned(-20)
     yield from user.press("RIGHTMOUSE")

@@ -20,6 +20,12 @@ def scenario():
     yield from user.press("RIGHTMOUSE")
     yield from user.screenshot("context-menu.png")
     yield from user.press("ESC")
+    with user.in_viewport():
+        bpy.ops.wm.call_menu(name="ROTAXIS_MT_main")
+    yield from user.press("H")
+    yield from user.screenshot("menu.png")
+    yield from user.press("ESC")
+    yield from user.press("ESC")
 
     bpy.context.preferences.addons[ADDON].preferences.tab = "Edit"
     shortcut().type, shortcut().alt = "Q", True

@@ -55,5 +55,6 @@ def scenario():
     with user.in_viewport():
         bpy.ops.mesh.subdivide(number_cuts=80)
     bpy.context.preferences.view.ui_scale = 1.5
+    user.settings().angle = -0.5
     yield from user.screenshot("heavy.png")
     assert user.count_color("heavy.png", "gizmo_secondary") > 200
