@@ -44,12 +44,29 @@ cube, settings = bpy.data.objects["Cube"], bpy.context.scene.rotaxis
 settings.point, settings.direction, settings.angle = (1, 0, 0), (0, 0, 1), math.pi / 2
 bpy.ops.rotaxis.rotate()
 assert cube.location[:] == (1, -1, 0)
-from bl_ext.user_default.rotaxis.ui.operators.matrices import as_python
+from bl_ext.user_default.rotaxis.ui.operators.matrix_operators import as_python
 exec(as_python(settings), {})
 assert cube.location[:] == (2, 0, 0)
 assert "rotaxis_addon" not in sys.modules
 assert not addon_utils._extensions_warnings_get()
 print("All well", flush=True)
+"""
+INSTALL = """
+import os, sys, bpy
+bpy.ops.extensions.package_install_files(
+    filepath=sys.argv[1], repo="user_default", enable_on_install=True)
+name = "bl_ext.user_default.rotaxis"
+"""
+SET_PREFERENCES = """
+bpy.context.preferences.addons[name].preferences.tab = "Mine"
+bpy.ops.wm.save_userpref()
+"""
+AS_AT_START_UP = "import bpy; bpy.ops.wm.read_userpref()"
+SHOW_PREFERENCES = """
+version = sys.modules[name].__version__
+tab = bpy.context.preferences.addons[name].preferences.tab
+print("Now", version, tab, bpy.types.ROTAXIS_PT_hinges.bl_category, flush=True)
+os._exit(0)  # The wheel can hang as it exits after an update.
 """
 
 
@@ -61,6 +78,7 @@ def run(*command, cwd, **variables):
         env=environment | variables,
         capture_output=True,
         text=True,
+        timeout=600,
     )
     assert result.returncode == 0, result.stdout + result.stderr
     return result
@@ -72,6 +90,26 @@ def test_the_zip_installs_works_and_leaves_nothing_behind(tmp_path):
     result = run(*command, cwd=tmp_path, BLENDER_USER_RESOURCES=str(profile))
     assert "All well" in result.stdout
     assert "Traceback" not in result.stderr
+
+
+def test_an_update_keeps_the_preferences(tmp_path):
+    """The earlier version is this one under another number, with a module that has since gone."""
+    new, old = build(tmp_path), tmp_path / "old.zip"
+    with zipfile.ZipFile(new) as source, zipfile.ZipFile(old, "w") as sink:
+        for name in source.namelist():
+            sink.writestr(
+                name, re.sub(rb'(?m)^(_*version_* = )".*"', rb'\1"0.1.0"', source.read(name))
+            )
+        sink.writestr("files/fbx.py", "raise ImportError")
+    (profile := tmp_path / "profile").mkdir()
+    for archive, steps, version in (
+        (old, [INSTALL, SET_PREFERENCES], "0.1.0"),
+        (new, [AS_AT_START_UP, INSTALL], rx.__version__),
+    ):
+        command = sys.executable, "-c", "\n".join([*steps, SHOW_PREFERENCES]), archive
+        result = run(*command, cwd=tmp_path, BLENDER_USER_RESOURCES=str(profile))
+        assert f"Now {version} Mine Mine" in result.stdout
+    assert not list(profile.rglob("fbx.py"))
 
 
 def test_the_zip_has_nothing_that_the_extensions_platform_rejects(tmp_path):

@@ -17,6 +17,7 @@ from ..core.geometry import Axis
 from .rotate.formats import FORMATS
 from .rotate.targets import plan_jobs
 
+WORKER_FLAG = "--serve-a-batch"  # By which `rotate` starts its second process. Not for users.
 _NUMBER_COUNTS = {"--points": 6, "--angle": 1}
 _COMMON_JOB = """\
 To turn every model in a folder a quarter turn about X:
@@ -37,6 +38,8 @@ rotaxis rotate FILE... (--axis x|y|z --angle DEGREES | --matrix FILE | ...)
 
 def parse(arguments: Sequence[str]) -> Namespace:
     """Read the command line. Adds `line`, the Axis of --points, and the `jobs` of `rotate`."""
+    if list(arguments) == [WORKER_FLAG]:
+        return Namespace(command="worker")
     parser = build_parser()
     options = parser.parse_args(_with_numbers_shielded(arguments))
     try:

@@ -17,15 +17,24 @@ SCRATCH_PREFIX = ".rotaxis-"
 def scratch_beside(target: Path, suffix: str) -> Iterator[Path]:
     """Lend a free name in the target's folder, where relative paths mean what they will there."""
     target.parent.mkdir(parents=True, exist_ok=True)
-    stem = SCRATCH_PREFIX + uuid.uuid4().hex[:12]
+    stem = f"{SCRATCH_PREFIX}{os.getpid()}-{uuid.uuid4().hex[:8]}"
     try:
         yield target.with_name(stem + suffix)
     finally:
-        for leftover in target.parent.glob(f"{stem}*"):
-            if leftover.is_dir():
-                shutil.rmtree(leftover)
-            else:
-                leftover.unlink()
+        _remove_all(target.parent, stem)
+
+
+def remove_scratch_of(process_id: int, folder: Path) -> None:
+    """Tidy up after a process that has crashed."""
+    _remove_all(folder, f"{SCRATCH_PREFIX}{process_id}-")
+
+
+def _remove_all(folder: Path, start_of_name: str) -> None:
+    for leftover in folder.glob(f"{start_of_name}*"):
+        if leftover.is_dir():
+            shutil.rmtree(leftover)
+        else:
+            leftover.unlink()
 
 
 def commit(scratch: Path, target: Path) -> None:

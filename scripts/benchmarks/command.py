@@ -20,10 +20,12 @@ from .common import Row, clear, race
 ROOT = Path(__file__).resolve().parents[2]
 TURN = ["--points", "0", "0", "0", "1", "1", "1", "--angle", "30"]
 SUFFIXES = (".blend", ".glb", ".obj", ".stl", ".ply", ".fbx", ".usdc")
-# getrusage would count the benchmark's own memory, which the child has until it starts.
+# The command's own peak and its worker's. For the first, getrusage would count the benchmark's
+# memory, which a child has until it starts.
 WITH_PEAK = (
     "from rotaxis_addon.cli import main; assert main() == 0;"
-    "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
+    "own = int(open('/proc/self/status').read().split('VmHWM:')[1].split()[0]);"
+    "import resource; print(own + resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
 )
 
 
@@ -32,6 +34,17 @@ WITH_TRIMESH = (
     "model.apply_transform(trimesh.transformations.rotation_matrix(0.5, (1, 1, 1)));"
     "model.export(sys.argv[2])"
 )
+
+
+# What version 0.1 did with an FBX: import it, turn it, export it and read the result back.
+THROUGH_BLENDER = """
+import sys
+from rotaxis_addon.cli.arguments import parse
+from rotaxis_addon.cli.rotate.blender_job import rotate_with_blender
+
+options = parse(sys.argv[1:])
+rotate_with_blender(options.files[0], options.output, None, options)
+"""
 
 
 def _python(*arguments: str, text: str = "") -> str:
@@ -69,7 +82,7 @@ def memory(scale: int) -> Iterator[Row]:
 
 
 def files(scale: int) -> Iterator[Row]:
-    """As whole processes. The tenfold size is timed against the usual one."""
+    """Time whole processes. The tenfold size is timed against the usual one."""
     for suffix, target in ((".stl", 0.4), (".glb", 0.3), (".obj", 1.0)):
         with tempfile.TemporaryDirectory() as folder:
             small, large, result = (Path(folder, name + suffix) for name in "abc")
@@ -96,8 +109,30 @@ def files(scale: int) -> Iterator[Row]:
                 yield Row(work, "a tenth as many", many, few, 12)
 
 
+def fbx(scale: int) -> Iterator[Row]:
+    """Time the edit of a binary FBX beside a trip through Blender, as whole processes."""
+    if scale != 1:
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        terrain, source, result = (Path(folder, name) for name in ("a.ply", "a.fbx", "b.fbx"))
+        _write_terrain(terrain, 1)
+        with silenced():
+            clear()
+            bpy.ops.wm.ply_import(filepath=str(terrain))
+            bpy.ops.export_scene.fbx(filepath=str(source))
+            clear()
+        arguments = "rotate", str(source), *TURN, "--output", str(result)
+        by_blender = partial(_python, "-c", THROUGH_BLENDER, *arguments)
+        ours, theirs = race(partial(_turn, source, result), by_blender, rounds=2)
+        work = ".fbx of 1M triangles"
+        yield Row(work, "through Blender, as in 0.1", ours, theirs, 0.1)
+        allowed = 100e6 + 2 * source.stat().st_size
+        peak = _turn(source, result)
+        yield Row(f"Peak memory, {work}", "100 MB + 2 files", peak, allowed, 1, "bytes")
+
+
 def _turn(source: Path, target: Path) -> int:
-    """Returns the peak memory."""
+    """Run the command, and return its peak memory."""
     arguments = "rotate", str(source), *TURN, "--output", str(target)
     return 1024 * int(_python("-c", WITH_PEAK, *arguments).split()[-1])
 
@@ -113,4 +148,4 @@ def _write_terrain(path: Path, millions: int) -> None:
     ).export(path)
 
 
-CASES = (start_up, memory, files)
+CASES = (start_up, memory, files, fbx)

@@ -10,6 +10,10 @@ import windowed
 from helpers import SLANT, apply, close, reference
 
 TURN = "--points", "2", "1", "5", "4", "7", "2", "--angle", "-3e1"
+NOTE_EACH_LOAD = """
+from bpy.app import handlers
+handlers.load_factory_startup_post.append(handlers.persistent(lambda *_: open("first", "w")))
+"""
 
 
 def rotaxis(folder, *arguments):
@@ -42,3 +46,16 @@ def test_it_is_the_same_program(installed):
 def test_the_demo(installed):
     result = rotaxis(installed, "demo")
     assert (result.returncode, (installed / "rotaxis-demo/hatch.png").exists()) == (0, True)
+
+
+def test_a_batch_runs_in_a_second_blender(installed):
+    """The first would take the job itself if that did not start, so look at who loads."""
+    (installed / "parts").mkdir()
+    for name in "ab":
+        trimesh.creation.box().export(installed / f"parts/{name}.glb")
+    flags = "rotate", "parts", *TURN, "--objects", "geometry_0", "--output-dir", "turned"
+    result = windowed.run(
+        installed, "blender", "--python-expr", NOTE_EACH_LOAD, "--command", "rotaxis", *flags
+    )
+    assert (result.returncode, result.stdout.count("rotated geometry_0")) == (0, 2), result.stderr
+    assert not (installed / "first").exists()

@@ -18,7 +18,8 @@ from ...scene.hierarchy import children_by_parent, topmost, with_descendants
 from ...scene.objects.object_move import ObjectMove
 from ...scene.objects.object_writer import channel_paths
 from ...scene.objects.parent_link import Parenting, ParentLink
-from ...scene.objects.shape_warnings import helpers_of, shape_warnings
+from ...scene.objects.shape_warnings import shape_warnings
+from ...scene.objects.shapers import helpers_of
 from ...scene.solver.dependencies import active_constraints
 
 
@@ -38,7 +39,7 @@ def turn_for_good(objects: list[Object], motion: Motion) -> list[Object]:
         names = quoted(obj.name for obj in animated)
         warn(f"{names}: animated, and so put under a new Empty that holds the turn")
     made_up_for = _make_up_for_prototypes(with_descendants(turned), motion.matrices[0])
-    for warning in shape_warnings(turned, exact_instancers=made_up_for):
+    for warning in shape_warnings(turned, exact_instancers=made_up_for, matrices=motion.matrices):
         warn(warning)
     return list(move.result.by_parent_inverse)
 

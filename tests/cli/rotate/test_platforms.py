@@ -4,6 +4,7 @@ import io
 import os
 import shutil
 import struct
+import sys
 import tempfile
 from pathlib import Path
 
@@ -165,3 +166,32 @@ def test_an_unforeseen_fault_in_one_file_does_not_end_the_batch(rotaxis, monkeyp
     Path("a.stl").write_text("solid"), Path("b.obj").write_text(TRIANGLE)
     status, out, errors = rotaxis("rotate", ".", *TURN, "--in-place")
     assert (status, "a.stl: A fault in Rotaxis" in errors, "wrote b.obj" in out) == (1, True, True)
+
+
+CRASH_ON_SAVING_B = """
+import os, pathlib
+replace = pathlib.Path.replace
+pathlib.Path.replace = lambda path, to: os._exit(139) if to.stem == "b" else replace(path, to)
+"""
+
+
+def test_a_file_that_crashes_blender_does_not_end_the_batch(rotaxis, monkeypatch):
+    """Each Python that starts reads sitecustomize.py, and the batch's Blender is one."""
+    Path("sitecustomize.py").write_text(CRASH_ON_SAVING_B)
+    monkeypatch.setenv("PYTHONPATH", str(Path.cwd()))
+    add_mesh()
+    expected = apply(MATRIX, all_shown())
+    for name in "abc":
+        write(f"in/{name}.blend")
+    status, _, errors = rotaxis("rotate", "in", *TURN, "--all", "--output-dir", "out")
+    assert (status, errors.count("\n"), "b.blend: Blender crashed" in errors) == (1, 1, True)
+    assert sorted(path.name for path in Path("out").iterdir()) == ["a.blend", "c.blend"]
+    read("out/c.blend")
+    same_cloud(all_shown(), expected)
+
+
+def test_the_batch_runs_where_no_second_process_can_start(rotaxis, monkeypatch):
+    add_mesh()
+    write("a.blend"), write("b.blend")
+    monkeypatch.setattr(sys, "executable", "no such program")
+    assert rotaxis("rotate", ".", *TURN, "--all", "--in-place")[1].count("rotated Cube") == 2
