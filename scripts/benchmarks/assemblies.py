@@ -8,7 +8,8 @@ from bpy.types import Object
 import numpy as np
 from mathutils.bvhtree import BVHTree
 
-import rotaxis_addon as rx
+from rotaxis_addon.scene import current
+from rotaxis_addon.scene.assemblies.finding import find_hinges
 
 from .common import Row, add_sheet, clear, race
 
@@ -34,8 +35,12 @@ def _link(faces: int) -> Object:
     bar = np.dstack(np.broadcast_arrays(along, girth * cos, rise + girth * sin)).swapaxes(0, 1)
 
     pieces = [add_sheet(points) for points in (eye, eye + np.array([1, 0, 0.1]), bar)]
-    with bpy.context.temp_override(active_object=pieces[0], selected_editable_objects=pieces):
-        bpy.ops.object.join()
+    view_layer = current.view_layer()
+    view_layer.update()
+    for obj in view_layer.objects:
+        obj.select_set(obj in pieces)
+    view_layer.objects.active = pieces[0]
+    bpy.ops.object.join()
     return pieces[0]
 
 
@@ -60,7 +65,7 @@ def assemblies(scale: int) -> Iterator[Row]:
         depsgraph = bpy.context.evaluated_depsgraph_get()
 
         def find() -> None:
-            found = rx.find_hinges(links, links[0])
+            found = find_hinges(links, links[0])
             if len(found) != hinges:
                 raise RuntimeError(f"Found {len(found)} hinges, and not {hinges}")
 

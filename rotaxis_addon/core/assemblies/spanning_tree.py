@@ -69,7 +69,7 @@ class _Neighbours:
         return screws | self._bodies_that(is_nut, screws)
 
     def _bodies_that(self, verdict: Callable[[Body, Body, Joint], bool], on: set[int]) -> set[int]:
-        found = set()
+        found: set[int] = set()
         for holder in on:
             for body in self.strengths[holder].keys() - found - {0}:
                 joint = self.joint(max(body, holder), min(body, holder))  # Known already.
@@ -85,7 +85,7 @@ def attachments_of(assembly: Assembly, report: Callable[[float], None]) -> list[
     is_pair = count == 2  # The user has then said that these two are hinged.
     fasteners = set() if is_pair else neighbours.fasteners()
 
-    attachments = []
+    attachments: list[Attachment] = []
     for body, mount in _strongest_tree(assembly, neighbours.strengths, fasteners):
         report(0.8 + 0.2 * len(attachments) / count)
         if body in assembly.hinged:

@@ -38,8 +38,8 @@ def turns(joint: Joint) -> bool:
 
 
 def _is_twin(other: Candidate, best: Candidate, size: float) -> bool:
-    is_parallel = abs(other.axis.direction @ best.axis.direction) > 0.9999
-    apart = length(np.cross(other.axis.point - best.axis.point, best.axis.direction))
+    is_parallel = abs(float(other.axis.direction @ best.axis.direction)) > 0.9999
+    apart = float(length(np.cross(other.axis.point - best.axis.point, best.axis.direction)))
     return is_parallel and apart > _SCREW_SPACING * size and other.score > _LIKE_SCORE * best.score
 
 

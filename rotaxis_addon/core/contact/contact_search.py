@@ -89,9 +89,9 @@ class Search:
 
     def _find_overlaps(self) -> None:
         """Find the zones that overlap at rest, and block each way that would deepen one."""
-        found = [self._cuts(np.empty((2, 0), dtype=int))]
-        for pairs, _ in self._candidates(1, lambda: _TIE):
-            found.append(self._cuts(pairs))
+        found = [self._cuts(pairs) for pairs, _ in self._candidates(1, lambda: _TIE)]
+        if not found:
+            return
         cuts = Cuts(*map(np.concatenate, zip(*found, strict=True)))
         facets = self._moving.facets, self._fixed.facets
         zones = OverlapZones(self._soups, facets, cuts, self._hair)

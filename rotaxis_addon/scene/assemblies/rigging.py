@@ -13,7 +13,6 @@ from ...core.rotation import inverse, rotation_matrix
 from ...core.vectors import length
 from ..evaluation import evaluated, update, world_matrices
 from ..hierarchy import children_by_parent
-from ..hinges.by_hand import select_empty
 from ..hinges.checks import require_able_to_ride
 from ..hinges.hinge import Hinge, add_hinge
 from ..hinges.survey import parts_of
@@ -53,8 +52,6 @@ def rig_assembly(objects: Iterable[Object], base: Object) -> tuple[list[Hinge], 
             mark_for_review(hinge.object, found.sure)
             hinges.append(hinge)
         undoing.pop_all()
-    for hinge in hinges:
-        select_empty(hinge.object)
     return hinges, list(findings.riders)
 
 
@@ -65,7 +62,7 @@ def try_next_axis(hinge: Hinge) -> tuple[int, int]:
     # The parts may have been swung open to try the hinge. What counts is where they rest.
     to_rest = rotation_matrix(now, -hinge.angle)
     axes = [found.axis for found in axes_between(parts, [mount], to_rest)]
-    size = hinge.object.empty_display_size * max(map(abs, hinge.object.matrix_world.to_scale()))
+    size = hinge.object.empty_display_size * hinge.object.matrix_world.median_scale
     misses = [_miss(axis, now, size) for axis in axes]
     is_listed = bool(axes) and min(misses) < 1
     if len(axes) <= is_listed:

@@ -8,6 +8,7 @@ from bpy.types import Context, Object
 from ...core.errors import RotaxisError
 from ...scene.assemblies.review_marks import awaits_review, clear_mark, is_unsure
 from ...scene.assemblies.rigging import make_rigid, rig_assembly, try_next_axis
+from ...scene.hinges.by_hand import select_empty
 from ...scene.hinges.hinge import Hinge
 from ...scene.what_counts import chosen_objects
 from .base import Operator, object_mode
@@ -25,6 +26,13 @@ def _counted(count: int, thing: str) -> str:
     return f"{count} {thing}" if count == 1 else f"{count} {thing}s"
 
 
+def _show_ring(context: Context, hinge: Hinge) -> None:
+    """Make the hinge the active object, so that the user sees its axis and can try it."""
+    if hinge.object.name in context.view_layer.objects:
+        select_empty(hinge.object)
+        context.view_layer.objects.active = hinge.object
+
+
 class ROTAXIS_OT_find_hinges(Operator):
     """Find where the selected parts are hinged, and rig them. The active part stays still"""
 
@@ -35,6 +43,10 @@ class ROTAXIS_OT_find_hinges(Operator):
     def run(self, context: Context) -> str:
         base = cast(Object, context.view_layer.objects.active)
         hinges, riders = rig_assembly(chosen_objects(), base)
+        for hinge in hinges:
+            select_empty(hinge.object)
+        if len(hinges) == 1:
+            _show_ring(context, hinges[0])
         message = f"Found {_counted(len(hinges), 'hinge')}"
         unsure = sum(is_unsure(hinge.object) for hinge in hinges)
         if unsure:
@@ -62,7 +74,9 @@ class ROTAXIS_OT_next_hinge_axis(_ReviewOperator):
     bl_label = "Next Axis"
 
     def run(self, context: Context) -> str:
-        number, count = try_next_axis(self.hinge(context))
+        hinge = self.hinge(context)
+        number, count = try_next_axis(hinge)
+        _show_ring(context, hinge)
         return f'"{self.name}" is on axis {number} of {count}'
 
 

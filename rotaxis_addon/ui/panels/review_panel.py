@@ -6,7 +6,7 @@ from bpy.types import Context, Object, Scene, UILayout
 from ...scene.assemblies.review_marks import awaits_review, is_unsure
 from .sidebar import SubPanel
 
-_MOST_ROWS = 6
+_MOST_ROWS = 4
 
 
 class ROTAXIS_UL_review(bpy.types.UIList):
@@ -20,10 +20,11 @@ class ROTAXIS_UL_review(bpy.types.UIList):
         active: Scene,
         name: str,
     ) -> None:
-        row = layout.row(align=True)
-        row.label(text=item.name, icon="QUESTION" if is_unsure(item) else "BLANK1")
-        row.operator("rotaxis.next_hinge_axis", text="", icon="FILE_REFRESH").name = item.name
-        row.operator("rotaxis.make_rigid", text="", icon="LOCKED").name = item.name
+        split = layout.split(factor=0.52)
+        split.label(text=item.name, icon="QUESTION" if is_unsure(item) else "NONE")
+        row = split.row(align=True)
+        row.operator("rotaxis.next_hinge_axis", text="Next").name = item.name
+        row.operator("rotaxis.make_rigid", text="Rigid").name = item.name
         row.operator("rotaxis.keep_hinge", text="", icon="CHECKMARK").name = item.name
 
     def filter_items(self, context: Context, data: Scene, name: str) -> tuple[list[int], list[int]]:  # type: ignore[override]
@@ -34,14 +35,15 @@ class ROTAXIS_UL_review(bpy.types.UIList):
         for obj in objects:
             is_listed = awaits_review(obj) and wanted in obj.name.casefold()
             flags.append(self.bitflag_filter_item if is_listed else 0)
-        keys = [(row, not is_unsure(obj)) for row, obj in enumerate(objects)]
-        return flags, bpy.types.UI_UL_list.sort_items_helper(keys, key=lambda each: each[1])
+        in_order = sorted(objects, key=lambda obj: not is_unsure(obj))
+        places = {obj: place for place, obj in enumerate(in_order)}
+        return flags, [places[obj] for obj in objects]
 
 
 class ROTAXIS_PT_review(SubPanel):
     bl_label = "Review Found Hinges"
-    bl_options = set()  # Open, as it shows only when there is something to do.
-    bl_order = 1
+    bl_options: set[str] = set()  # type: ignore[assignment]  # Open from the start.
+    bl_order = 0
 
     @classmethod
     def poll(cls, context: Context) -> bool:

@@ -129,6 +129,7 @@ def test_the_advice_for_a_parented_door_works():
         ops.find_hinges()
     bpy.ops.object.parent_clear(type="CLEAR_KEEP_TRANSFORM")
     ops.find_hinges()
+    assert bpy.context.view_layer.objects.active == hinge("Door").object
     assert hinge("Door").mount == frame
 
 
