@@ -95,7 +95,7 @@ def link_of(obj: Object) -> Link | None:
 
 def all_followers() -> list[Object]:
     """List the followers in the file."""
-    return [obj for obj in bpy.data.objects if LINK in obj and is_follower(obj)]
+    return [obj for obj in bpy.data.objects if is_follower(obj)]
 
 
 def followers_of(hinges: Iterable[Object]) -> list[Object]:

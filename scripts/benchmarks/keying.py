@@ -10,6 +10,7 @@ import numpy as np
 import rotaxis_addon as rx
 from rotaxis_addon.scene import current
 from rotaxis_addon.scene.evaluation import to_blender
+from rotaxis_addon.scene.placing.keyed_turn import key_turn
 
 from .common import AXIS, Row, clear
 
@@ -18,7 +19,7 @@ TURN = 8.0  # Radians.
 
 
 def _by_rotaxis(objects: list[Object]) -> None:
-    rx.key_turn(objects, AXIS, TURN, 1, FRAMES)
+    key_turn(objects, AXIS, TURN, 1, FRAMES)
 
 
 def _by_loop(objects: list[Object]) -> None:

@@ -10,6 +10,7 @@ import numpy as np
 import rotaxis_addon as rx
 from rotaxis_addon.scene import current
 from rotaxis_addon.scene.bones.skeleton import pose_bones
+from rotaxis_addon.scene.mechanisms.linking import link_hinges
 
 from .common import Row, add_mesh, clear, race
 
@@ -30,7 +31,7 @@ def _linked(corners: np.ndarray) -> None:
     crank = rx.add_hinge([arm], rx.Axis(base, UP))
     coupler = rx.add_hinge([_bar(end, pin)], rx.Axis(end, UP), mount=arm)
     rocker = rx.add_hinge([_bar(pivot, pin)], rx.Axis(pivot, UP))
-    rx.link_hinges(coupler, rocker, rx.Axis(pin, UP))
+    link_hinges(coupler, rocker, rx.Axis(pin, UP))
     crank.keyframe(1, 0)
     crank.keyframe(FRAMES, TURN)
 

@@ -120,7 +120,7 @@ class Layout:
             covered = {vertex.co[:] for vertex in self._vertices(on_crease & (chosen | on_axis))}
             crease = set()
             for vertex in self._vertices(on_crease):
-                if any(own[edge.other_vert(vertex).index] for edge in vertex.link_edges):
+                if any(own[end.index] for edge in vertex.link_edges for end in edge.verts):
                     crease.add(vertex.co[:])
             if crease <= covered:
                 found.add(name)
@@ -157,7 +157,7 @@ class Layout:
         owners_by_edge: dict[frozenset[Place], set[str]] = defaultdict(set)
         for vertex in self._vertices(on_crease):
             for edge in vertex.link_edges:
-                if on_crease[edge.other_vert(vertex).index]:
+                if all(on_crease[end.index] for end in edge.verts):
                     ends = frozenset(end.co[:] for end in edge.verts)
                     owners_by_edge[ends].update(self._neighbours(edge, name))
         across = set()

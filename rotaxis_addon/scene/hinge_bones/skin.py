@@ -154,7 +154,7 @@ def _hand_over(obj: Object, armature: Object) -> None:
     """Make the armature the mesh's parent, as exporters want, and a hinge's part in its place."""
     ParentLink(armature).attach(obj)
     obj.matrix_parent_inverse = to_blender(np.linalg.inv(from_blender(armature.matrix_basis)))
-    if FORMER in obj:
+    if obj.get(FORMER) is not None:
         armature[FORMER] = obj[FORMER]
         del obj[FORMER]
 

@@ -5,15 +5,13 @@ empty action of its own, and a muted NLA track names the leader's action to the 
 the exporter takes the frames from the leader's keys, whatever changes those later.
 """
 
-from typing import cast
-
 import bpy
 from bpy.types import Action, Object
 
 from .. import current
-from ..animation import all_curves, animation_data_of, curves_of, has_slots, players_of
+from ..animation import Player, all_curves, animation_data_of, curves_of, has_slots, players_of
 from ..editability import is_local
-from ..link_record import LINK, free_leaders, is_follower
+from ..link_record import free_leaders, is_follower
 from . import export
 
 _EMPTY = "(Hinges) Follower"  # The name of an empty action, and of the strip on the muted track.
@@ -21,7 +19,7 @@ _EMPTY = "(Hinges) Follower"  # The name of an empty action, and of the strip on
 
 def share_clips() -> None:
     """Bring the clips of the scene's followers up to date."""
-    followers = [obj for obj in current.scene().objects if LINK in obj and is_follower(obj)]
+    followers = list(filter(is_follower, current.scene().objects))
     for follower in filter(_is_ours_to_assign, followers):
         clips = {}
         for leader in free_leaders(follower):
@@ -55,15 +53,17 @@ def return_clips(hinge: Object) -> None:
 def _is_ours_to_assign(hinge: Object) -> bool:
     """Say whether the hinge has no keys of the user's in its action."""
     data = animation_data_of(hinge)
-    has_keys = any(export.TAKE not in curve.data_path for curve in curves_of(data))
-    return is_local(hinge) and not (has_keys or data.use_tweak_mode)
+    return is_local(hinge) and not (_has_keys(data) or data.use_tweak_mode)
+
+
+def _has_keys(player: Player) -> bool:
+    return any(export.TAKE not in curve.data_path for curve in curves_of(player))
 
 
 def _clip_of(leader: Object) -> Action | None:
     """Find the action that turns a free hinge. One with none gets one, for any keys to come."""
-    players = players_of(leader, muted_too=False)
-    for player in players:
-        if any(export.TAKE not in curve.data_path for curve in curves_of(player)):
+    for player in players_of(leader, muted_too=False):
+        if player.action and _has_keys(player):
             return player.action if player.action.is_editable else None
     if not is_local(leader):
         return None
@@ -95,7 +95,7 @@ def _name_clip(follower: Object, clips: dict[Object, Action]) -> None:
         return_clips(follower)
         data.action = bpy.data.actions.new(_EMPTY)
     names = [export.track_name(leader, clip) for leader, clip in clips.items()]
-    ranges = [clip.frame_range for clip in clips.values()]
+    ranges = [clip.frame_range[:] for clip in clips.values()]
     whole = min(first for first, _ in ranges), max(last for _, last in ranges)
     fitting = [each for each in clips.values() if each.frame_range[:] == whole and _is_safe(each)]
     clip = fitting[0] if fitting else data.action
@@ -122,7 +122,7 @@ def _is_safe(action: Action) -> bool:
 
 
 def _tracks(follower: Object) -> list[bpy.types.NlaTrack]:
-    tracks = cast(list[bpy.types.NlaTrack], animation_data_of(follower).nla_tracks[:])
+    tracks = animation_data_of(follower).nla_tracks
     return [track for track in tracks if [strip.name for strip in track.strips] == [_EMPTY]]
 
 

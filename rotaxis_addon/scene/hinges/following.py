@@ -130,7 +130,7 @@ def _set_free(angles: dict[Object, float]) -> None:
 
 def _with_partners(hinges: Iterable[Object]) -> list[Object]:
     """List those of the hinges that follow, and the other halves of their links."""
-    found = []
+    found: list[Object] = []
     for hinge in filter(is_follower, hinges):
         link = link_of(hinge)
         found += link.hinges if link else [hinge]

@@ -11,6 +11,7 @@ from ...core.mechanisms.expressions import work_out
 from ...core.mechanisms.loops import Formulas
 from ..animation import animation_data_of
 from ..link_record import ANGLE_PATH, PARTNER, SPAN_PATH, Link, angle_driver, is_follower
+from .link_mirrors import note_hands
 
 Variables = dict[str, tuple[Object, str]]  # By name: the object and the path that each reads.
 _UNDRIVEN_PATH = "empty_display_size"  # Reading it makes no cycle between two partners.
@@ -19,6 +20,7 @@ _UNDRIVEN_PATH = "empty_display_size"  # Reading it makes no cycle between two p
 def drive_angle(hinge: Object, expression: str, variables: Variables) -> None:
     """Give the hinge's angle this driver, in place of any that it has."""
     _drive(hinge, "rotation_euler", 2, expression, variables)
+    note_hands(hinge)
 
 
 def drive_link(link: Link, formulas: Formulas, names: Mapping[Object, str]) -> None:
@@ -64,7 +66,9 @@ class Forecast:
         for variable in curve.driver.variables:
             source, path = variable.targets[0].id, variable.targets[0].data_path
             if not isinstance(source, Object):
-                raise RotaxisError(f'"{curve.id_data.name}" follows a deleted hinge: unlink it')
+                raise RotaxisError(
+                    f'"{cast(Object, curve.id_data).name}" has lost a hinge: unlink it'
+                )
             if path == ANGLE_PATH:
                 values[variable.name] = self.angles_of(source)
             elif path.startswith(SPAN_PATH) and is_follower(source):

@@ -27,8 +27,8 @@ from ..link_record import (
 from ..solver.dependencies import all_leaders
 from .link_closing import close_loop, stored_marks
 from .link_layout import Layout
+from .link_mirrors import mirror_formulas, mirrored_since
 
-HAS_LOST_A_HINGE = "a hinge that it follows, or is linked to, is gone"
 _NOTICED = 4  # Times a loop's tolerance: by how much its shape must have changed.
 
 
@@ -37,7 +37,9 @@ def link_fault(hinge: Object) -> str:
     if not is_follower(hinge):
         return ""
     if is_stranded(hinge):
-        return HAS_LOST_A_HINGE
+        return "a hinge that it follows, or is linked to, is gone"
+    if mirrored_since(hinge):
+        return "Blender's own Mirror has reversed it or its leader"
     link = link_of(hinge)
     if link is None:
         return ""
@@ -78,8 +80,14 @@ def is_stranded(follower: Object) -> bool:
 
 def mend_links(hinge: Object) -> None:
     """Close the links of the hinge's mechanism again, where they no longer fit."""
-    for link in _links_among(mechanism_of(hinge)):
-        _mend(link)
+    followers = list(filter(is_follower, mechanism_of(hinge)))
+    mirrored = [each for each in followers if is_local(each) and mirrored_since(each)]
+    for follower in mirrored:
+        mirror_formulas(follower)
+    for link in _links_among(followers):
+        with evaluated(link.hinges):
+            if link_fault(link.first) or link.first in mirrored or link.second in mirrored:
+                _close_again(link)
 
 
 @contextmanager
@@ -95,7 +103,9 @@ def keeping_links(hinge: Object) -> Iterator[None]:
         _restore_mark(hinge, mark)
     for link in links:
         try:
-            _mend(link)
+            with evaluated(link.hinges):
+                if link_fault(link.first):
+                    _close_again(link)
         except RotaxisError as error:
             warn(f'The link of "{link.first.name}" no longer holds. {error}')
 
@@ -116,12 +126,6 @@ def relinking_followers_of(hinges: list[Object]) -> Iterator[None]:
             warnings.append(f'The link of "{link.first.name}" may no longer hold. {error}')
         for warning in warnings:
             warn(warning)
-
-
-def _mend(link: Link) -> None:
-    with evaluated(link.hinges):
-        if link_fault(link.first):
-            _close_again(link)
 
 
 def _close_again(link: Link) -> None:

@@ -78,12 +78,13 @@ def _as_items(objects: Iterable[Object] | Iterable[PoseBone]) -> Sequence[Posed]
     given = list(objects) if isinstance(objects, Iterable) else objects
     if not isinstance(given, list) or not any(isinstance(item, PoseBone) for item in given):
         return as_objects(cast(list[Object], given))
-    if not all(isinstance(item, PoseBone) for item in given):
+    bones = [item for item in given if isinstance(item, PoseBone)]
+    if len(bones) < len(given):
         raise RotaxisError("Give either objects or pose bones, and key the others in a second call")
-    for armature in as_objects(map(owner_of, given)):
+    for armature in as_objects(map(owner_of, bones)):
         if cast(Armature, armature.data).is_editmode:
             raise RotaxisError(f'"{armature.name}" is in Edit Mode: switch to Pose Mode')
-    return list(dict.fromkeys(given))
+    return list(dict.fromkeys(bones))
 
 
 def _checked_frames(first: float, last: float, count: int) -> Array:

@@ -45,7 +45,7 @@ def _has_polygon(mesh: Mesh, source: Source) -> bool:
     index, size = int(source.touching.ids[0]), int(source.touching.sizes[0])
     corners = source.touching.points[:size].astype(np.float32)
     if size < 3:  # A loose edge.
-        return any(np.array_equal(vertex.co, corners[0]) for vertex in mesh.vertices)
+        return any(np.array_equal(vertex.co[:], corners[0]) for vertex in mesh.vertices)
     if index >= len(mesh.polygons):
         return False
     own = [mesh.vertices[vertex].co[:] for vertex in mesh.polygons[index].vertices]

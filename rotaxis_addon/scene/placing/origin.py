@@ -2,9 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from typing import cast
 
-from bpy.types import ID, Object
+from bpy.types import Object
 import numpy as np
 
 from ...core.errors import RotaxisError, warn
@@ -106,7 +105,7 @@ def _make_single_user(objects: list[Object]) -> list[str]:
     """Give each object data of its own. Return a warning if any needed that."""
     copied = []
     for obj in objects:
-        data = cast(ID | None, obj.data)
+        data = obj.data
         if data is not None and data.users - data.use_fake_user > 1:
             obj.data = data.copy()
             copied.append(obj.name)

@@ -17,6 +17,7 @@ from ..editability import is_local
 from ..evaluation import evaluated, from_blender, to_blender
 from ..hierarchy import children_by_parent
 from ..hinge_record import is_hinge, is_socket
+from ..meshes.instances import displayed_mesh, evaluated_of
 from ..meshes.mesh_arrays import positions
 from ..objects.references import references_in
 from ..points.point_turns import has_points, points_of, require_movable
@@ -194,17 +195,16 @@ def _keeps_its_shape(obj: Object, motion: Array, shift: Array) -> bool:
 def _shown_points(obj: Object) -> Array:
     """Give the world-space vertices of all that the object shows, its instances included."""
     found = [np.empty((0, 3))]
-    depsgraph = bpy.context.evaluated_depsgraph_get()
-    shown = obj.evaluated_get(depsgraph)
     if obj.type in ("MESH", "CURVE", "SURFACE", "META"):
-        mesh = shown.to_mesh()
-        if mesh is not None:
-            found.append(transform_points(from_blender(shown.matrix_world), positions(mesh)))
-        shown.to_mesh_clear()
-    for instance in depsgraph.object_instances:
-        mesh = instance.object.data
-        if instance.is_instance and instance.parent.original == obj and isinstance(mesh, Mesh):
-            found.append(transform_points(from_blender(instance.matrix_world), positions(mesh)))
+        with displayed_mesh(evaluated_of(obj)) as mesh:
+            if mesh is not None:
+                found.append(transform_points(from_blender(obj.matrix_world), positions(mesh)))
+    for instance in bpy.context.evaluated_depsgraph_get().object_instances:
+        if not (instance.is_instance and instance.parent and instance.object):
+            continue
+        data = instance.object.data
+        if instance.parent.original == obj and isinstance(data, Mesh):
+            found.append(transform_points(from_blender(instance.matrix_world), positions(data)))
     return np.vstack(found)
 
 
@@ -228,9 +228,9 @@ def _nodes(tree: NodeTree | None) -> Iterator[bpy.types.Node]:
 
 
 def _maps_locally(node: bpy.types.Node) -> bool:
+    used = {output.identifier for output in node.outputs if output.is_linked}
     if isinstance(node, bpy.types.ShaderNodeTexCoord):
-        by_own_origin = node.outputs["Object"].is_linked and node.object is None
-        return by_own_origin or node.outputs["Generated"].is_linked
+        return "Generated" in used or ("Object" in used and node.object is None)
     is_procedural = node.type.startswith("TEX_") and node.type != "TEX_IMAGE"
     is_unmapped = "Vector" in node.inputs and not node.inputs["Vector"].is_linked
-    return is_procedural and is_unmapped and any(output.is_linked for output in node.outputs)
+    return is_procedural and is_unmapped and bool(used)

@@ -8,7 +8,14 @@ import numpy as np
 
 from ...core.inputs import Array
 from ...core.poses.motion import NOISE
-from ..animation import SAME_FRAME, Player, curve_collection, curves_of, players_of
+from ..animation import (
+    SAME_FRAME,
+    Player,
+    animation_data_of,
+    curve_collection,
+    curves_of,
+    players_of,
+)
 from ..meshes.mesh_arrays import read
 from ..solver.property_table import Posed
 from .turn_samples import Track, paths_of
@@ -47,7 +54,7 @@ def why_unkeyable(item: Posed) -> str:
 def write_track(item: Posed, track: Track, frames: Array) -> bool:
     """Replace the item's keys within the frames. Say whether a later turn starts elsewhere."""
     owner = owner_of(item)
-    data = owner.animation_data
+    data = animation_data_of(owner)
     group = "Object Transforms" if item == owner else item.name
     jumps = False
     for path, index, values in _channels(item, track):

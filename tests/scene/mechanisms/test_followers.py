@@ -257,6 +257,22 @@ def test_two_free_leaders_and_a_duplicate_are_one_clip_too(tmp_path):
     check_play(played, 1e-5)
 
 
+@pytest.mark.parametrize("mode", ["ACTIONS", "SCENE"])
+def test_a_leader_with_two_clips_plays_in_scene_mode(scene, tmp_path, mode):
+    crank = four_bar(2).hinges["Crank"]
+    key_and_push_down(crank)
+    crank.keyframe(10, 7)
+    crank.keyframe(17, 3)
+    push_down(crank.object)
+    crank.object.animation_data.nla_tracks[-1].strips[0].extrapolation = "HOLD_FORWARD"
+    scene.frame_end = 17
+    played = play(range(1, 18))
+    clips = through_gltf(tmp_path, export_animation_mode=mode, export_anim_scene_split_object=False)
+    assert clips >= 1
+    if mode == "SCENE":
+        check_play(played, 1e-5)
+
+
 def test_fbx_plays_it_with_the_settings_in_the_manual(tmp_path):
     key_by_rotaxis(four_bar(2, mounted=True).hinges["Crank"])
     bpy.context.scene.frame_end = 9
@@ -321,6 +337,27 @@ def test_a_mirrored_or_turned_mechanism_still_works():
     check_shapes({name: apply(motion, points) for name, points in expected.items()}, 2e-5)
 
 
+@pytest.mark.parametrize("across", range(3))
+def test_after_blenders_own_mirror_repair_gives_the_mirror_image(scene, across):
+    bench = four_bar()
+    bench.turn("Crank", 0.7)
+    bench.bar("Gear", 6j, 7j).follow(bench.hinges["Rocker"], 2)
+    bench.bar("Leaf", 1 + 0j, 2j, on="Crank").follow(bench.hinges["Crank"], -2)
+    bench.turn("Crank", 2)
+    expected, mirror = shapes(), np.eye(4)
+    mirror[across, across] = -1
+    select(bench.parts["Crank"])
+    ops.select_hinge()
+    bpy.ops.transform.mirror(constraint_axis=np.arange(3) == across, center_override=(0, 0, 0))
+    if across < 2:
+        with pytest.warns(UserWarning, match="Mirror has reversed"):
+            bench.hinges["Crank"].angle = bench.hinges["Crank"].angle
+    ops.repair_hinge()
+    check_shapes({name: apply(mirror, points) for name, points in expected.items()}, 2e-5)
+    bench.hinges["Crank"].angle = 4
+    assert bench.gap() < 2e-5
+
+
 @pytest.mark.parametrize("name", ["Crank", "Coupler", "Rocker"])
 def test_removing_a_hinge_leaves_the_others_where_they_stand(name):
     bench = four_bar()
@@ -383,3 +420,10 @@ def test_a_geared_five_bar_goes_round_until_its_gear_is_freed():
     right.unlink()
     right.angle = 1
     assert bench.gap() < 2e-5
+
+
+def test_contact_says_that_it_does_not_move_followers():
+    bench = four_bar()
+    with pytest.warns(UserWarning) as caught:
+        rx.free_swing([bench.parts["Crank"]], bench.hinges["Crank"].axis)
+    assert any("does not move followers" in str(each.message) for each in caught)
