@@ -218,3 +218,26 @@ def test_a_second_layer_of_a_rubiks_cube_is_sent_to_key_the_turn():
     with pytest.raises(RuntimeError, match="Key the Turn"):
         hinge_on(rig, [both, other], SLANT)
     assert (len(rig.data.bones), other.parent) == (2, None)
+
+
+def test_a_split_crease_keeps_shape_keys_uvs_and_custom_normals():
+    sheet = add_sheet(SQUARES[:2])
+    mesh = sheet.data
+    mesh.shade_smooth()
+    mesh.normals_split_custom_set_from_vertices([(0.6, 0, 0.8)] * 6)
+    mesh.uv_layers.new().data[1].uv = 0.25, 0.75
+    sheet.shape_key_add()
+    key = sheet.shape_key_add(name="Dent")
+    key.data[2].co.z, key.value = 0.5, 0
+
+    def corners():
+        dent = mesh.shape_keys.key_blocks["Dent"].data
+        values = zip(mesh.loops, mesh.uv_layers[0].data, mesh.corner_normals, strict=True)
+        return [
+            (*dent[loop.vertex_index].co, *uv.uv, *normal.vector) for loop, uv, normal in values
+        ]
+
+    before = corners()
+    rx.hinge_vertices(sheet, crease_axis(sheet, CREASES[0]), [4, 5])
+    assert len(mesh.vertices) == 8
+    close(corners(), before, 1e-3)

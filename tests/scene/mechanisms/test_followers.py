@@ -264,7 +264,8 @@ def test_a_leader_with_two_clips_plays_in_scene_mode(scene, tmp_path, mode):
     crank.keyframe(10, 7)
     crank.keyframe(17, 3)
     push_down(crank.object)
-    crank.object.animation_data.nla_tracks[-1].strips[0].extrapolation = "HOLD_FORWARD"
+    strip = crank.object.animation_data.nla_tracks[-1].strips[0]
+    strip.action_frame_start, strip.frame_start_ui, strip.extrapolation = 10, 10, "HOLD_FORWARD"
     scene.frame_end = 17
     played = play(range(1, 18))
     clips = through_gltf(tmp_path, export_animation_mode=mode, export_anim_scene_split_object=False)
@@ -338,7 +339,7 @@ def test_a_mirrored_or_turned_mechanism_still_works():
 
 
 @pytest.mark.parametrize("across", range(3))
-def test_after_blenders_own_mirror_repair_gives_the_mirror_image(scene, across):
+def test_after_blenders_own_mirror_repair_gives_the_mirror_image(across):
     bench = four_bar()
     bench.turn("Crank", 0.7)
     bench.bar("Gear", 6j, 7j).follow(bench.hinges["Rocker"], 2)
@@ -348,7 +349,8 @@ def test_after_blenders_own_mirror_repair_gives_the_mirror_image(scene, across):
     mirror[across, across] = -1
     select(bench.parts["Crank"])
     ops.select_hinge()
-    bpy.ops.transform.mirror(constraint_axis=np.arange(3) == across, center_override=(0, 0, 0))
+    axes = [index == across for index in range(3)]
+    bpy.ops.transform.mirror(constraint_axis=axes, center_override=(0, 0, 0))
     if across < 2:
         with pytest.warns(UserWarning, match="Mirror has reversed"):
             bench.hinges["Crank"].angle = bench.hinges["Crank"].angle
