@@ -122,6 +122,7 @@ def test_the_zip_has_nothing_that_the_extensions_platform_rejects(tmp_path):
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_pip_install_runs_the_demo(tmp_path, source):
+    pytest.importorskip("pip", reason="this Python has no pip")
     if source == "git" and not shutil.which("git"):
         pytest.skip("git is not installed")
     copy, target = tmp_path / "source", tmp_path / "installed"
@@ -144,7 +145,12 @@ def test_pip_install_runs_the_demo(tmp_path, source):
     assert not Path(folders["purelib"], "bpy").exists()
     result = run(Path(folders["scripts"], "rotaxis"), "demo", cwd=tmp_path)
     assert "Axis from two faces" in result.stdout
-    assert {path.name for path in tmp_path.glob("rotaxis-demo/*")} == {"hatch.blend", "hatch.png"}
+    assert {path.name for path in tmp_path.glob("rotaxis-demo/*")} == {
+        "hatch.blend",
+        "hatch.png",
+        "machine.blend",
+        "machine.png",
+    }
 
 
 def test_the_mathematics_imports_without_blender():

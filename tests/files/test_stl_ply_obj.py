@@ -285,3 +285,9 @@ def test_what_blender_does_not_read_of_a_ply_is_named(rotaxis):
         "property uchar red\nend_header\n0 0 0\n1 0 0\n0 1 0\n3 0 1 2 6 0 0 1 0 0 1 255\n"
     )
     assert "texture skin.png, UVs, faces' red" in warnings_of(rotaxis, "a.ply", "-o", "b.glb")
+
+
+def test_a_plys_property_may_have_any_letters(rotaxis):
+    text = BOX.export(file_type="ply").replace(b"vertex_indices", "où_à_Å".encode())
+    Path("a.ply").write_bytes(text)
+    assert warnings_of(rotaxis, "a.ply", "--in-place") == ""

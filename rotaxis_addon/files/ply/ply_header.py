@@ -9,7 +9,7 @@ import numpy as np
 
 from ...core.errors import RotaxisError
 from .. import text
-from ..edit import NOTHING_TO_TURN, TRUNCATED
+from ..edit import NOTHING_TO_TURN, TRUNCATED, legible
 
 _TYPES = {
     "char": "i1", "uchar": "u1", "short": "i2", "ushort": "u2", "int": "i4", "uint": "u4",
@@ -62,7 +62,7 @@ def read_header(file: TextIO, file_size: int) -> Header:
     for line in iter(partial(file.readline, _LONGEST), ""):
         lines.append(line)
         size += len(line)
-        keyword, *words = line.lower().split() or [""]
+        keyword, *words = _words_of(line) or [""]
         if size > _LONGEST or (len(lines) == 1 and keyword != "ply"):
             break
         if keyword == "format" and words and words[0] in _BYTE_ORDERS:
@@ -78,6 +78,13 @@ def read_header(file: TextIO, file_size: int) -> Header:
         elif keyword in ("format", "element", "property"):
             raise RotaxisError(f"The header's line {line.strip()[:60]!r} is damaged")
     raise RotaxisError(TRUNCATED)
+
+
+def _words_of(line: str) -> list[str]:
+    """Split a line that was read byte by byte. Some bytes of UTF-8 would pass for spaces."""
+    if not line.isascii():
+        line = legible(line.encode("latin-1", "replace").decode(errors="surrogateescape"))
+    return line.lower().split()
 
 
 def _property(words: list[str], order: str) -> Property:
