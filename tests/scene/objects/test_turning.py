@@ -346,3 +346,26 @@ def test_bad_input_changes_nothing():
     assert rx.rotate_objects([], Z, 1).moved == []
     assert rx.rotate_objects(iter([obj, obj]), Z, 0).moved == [obj]
     assert channels(obj) == before
+
+
+def test_a_constraint_after_child_of_is_no_part_of_the_parent_space():
+    obj = add(**untidy())
+    obj.constraints.new("CHILD_OF").target = add(location=(1, 2, 3))
+    obj.constraints.new("COPY_SCALE").target = add(scale=(2, 2, 2))
+    before = world(obj)
+    rx.rotate_objects([obj], SLANT, 1)
+    close(world(obj), reference(SLANT, 1) @ before)
+
+
+def test_many_children_of_an_uneven_parent_all_show_their_turn():
+    parent = add(scale=(1, 2, 3))
+    children = [add(parent=parent, location=(number / 50, 0, 0)) for number in range(100)]
+    before = [world(child) for child in children]
+    rx.rotate_objects(children, SLANT, 1)
+    close([child.matrix_world for child in children], reference(SLANT, 1) @ before)
+
+
+def test_a_parent_with_a_malformed_hinge_record_is_no_hinge():
+    parent = add()
+    parent["rotaxis_hinge"] = "from an export"
+    assert rx.rotate_objects([add(parent=parent)], SLANT, 1).warnings == []
