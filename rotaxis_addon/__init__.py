@@ -15,18 +15,25 @@ from .core.transforms import constructions, elementary
 from .core.transforms.gimbal import gimbal_margin
 
 if _TYPE_CHECKING:
+    from .scene.assemblies.finding import find_axes as find_axes
+    from .scene.assemblies.finding import find_hinges as find_hinges
     from .scene.bones.bone_turns import rotate_bones as rotate_bones
     from .scene.contact.free_swing import free_swing as free_swing
     from .scene.geometry.axes import axis_from_faces as axis_from_faces
     from .scene.geometry.axes import axis_from_selection as axis_from_selection
     from .scene.geometry.axes import axis_from_vertices as axis_from_vertices
     from .scene.geometry.surface_axes import axis_from_surface as axis_from_surface
+    from .scene.hinge_bones.flaps import hinge_vertices as hinge_vertices
     from .scene.hinge_bones.hinge_bone import add_hinge_bone as add_hinge_bone
     from .scene.hinges.hinge import Hinge as Hinge
     from .scene.hinges.hinge import add_hinge as add_hinge
+    from .scene.mechanisms.linking import link_hinges as link_hinges
     from .scene.objects.copies import copy_around as copy_around
     from .scene.objects.object_turns import rotate_objects as rotate_objects
     from .scene.objects.object_turns import transform_objects as transform_objects
+    from .scene.placing.alignment import align_objects as align_objects
+    from .scene.placing.keyed_turn import key_turn as key_turn
+    from .scene.placing.origin import origin_to_axis as origin_to_axis
     from .scene.points.point_turns import rotate_geometry as rotate_geometry
     from .scene.points.point_turns import rotate_mesh as rotate_mesh
     from .scene.points.point_turns import transform_mesh as transform_mesh
@@ -55,27 +62,27 @@ __all__ = [
 ]
 
 _WITH_BLENDER = {
+    "Hinge": "hinges.hinge",
+    "add_hinge": "hinges.hinge",
+    "add_hinge_bone": "hinge_bones.hinge_bone",
     "align_objects": "placing.alignment",
-    "find_axes": "assemblies.finding",
-    "find_hinges": "assemblies.finding",
-    "hinge_vertices": "hinge_bones.flaps",
-    "key_turn": "placing.keyed_turn",
-    "link_hinges": "mechanisms.linking",
-    "origin_to_axis": "placing.origin",
     "axis_from_faces": "geometry.axes",
     "axis_from_selection": "geometry.axes",
     "axis_from_surface": "geometry.surface_axes",
     "axis_from_vertices": "geometry.axes",
     "copy_around": "objects.copies",
+    "find_axes": "assemblies.finding",
+    "find_hinges": "assemblies.finding",
     "free_swing": "contact.free_swing",
-    "Hinge": "hinges.hinge",
-    "add_hinge": "hinges.hinge",
-    "add_hinge_bone": "hinge_bones.hinge_bone",
+    "hinge_vertices": "hinge_bones.flaps",
+    "key_turn": "placing.keyed_turn",
+    "link_hinges": "mechanisms.linking",
+    "origin_to_axis": "placing.origin",
     "rotate_bones": "bones.bone_turns",
     "rotate_geometry": "points.point_turns",
     "rotate_mesh": "points.point_turns",
-    "transform_mesh": "points.point_turns",
     "rotate_objects": "objects.object_turns",
+    "transform_mesh": "points.point_turns",
     "transform_objects": "objects.object_turns",
 }
 _registered = False

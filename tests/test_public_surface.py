@@ -9,6 +9,7 @@ import bpy
 
 import rotaxis_addon as rx
 from rotaxis_addon.cli.arguments import build_parser
+from rotaxis_addon.scene.assemblies.finding import FoundAxis, FoundHinge
 from rotaxis_addon.scene.contact.free_swing import Swing
 
 
@@ -23,7 +24,9 @@ def python_names(owner, names, prefix):
         if inspect.ismodule(value):
             yield from python_names(value, value.__all__, f"{prefix}{name}.")
         elif isinstance(value, property):
-            yield f"{prefix}{name}{' (settable)' * bool(value.fset)}"
+            yield f"{prefix}{name}"
+            if value.fset:
+                yield f"{prefix}{name} (settable)"
         elif value is rx.RotaxisError:
             yield f"{prefix}{name}({value.__base__.__name__})"
         else:
@@ -36,7 +39,7 @@ def python_names(owner, names, prefix):
 def result_fields():
     results = {"identify": rx.identify(rx.elementary.involution((1, 0, 0, 0), (1, 0, 0, 0)))}
     results["rotate_objects"] = rx.rotate_objects([], rx.Axis((0, 0, 0), (0, 0, 1)), 0)
-    results["free_swing"] = Swing()
+    results |= {"free_swing": Swing, "find_axes": FoundAxis, "find_hinges": FoundHinge}
     for name, result in results.items():
         fields = [field.name for field in dataclasses.fields(result)]
         yield from (f"{name}().{field}" for field in fields if not field.startswith("_"))
@@ -56,8 +59,9 @@ def flags():
     for name, parser in commands.choices.items():
         for action in parser._actions:
             count = 1 if action.nargs is None else action.nargs
-            label = " ".join(action.option_strings) or action.metavar
-            yield f"rotaxis {name} {label} takes {count}{' (required)' * action.required}"
+            spellings = " ".join(action.option_strings) or action.metavar
+            for label in {spellings, *action.option_strings}:
+                yield f"rotaxis {name} {label} takes {count}{' (required)' * action.required}"
 
 
 def surface():
@@ -74,4 +78,7 @@ def surface():
 
 def test_the_public_surface_is_as_pinned(addon):
     pinned = Path(__file__).with_name("public_surface.txt").read_text("utf-8").splitlines()
-    assert sorted(surface()) == sorted(pinned)
+    now = set(surface())
+    relaxed = {f"{line} (required)" for line in now}  # A flag may stop being required.
+    assert set(pinned) - now - relaxed == set(), "These were released, and must stay"
+    assert now - set(pinned) == set(), "Add these lines, if they are meant to be public"

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import windowed
-from build_extension import build
+from build_extension import ROOT, build
 
 
 @pytest.fixture(scope="session", params=[windowed.OLDER, windowed.CURRENT])
@@ -24,6 +24,6 @@ def installed(suite):
         for command in (["validate"], ["install-file", "-r", "user_default", "-e"]):
             result = windowed.run(folder, "blender", "--command", "extension", *command, archive)
             assert result.returncode == 0, result.stdout + result.stderr
-        for path in Path(__file__).parent.rglob("*.py"):
+        for path in (*Path(__file__).parent.rglob("*.py"), ROOT / "docs/arm.glb"):
             shutil.copy(path, folder)
         yield folder

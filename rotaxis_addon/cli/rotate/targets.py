@@ -10,7 +10,7 @@ from ...core.errors import RotaxisError
 from ..output import silenced
 from .editing import has_openusd
 from .formats import format_of, is_usd
-from .inputs import find_inputs
+from .model_search import find_inputs
 
 
 class Job(NamedTuple):

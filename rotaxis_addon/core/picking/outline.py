@@ -70,7 +70,8 @@ def outline_of(points: Array, corners: Array, sizes: Array) -> Outline:
     beside[tails[one] == tails[other], 1] *= -1  # The two are wound unlike.
 
     cosines = dot(beside[:, 0, :3], beside[:, 1, :3])
-    has_area = beside[:, :, :3].any(axis=2).all(axis=1)
+    has_normal = beside[:, :, :3].any(axis=2)
+    has_area = np.all(has_normal, axis=1)
     is_sharp = ~is_pair | (has_area & (cosines < math.cos(_SHARP)))
     is_point = tails[one] == heads[one]  # Of a loose vertex, or of a face that has collapsed.
     is_sharp = np.where(is_point, sizes[face_of[one]] == 1, is_sharp)

@@ -129,7 +129,7 @@ def _chain(edges: Array, start: int) -> tuple[Array, bool]:
     seen = {start // 2}
 
     def walk(entry: int) -> tuple[list[int], bool]:
-        entries = []
+        entries: list[int] = []
         while True:
             entry = twin_of[entry ^ 1]
             if entry < 0 or entry // 2 in seen:

@@ -1,1 +1,1 @@
-"""Turn pose bones, and make a hinge of one."""
+"""Turn pose bones."""

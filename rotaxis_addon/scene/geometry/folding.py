@@ -13,8 +13,8 @@ from ...core.rotation import rotation_matrix
 from ...core.surfaces.circle import straight_ends
 from ...core.vectors import transform_points
 from ..meshes.elements import corners_of, selected
-from ..points.by_hand import move_points_by_hand
 from ..points.meshes import MeshPoints
+from ..points.points_by_hand import move_points_by_hand
 
 _SAME_AREA = 1e-5  # Relative. Of two equal sides, rounding should not choose.
 _NO_CUT = "The edges do not cut the mesh in two: select a straight run from border to border"

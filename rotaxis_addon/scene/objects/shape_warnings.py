@@ -12,14 +12,16 @@ from ...core.poses.motion import NOISE, is_flat
 from ...core.wording import by_reason, quoted
 from ..evaluation import from_blender
 from ..solver.dependencies import active_constraints
-from .shapers import Shapers, enabled_modifiers, has_simulated, helpers_of, metaball_family
+from .shapers import Shapers, enabled_modifiers, has_simulated, metaball_family
 
-__all__ = ["helpers_of", "shape_warnings"]
 _CARRYING = ("CHILD_OF", "COPY_TRANSFORMS")
 
 
 def shape_warnings(
-    moving: list[Object], exact_instancers: Container[Object] = (), matrices: Array | None = None, are_copied: bool = False
+    moving: list[Object],
+    exact_instancers: Container[Object] = (),
+    matrices: Array | None = None,
+    are_copied: bool = False,
 ) -> list[str]:
     """Warn of the objects that move as one, or ride on those, and do not keep their shape.
 

@@ -1,1 +1,1 @@
-"""Move the points inside objects: one path in `turning`, and one adapter for each kind of data."""
+"""Move the points inside objects: one path for all, and an adapter for each kind of data."""

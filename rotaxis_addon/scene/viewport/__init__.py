@@ -1,1 +1,1 @@
-"""What the viewport tools read from the scene, and show in it."""
+"""What the viewport tools read from the scene: things to pick, and the ghost."""

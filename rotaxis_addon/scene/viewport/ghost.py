@@ -1,6 +1,7 @@
 """The selection as lines in world space, for the ghost. Segments are n×2×3 arrays."""
 
 from collections.abc import Sequence
+from typing import cast
 
 from bpy.types import Mesh, Object, PoseBone, SpaceView3D
 import numpy as np
@@ -56,7 +57,7 @@ class _Pencil:
             self.outlines.append(Outline(box_outline(obj)).transformed(matrix))
             return
         self._faces_left -= faces
-        key = obj.data.as_pointer()
+        key = cast(Mesh, obj.data).as_pointer()
         if key not in self._known:
             with displayed_mesh(obj) as mesh:
                 self._known[key] = outline_of(*with_loose_parts(mesh, skip_hidden=False)[0])

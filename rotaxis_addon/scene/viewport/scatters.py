@@ -44,7 +44,8 @@ def _count_particles(system: Any) -> int:
 def _scatter_of_nodes(shown: Object) -> Scatter | None:
     if not hasattr(shown, "evaluated_geometry"):  # Before Blender 4.5.
         return None
-    geometry: Any = shown.evaluated_geometry()  # It owns the cloud, so it must outlive that.
+    # The geometry owns the cloud, so it must outlive that. The stubs say that there is none.
+    geometry = cast(Any, shown).evaluated_geometry()
     cloud = geometry.instances_pointcloud()
     if cloud is None or not len(cloud.points):
         return Scatter(0, box_of(shown))

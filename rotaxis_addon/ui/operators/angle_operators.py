@@ -10,7 +10,7 @@ from ...core.errors import RotaxisError, warn
 from ...core.wording import degrees, distance
 from ...scene.contact.free_swing import NOTHING_IN_THE_WAY, free_swing
 from ...scene.geometry import axes, measures
-from ...scene.selection_turns.by_hand import turn_objects_by_hand
+from ...scene.selection_turns.objects_by_hand import turn_objects_by_hand
 from ...scene.what_counts import chosen_objects
 from .. import attention
 from ..settings import RotaxisSettings, axis_of, has_axis, settings_of, store_axis

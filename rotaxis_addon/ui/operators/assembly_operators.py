@@ -8,8 +8,8 @@ from bpy.types import Context, Object
 from ...core.errors import RotaxisError
 from ...scene.assemblies.review_marks import awaits_review, clear_mark, is_unsure
 from ...scene.assemblies.rigging import make_rigid, rig_assembly, try_next_axis
-from ...scene.hinges.by_hand import select_empty
 from ...scene.hinges.hinge import Hinge
+from ...scene.hinges.hinge_by_hand import select_empty
 from ...scene.what_counts import chosen_objects
 from .base import Operator, object_mode
 

@@ -11,7 +11,7 @@ from ...core.wording import degrees
 from ...scene.data_blocks import exists
 from ...scene.hinges.hinge import Hinge, within
 from ...scene.hinges.hinge_turn import why_it_cannot_turn
-from ...scene.selection_turns.by_hand import turn_objects_by_hand
+from ...scene.selection_turns.objects_by_hand import turn_objects_by_hand
 from ..overlay import drawing, hinge_ring
 from ..settings import angle_of, angle_property
 from .base import Operator, Status, object_mode

@@ -8,8 +8,8 @@ from ...core.float32 import intended_angle
 from ...core.wording import quoted
 from ...scene.hinge_record import is_hinge
 from ...scene.hinges.animating import Timing, angle_at, animate, key_hinges, usual_end
-from ...scene.hinges.by_hand import select_empty
 from ...scene.hinges.hinge import Hinge
+from ...scene.hinges.hinge_by_hand import select_empty
 from ...scene.hinges.keys import is_driven
 from ...scene.hinges.survey import rig_of, selected_hinges
 from ...scene.link_record import free_leaders, mechanism_of

@@ -10,9 +10,9 @@ from ...scene.contact.free_swing import StuckError, limits_by_contact
 from ...scene.editability import is_local
 from ...scene.hierarchy import with_descendants
 from ...scene.hinge_record import is_hinge, is_socket, mount_of, socket_of
-from ...scene.hinges.by_hand import make_hinge_by_hand
 from ...scene.hinges.following import mend_mechanism
 from ...scene.hinges.hinge import Hinge
+from ...scene.hinges.hinge_by_hand import make_hinge_by_hand
 from ...scene.hinges.survey import active_hinge
 from ...scene.hinges.upkeep import repair
 from ...scene.link_record import mechanism_of

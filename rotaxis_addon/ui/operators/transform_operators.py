@@ -14,8 +14,8 @@ from ...core.wording import quoted
 from ...scene.geometry.measures import selected_plane
 from ...scene.hinges.hinge_turn import with_their_hinges
 from ...scene.objects.object_turns import affine_motion, hand_move
-from ...scene.points.by_hand import move_points_by_hand
 from ...scene.points.point_turns import move_points, points_of, selected_points
+from ...scene.points.points_by_hand import move_points_by_hand
 from ...scene.what_counts import chosen_objects
 from ..settings import (
     direction_property,

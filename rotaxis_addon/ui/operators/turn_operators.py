@@ -10,9 +10,9 @@ from ...core.rotation import rotation_matrix
 from ...scene.bones.bone_turns import turn_bones_by_hand
 from ...scene.geometry.folding import fold
 from ...scene.objects.copies import copy_around, count_within_circle, step_within
-from ...scene.points.by_hand import move_points_by_hand
 from ...scene.points.point_turns import selected_points
-from ...scene.selection_turns.by_hand import turn_objects_by_hand
+from ...scene.points.points_by_hand import move_points_by_hand
+from ...scene.selection_turns.objects_by_hand import turn_objects_by_hand
 from ...scene.what_counts import chosen_bones, chosen_objects
 from ..settings import (
     angle_of,

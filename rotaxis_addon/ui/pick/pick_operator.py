@@ -9,10 +9,10 @@ from ...core.picking.gesture import Reply
 from ...core.rotation import rotation_matrix
 from ...scene.bones.bone_turns import turn_bones_by_hand
 from ...scene.bones.skeleton import pose_bones
-from ...scene.points.by_hand import move_points_by_hand
 from ...scene.points.point_turns import edited_points
-from ...scene.selection_turns.by_hand import turn_objects_by_hand
+from ...scene.points.points_by_hand import move_points_by_hand
 from ...scene.selection_turns.live_turn import live_turn_of_selection
+from ...scene.selection_turns.objects_by_hand import turn_objects_by_hand
 from ...scene.what_counts import chosen_bones, chosen_objects
 from .. import attention
 from ..attention import Phase
