@@ -21,7 +21,7 @@ def as_object(obj: Object) -> Object:
 
 
 def as_objects(objects: Object | Iterable[Object]) -> list[Object]:
-    """Each of the objects once, in order."""
+    """Check that these are Blender objects, and list each once, in order."""
     advice = "Give Blender objects, such as bpy.context.selected_objects"
     if isinstance(objects, Object):
         objects = [objects]
@@ -29,7 +29,8 @@ def as_objects(objects: Object | Iterable[Object]) -> list[Object]:
         unique = list(dict.fromkeys(objects))
     except TypeError as error:
         raise RotaxisError(f"{advice}, not {objects!r:.60}") from error
-    if strangers := set(map(type, unique)) - {Object}:
+    strangers = set(map(type, unique)) - {Object}
+    if strangers:
         raise RotaxisError(f"{advice}, not a {strangers.pop().__name__}")
     try:
         if any(obj.is_evaluated for obj in unique):
@@ -40,7 +41,7 @@ def as_objects(objects: Object | Iterable[Object]) -> list[Object]:
 
 
 def editable_collections(obj: Object) -> list[Collection]:
-    """Where a new object should go, to be beside this one."""
+    """List the collections into which a new object should go, to be beside this one."""
     physics = current.scene().rigidbody_world  # Blender fills its collections by itself.
     automatic = (physics.collection, physics.constraints) if physics else ()
     homes = [home for home in obj.users_collection if home not in automatic and is_local(home)]

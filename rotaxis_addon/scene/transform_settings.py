@@ -32,7 +32,7 @@ def snaps_each_element() -> bool:
 
 
 def naming(is_on: dict[str, bool]) -> list[str]:
-    """From each setting's label and whether it is on, make one warning, or none."""
+    """Make one warning that names the settings that are on, or none."""
     labels = [label for label in is_on if is_on[label]]
     if not labels:
         return []

@@ -123,7 +123,7 @@ def _corners_on_faces(corners: Array, faces: Array, least_depth: float) -> Event
 
 
 def _edges_on_edges(moving: Array, fixed: Array, least_depth: float) -> Events:
-    """Two lines meet where the sum of each one's direction times the other's moment is zero."""
+    """Find where edges meet: there, each one's direction times the other's moment sums to zero."""
     along, other_along = sides(moving), sides(fixed)
     ahead, other_ahead = unit(along, _NOWHERE), unit(other_along, _NOWHERE)
     one = Gap.between(ahead[:, :, None], np.cross(fixed, other_ahead)[:, None])

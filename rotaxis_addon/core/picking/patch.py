@@ -99,7 +99,7 @@ class Patch:
         return Polygons(points, self.sizes[rows], self.ids[rows])
 
     def flat_edges(self, among: Array) -> Array:
-        """From a mask of corners, mask those whose edges only join faces that lie in one plane."""
+        """Mask those of these corners whose edges only join faces that lie in one plane."""
         is_flat = np.zeros(len(among), dtype=bool)
         is_asked = np.bincount(self.polygon_of[among], minlength=len(self.sizes)) > 0
         for owner in np.unique(self._owners[is_asked]):
@@ -133,7 +133,7 @@ class Patch:
         )
 
     def nearest_visible(self, spots: Array, distances: Array, limits: Array | float) -> Spot | None:
-        """Of c×3 spots at c distances from the mouse, return the nearest seen within its limit."""
+        """Return the visible one of c×3 spots that is nearest the mouse, and within its limit."""
         rows = np.flatnonzero(distances <= limits)
         clip = self._clip_of(spots[rows])
         # Of spots on the same hundredth of a pixel, the front one comes first.
@@ -184,7 +184,7 @@ class Patch:
         return np.where(start_ahead < 0, cuts, starts), np.where(end_ahead < 0, cuts, ends)
 
     def _hides(self, polygon: int, spots: Array) -> Array:
-        """For each of n×3 spots, whether it is known to lie behind the polygon."""
+        """Say for each of n×3 spots whether it is known to lie behind the polygon."""
         own = np.flatnonzero(self.polygon_of[self._fans[0]] == polygon)
         fans = self._fans[:, own]
         tested = spots
@@ -199,7 +199,7 @@ class Patch:
 
 
 def _covering(triangles: Array, pixels: Array) -> tuple[Array, Array]:
-    """Which of 4×3×t triangles covers which of n pixels (n×t), and at what weights (3×n×t)."""
+    """Say which of 4×3×t triangles covers which of n pixels (n×t), at what weights (3×n×t)."""
     x, y, _, w = triangles[:, :, None]
     x = x - (pixels[:, 0, None] + _NUDGE[0]) * w
     y = y - (pixels[:, 1, None] + _NUDGE[1]) * w

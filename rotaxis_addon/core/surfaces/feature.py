@@ -49,7 +49,8 @@ class Feature(NamedTuple):
     def transformed(self, matrix: Array) -> Feature:
         linear = matrix[:3, :3]
         along = linear @ self.direction
-        if not (size := math.hypot(*along)) or is_flat(matrix[None])[0]:
+        size = math.hypot(*along)
+        if not size or is_flat(matrix[None])[0]:
             raise RotaxisError("The object has a zero scale, so it has no surface: give it a scale")
         across = (
             np.transpose(perpendiculars(along / size)).T
@@ -73,7 +74,7 @@ class Feature(NamedTuple):
 
 
 def tidy_axis(center: Array, direction: Array, radius: float) -> Axis:
-    """What rounding leaves in place of 0 would spoil a quarter turn about a grid-aligned axis."""
+    """Make an axis with true zeros where rounding left specks, which would spoil a quarter turn."""
     return Axis(
         np.where(np.abs(center) > EPS32 * radius, center, 0),
         np.where(np.abs(direction) > EPS32, direction, 0),

@@ -18,7 +18,7 @@ _SLENDER = 0.04  # A triangle's area over the square of its longest side.
 
 
 def is_among_facets(mesh: WeldedMesh, seed: int) -> bool:
-    """Whether its flat stretch is one of several alike. A side is much larger than its fillets."""
+    """Say whether the seed's flat stretch is one of several alike. A side dwarfs its fillets."""
     areas = np.bincount(mesh.facets, mesh.areas)
     pairs = mesh.facets[mesh.joints[~mesh.is_flat & (mesh.bends <= MAX_STEP)]]
     pairs = np.vstack([pairs, pairs[:, ::-1]])
@@ -60,7 +60,8 @@ def measure_side(mesh: WeldedMesh, seed: int) -> Feature | None:
     faces = np.repeat(np.flatnonzero(own), np.maximum(polygons.sizes - 2, 0))
     windings = np.where(mesh.normals[faces] @ mesh.normals[seed] < 0, -1, 1)
     doubled = np.cross(second - first, third - first) * windings[:, None]  # Twice each area.
-    if not (size := math.hypot(*doubled.sum(axis=0))) > mesh.noise**2:
+    size = math.hypot(*doubled.sum(axis=0))
+    if not size > mesh.noise**2:
         return None
     normal = doubled.sum(axis=0) / size
     center = (doubled @ normal) @ (first + second + third) / (3 * size)

@@ -28,13 +28,14 @@ class Grown(NamedTuple):
 
 
 def grow_best(mesh: WeldedMesh, seed: int, is_whole: bool = True) -> Grown | None:
-    """Of the surfaces that the guesses grow into, a sure one, or else the largest.
+    """Grow each guess into a surface, and return a sure one, or else the largest.
 
     On a mesh that is not whole, a large one will do, as there may be more of it beyond.
     """
     best, best_rank = None, (False, 0)
     for guess in guesses(mesh, seed):
-        if grown := grow(mesh, seed, guess):
+        grown = grow(mesh, seed, guess)
+        if grown:
             rank = is_sure(mesh, seed, grown), int(grown.vertices.sum())
             if rank > best_rank:
                 best, best_rank = grown, rank
@@ -46,10 +47,12 @@ def grow_best(mesh: WeldedMesh, seed: int, is_whole: bool = True) -> Grown | Non
 
 def grow(mesh: WeldedMesh, seed: int, guess: Guess) -> Grown | None:
     """Take in the faces that agree with the guess, fit again, and so on."""
-    (shape, kind), grown = guess, None
+    shape, kind = guess
+    grown = None
     for _ in range(_MOST_ROUNDS):
         faces, vertices = _agreeing(mesh, seed, shape)
-        if vertices.sum() < Kind.CYLINDER or (grown and vertices.sum() <= grown.vertices.sum()):
+        has_stopped = grown is not None and vertices.sum() <= grown.vertices.sum()
+        if vertices.sum() < Kind.CYLINDER or has_stopped:
             break
         fit = fit_revolution(mesh.points[vertices], shape, kind)
         grown, shape = Grown(fit, kind, faces, vertices), fit.shape
@@ -59,7 +62,7 @@ def grow(mesh: WeldedMesh, seed: int, guess: Guess) -> Grown | None:
 
 
 def is_sure(mesh: WeldedMesh, seed: int, grown: Grown) -> bool:
-    """Whether it is round, and no chance likeness, and its vertices pin its axis down."""
+    """Say whether a surface is round, by more than chance, and its vertices fix its axis."""
     shape = grown.fit.shape
     points = mesh.points[grown.vertices]
     radii = shape.cylindrical(points)[1]
@@ -79,7 +82,7 @@ def is_sure(mesh: WeldedMesh, seed: int, grown: Grown) -> bool:
 
 
 def with_whole_profile(mesh: WeldedMesh, seed: int, grown: Grown) -> Array:
-    """Its faces, and the bands on the same axis that carry on smoothly from it, as on a knob."""
+    """Mask the surface's faces, and the bands that carry on smoothly from it, as on a knob."""
     if grown.kind is Kind.CYLINDER:
         return grown.faces
     rises = np.abs(mesh.normals @ grown.fit.shape.direction)
@@ -93,7 +96,7 @@ def with_whole_profile(mesh: WeldedMesh, seed: int, grown: Grown) -> Array:
 
 
 def turned_faces(mesh: WeldedMesh, shape: Revolution) -> Array:
-    """The mask of the faces whose corners all lie on rings about the shape's axis."""
+    """Mask the faces whose corners all lie on rings about the shape's axis."""
     _, radii, heights = shape.cylindrical(mesh.points)
     tails, heads = mesh.edges.T
     drift = np.hypot(radii[tails] - radii[heads], heights[tails] - heights[heads])
@@ -103,7 +106,7 @@ def turned_faces(mesh: WeldedMesh, shape: Revolution) -> Array:
 
 
 def _agreeing(mesh: WeldedMesh, seed: int, shape: Revolution) -> tuple[Array, Array]:
-    """The faces round the seed that are of this surface, and their vertices that are on it.
+    """Mask the faces round the seed that are of this surface, and their vertices that are on it.
 
     A Boolean leaves vertices inside the true surface, but only within a facet. So the way from one
     face to the next must be flat, or else lead over an edge that is on the surface.
@@ -118,35 +121,37 @@ def _agreeing(mesh: WeldedMesh, seed: int, shape: Revolution) -> tuple[Array, Ar
         faces_outward = np.abs(dot(mesh.normals, outward)) >= level * math.cos(MAX_STEP / 2)
         sides = np.sign(dot(mesh.normals, outward)) * (mesh.normals @ shape.direction)
         leans_alike = np.abs(np.arcsin(np.clip(sides, -1, 1)) - shape.lean) <= _AXIAL_SLACK
-        is_near = mesh.per_face(
-            np.logical_and, lie_near(shape, mesh.points, tolerance)[mesh.corners]
-        )
+        near_points = lie_near(shape, mesh.points, tolerance)
+        is_near = mesh.per_face(np.logical_and, near_points[mesh.corners])
         faces |= is_near & faces_outward & leans_alike
         faces &= rises < math.sin(FLATTEST)  # A cap's corners are on the surface too.
     faces &= (widths_round(mesh, shape) <= 2 * MAX_STEP) & mesh.is_face
     # A flat stretch is a facet as a whole or not at all.
-    faces &= np.bincount(mesh.facets[~faces], minlength=len(faces))[mesh.facets] == 0
+    refused_in_facet = np.bincount(mesh.facets[~faces], minlength=len(faces))
+    faces &= refused_in_facet[mesh.facets] == 0
     is_passable = mesh.is_flat | is_on[mesh.edges[mesh.joint_edges]].all(axis=1)
     faces = mesh.reached(seed, faces, is_passable & (mesh.bends <= 2 * MAX_STEP - _AXIAL_SLACK))
     return faces, mesh.vertices_of(faces) & is_on
 
 
 def widths_round(mesh: WeldedMesh, shape: Revolution) -> Array:
-    """For each face, the angle that it takes up round the axis."""
+    """Measure the angle that each face takes up round the axis."""
     turns = shape.bearings(mesh.points)[mesh.corners] - shape.bearings(mesh.centers)[mesh.face_of]
     turns = (turns + math.pi) % math.tau - math.pi
-    turns[(shape.cylindrical(mesh.points)[1] <= ON_SURFACE * mesh.noise)[mesh.corners]] = 0
+    is_on_axis = shape.cylindrical(mesh.points)[1] <= ON_SURFACE * mesh.noise
+    turns[is_on_axis[mesh.corners]] = 0
     return mesh.per_face(np.maximum, turns) - mesh.per_face(np.minimum, turns)
 
 
 def _simplified(mesh: WeldedMesh, grown: Grown) -> Grown:
-    """As a cylinder if it is one, and without vertices that were only nearly on it."""
+    """Fit again as a cylinder if it is one, and without vertices that were only nearly on it."""
     fit, kind, points = grown.fit, grown.kind, mesh.points[grown.vertices]
     length_along = np.ptp(fit.shape.cylindrical(points)[2])
     if kind is Kind.CONE and abs(fit.shape.lean) * length_along <= ON_SURFACE * mesh.noise:
         kind = Kind.CYLINDER
         fit = fit_revolution(points, fit.shape, kind)
     misses = np.abs(fit.shape.distances(points))
-    if not (is_tight := misses <= max(mesh.noise, 4 * np.median(misses))).all():
+    is_tight = misses <= max(mesh.noise, 4 * np.median(misses))
+    if not is_tight.all():
         fit = fit_revolution(points[is_tight], fit.shape, kind)
     return grown._replace(fit=fit, kind=kind)

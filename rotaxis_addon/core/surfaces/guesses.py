@@ -71,7 +71,7 @@ def _borders(mesh: WeldedMesh, facet: int) -> list[_Border]:
 def _from_ridges(
     mesh: WeldedMesh, seed: int, borders: Callable[[int], list[_Border]]
 ) -> Iterator[Guess]:
-    """Three ridges in a row, between the facets of a cylinder or a cone, lie on it wherever cut."""
+    """Guess from three ridges in a row, which lie on a cylinder or a cone however it is cut."""
     own = int(mesh.facets[seed])
     facets = [own, *(each.beyond for each in borders(own) if each.beyond is not None)]
     triples: list[tuple[int, int, int]] = []
@@ -125,7 +125,7 @@ def _from_ridges(
 
 
 def lie_near(shape: Revolution, points: Array, tolerance: float) -> Array:
-    """Whether each point is on the surface, or so little inside that it may be on a facet."""
+    """Mask the points that are on the surface, or so little inside that they may be on a facet."""
     distances = shape.distances(points)
     depth = SAGITTA * shape.cylindrical(points)[1] * abs(math.cos(shape.lean)) / (1 - SAGITTA)
     return (distances <= tolerance) & (distances >= -depth - tolerance)
@@ -144,13 +144,14 @@ def _from_rims(mesh: WeldedMesh, seed: int, edges: list[int]) -> Iterator[Guess]
 
 
 def _from_normals(mesh: WeldedMesh, seed: int) -> Iterator[Guess]:
-    """For irregular triangles. Normals only start the fit, which is to the vertices."""
+    """Guess from smoothed normals, which serves irregular triangles."""
     joints = mesh.joints[mesh.bends <= _SMOOTH]
     faces = np.arange(len(mesh.sizes)) == seed
     if not faces[joints].any():  # A sliver's own normal can point anywhere.
         faces[mesh.joints[faces[mesh.joints].any(axis=1)]] = True
     for size in _PATCH_SIZES:
-        while (count := faces.sum()) < size:
+        while faces.sum() < size:
+            count = faces.sum()
             faces[joints[faces[joints].any(axis=1)]] = True
             if faces.sum() == count:
                 break
@@ -169,7 +170,7 @@ def _from_normals(mesh: WeldedMesh, seed: int) -> Iterator[Guess]:
 
 
 def _smooth_normals(points: Array, up: Array) -> tuple[Array, float]:
-    """Those of a polynomial surface through the points, and the most that it misses one by."""
+    """Fit a polynomial surface to the points. Return its normals there, and its largest miss."""
     up = unit(up, (0, 0, 1))
     frame = np.array([*perpendiculars(up), up])
     size = np.ptp(points, axis=0).max()

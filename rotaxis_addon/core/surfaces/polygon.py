@@ -62,14 +62,14 @@ def axis_of_polygons(first: Polygon, second: Polygon, mode: str = "AUTO") -> tup
 
 
 def following_corners(sizes: Array) -> Array:
-    """For polygons of these sizes, laid end to end: the corner after each, going round."""
+    """Give the corner after each, going round, for polygons of these sizes laid end to end."""
     following, ends = np.arange(1, sizes.sum() + 1), np.cumsum(sizes)
     following[ends - 1] = ends - sizes
     return following
 
 
 def fan_triangles(sizes: Array) -> Array:
-    """For polygons of these sizes, laid end to end: 3×t corners, fanning out from each first."""
+    """Cut polygons of these sizes, laid end to end, into fans of triangles: 3×t corners."""
     starts, counts = np.cumsum(sizes) - sizes, np.maximum(sizes - 2, 0)
     middles = ranges(starts + 1, counts)
     return np.stack([np.repeat(starts, counts), middles, middles + 1])

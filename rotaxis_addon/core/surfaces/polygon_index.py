@@ -34,7 +34,7 @@ class Boxes(NamedTuple):
         )
 
     def touching(self, planes: Array, among: Array | slice = slice(None)) -> Array:
-        """Which of the boxes reach the positive side of all the planes (k×4)."""
+        """Find the boxes that reach the positive side of all the k×4 planes."""
         normals = planes[:, :3]
         heights = normals @ self.centers[among].T + np.abs(normals) @ self.halves[among].T
         return np.flatnonzero((heights >= -planes[:, 3:]).all(axis=0))
@@ -169,7 +169,8 @@ class UnindexedPolygons:
         own, sample = self._points_of(np.array([polygon])), self._positions[::_SAMPLING]
         if gaps:
             sample = sample[gaps(sample) <= 0]
-        if len(sample) > (count := budget * _CHUNK // _SAMPLING):
+        count = budget * _CHUNK // _SAMPLING
+        if len(sample) > count:
             sample = sample[np.argpartition(length(sample - own[0]), count)[:count]]
         both = np.vstack([own, sample])
         margin = np.ptp(own, axis=0).max() + np.ptp(both, axis=0) / 4
@@ -185,7 +186,7 @@ class UnindexedPolygons:
 
 
 def _are_cut(is_above: Array, sizes: Array) -> Array:
-    """From a mask of the corners above a plane, mask the polygons that have some on each side."""
+    """Mask the polygons that have corners both above a plane and below it."""
     if not len(sizes):
         return np.zeros(0, dtype=bool)
     starts = np.cumsum(sizes) - sizes

@@ -38,19 +38,19 @@ class Revolution(NamedTuple):
     curvature: float = 0.0  # Of the profile.
 
     def cylindrical(self, points: Array) -> tuple[Array, Array, Array]:
-        """For n×3 points: n×3 spokes from the axis, their n lengths, and n heights."""
+        """Give n×3 points as n×3 spokes from the axis, their n lengths, and n heights."""
         offsets = _offsets(self.origin, points)
         heights = offsets @ self.direction
         spokes = offsets - np.outer(self.direction, heights).T  # Column by column too.
         return spokes, length(spokes), heights
 
     def across_and_along(self, radii: Array, heights: Array) -> tuple[Array, Array]:
-        """Coordinates along the profile's normal and its tangent."""
+        """Give coordinates along the profile's normal and its tangent."""
         cosine, sine, outward = math.cos(self.lean), math.sin(self.lean), radii - self.radius
         return outward * cosine + heights * sine, heights * cosine - outward * sine
 
     def distances(self, points: Array) -> Array:
-        """From the surface, for points near it. Negative toward the axis."""
+        """Measure how far points near the surface are from it. Toward the axis is negative."""
         across, along = self.across_and_along(*self.cylindrical(points)[1:])
         return across + self.curvature / 2 * (across**2 + along**2)
 
@@ -64,16 +64,15 @@ class Fit(NamedTuple):
     slopes: Array  # n×k: how those change with each unknown, the axis's four first.
 
     def doubt(self, noise: float) -> float:
-        """How far off the axis may be, as a multiple of what counts as sure."""
+        """Say how far off the axis may be, as a multiple of what counts as sure."""
         count, unknowns = self.slopes.shape
         if count <= unknowns:
             return math.inf
         deviation = max(math.sqrt(self.errors @ self.errors / (count - unknowns)), noise / 4)
         sizes = np.maximum(np.linalg.norm(self.slopes, axis=0), EPS64)
         _, values, rows = np.linalg.svd(self.slopes / sizes, full_matrices=False)
-        spreads = (
-            deviation * np.linalg.norm(rows / np.maximum(values, EPS64)[:, None], axis=0) / sizes
-        )
+        gains = np.linalg.norm(rows / np.maximum(values, EPS64)[:, None], axis=0)
+        spreads = deviation * gains / sizes  # The standard deviation of each unknown.
         shift, tilt = math.hypot(*spreads[:2]), math.hypot(*spreads[2:4])
         return _DEVIATIONS * max(tilt / SURE_TILT, shift / (SURE_SHIFT * abs(self.shape.radius)))
 
@@ -85,13 +84,14 @@ def bearings_about(origin: Array, direction: Array, points: Array) -> Array:
 
 
 def _offsets(origin: Array, points: Array) -> Array:
-    """Stored column by column, as NumPy is several times slower along rows of only three."""
+    """Subtract the origin, column by column, as NumPy is slow along rows of only three."""
     return np.asfortranarray(points) - origin
 
 
 def fit_revolution(points: Array, guess: Revolution, kind: Kind) -> Fit:
-    """By least squares on the true distances (Gauss-Newton), from a guess that is roughly right."""
-    points = points[:: 1 + len(points) // _MOST_POINTS | 1]  # An odd stride meets every ring.
+    """Fit by least squares on the true distances (Gauss-Newton), from a roughly right guess."""
+    stride = (1 + len(points) // _MOST_POINTS) | 1  # An odd one meets every ring.
+    points = points[::stride]
     guess = guess._replace(
         lean=guess.lean if kind > Kind.CYLINDER else 0.0,
         curvature=guess.curvature if kind > Kind.CONE else 0.0,
@@ -101,28 +101,28 @@ def fit_revolution(points: Array, guess: Revolution, kind: Kind) -> Fit:
         sizes = np.maximum(np.linalg.norm(best.slopes, axis=0), EPS64)
         step = np.linalg.lstsq(best.slopes / sizes, -best.errors, rcond=1e-9)[0] / sizes
         error = best.errors @ best.errors
-        trials = (_linearised(points, _stepped(best.shape, step * s), kind) for s in (1, 0.4, 0.1))
-        if (better := next((t for t in trials if t.errors @ t.errors < error), None)) is None:
-            break
-        best = better
-        if best.errors @ best.errors > error * (1 - _SETTLED):
+        for share in (1, 0.4, 0.1):  # Of the step, until the error falls.
+            trial = _linearised(points, _stepped(best.shape, step * share), kind)
+            if trial.errors @ trial.errors < error:
+                best = trial
+                break
+        if best.errors @ best.errors >= error * (1 - _SETTLED):
             break
     return best
 
 
 def guess_profile(origin: Array, direction: Array, points: Array, kind: Kind) -> Revolution:
-    """The line or the circle that the points draw as they turn about a given axis."""
+    """Find the line or the circle that the points draw as they turn about a given axis."""
     _, radii, heights = Revolution(origin, direction, 0).cylindrical(points)
     profile = np.column_stack([radii, heights])
     middle = profile[length(profile - profile.mean(axis=0)).argmin()]
     offsets = profile - middle
-    normal, curvature = (
-        np.linalg.svd(profile - profile.mean(axis=0), full_matrices=False)[2][1],
-        0.0,
-    )
+    _, normal = np.linalg.svd(profile - profile.mean(axis=0), full_matrices=False)[2]
+    curvature = 0.0
     if kind is Kind.TORUS:
         center = np.linalg.lstsq(2 * offsets, dot(offsets, offsets), rcond=None)[0]
-        if size := math.hypot(*center):
+        size = math.hypot(*center)
+        if size:
             normal, curvature = -center / size, 1 / size
     sign = math.copysign(1, normal[0])
     lean = math.atan2(sign * normal[1], sign * normal[0])
@@ -130,7 +130,7 @@ def guess_profile(origin: Array, direction: Array, points: Array, kind: Kind) ->
 
 
 def _centred(shape: Revolution, points: Array) -> Revolution:
-    """The same cylinder or cone, with its origin level with the points' middle."""
+    """Give the same cylinder or cone with its origin level with the points' middle."""
     if shape.curvature:
         return shape
     height = float(np.mean((points - shape.origin) @ shape.direction))
@@ -143,13 +143,10 @@ def _linearised(points: Array, shape: Revolution, kind: Kind) -> Fit:
     across, along = shape.across_and_along(radii, heights)
     cosine, sine, curvature = math.cos(shape.lean), math.sin(shape.lean), shape.curvature
     by_across, by_along = 1 + curvature * across, curvature * along
-    by_radius, by_height = (
-        by_across * cosine - by_along * sine,
-        by_across * sine + by_along * cosine,
-    )
-    outward = (
-        spokes @ np.transpose(perpendiculars(shape.direction)) / np.maximum(radii, EPS64)[:, None]
-    )
+    by_radius = by_across * cosine - by_along * sine
+    by_height = by_across * sine + by_along * cosine
+    flat_spokes = spokes @ np.transpose(perpendiculars(shape.direction))
+    outward = flat_spokes / np.maximum(radii, EPS64)[:, None]
     squares = (across**2 + along**2) / 2
     shifts = -outward * by_radius[:, None]
     tilts = outward * (by_height * radii - by_radius * heights)[:, None]

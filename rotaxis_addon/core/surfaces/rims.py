@@ -29,7 +29,7 @@ class Rim(NamedTuple):
 
 
 def find_rim(mesh: WeldedMesh, edge: int) -> Rim | None:
-    """None unless there is an arc that pins its axis down."""
+    """Find the rim through an edge, or None if there is no arc that fixes its axis."""
     for rim in rims_through(mesh, [edge]):
         points, radius = mesh.points[rim.corners], rim.circle.radius
         bearings = bearings_about(rim.circle.center, rim.circle.normal, points)
@@ -50,7 +50,7 @@ def steps_between(bearings: Array, blur: float) -> Array:
 
 
 def is_round(bearings: Array, blur: float) -> bool:
-    """Whether corners at these bearings, each unsure by `blur`, show a circle, not a polygon."""
+    """Say whether corners at these bearings, each unsure by `blur`, stand for a circle."""
     steps = steps_between(bearings, blur)
     if len(steps) < 2 or steps[-1] > MAX_STEP:
         return False
@@ -71,13 +71,16 @@ def rims_through(mesh: WeldedMesh, edges: list[int]) -> Iterator[Rim]:
     taken: set[int] = set()
     for row in np.argsort(-votes, kind="stable")[:_MOST_GUESSES].tolist():
         edge, triple = starts[row]
-        if not taken.issuperset(triple) and (rim := _grow(mesh, edge, np.array(triple))):
+        if taken.issuperset(triple):
+            continue
+        rim = _grow(mesh, edge, np.array(triple))
+        if rim:
             taken = set(rim.corners.tolist())
             yield rim
 
 
 def circles_through(triples: Array) -> tuple[Array, Array, Array]:
-    """From n×3×3 points: n×3 centres, n×3 unit normals and n radii."""
+    """Give the circles through n×3×3 points: n×3 centres, n×3 unit normals and n radii."""
     one, other = triples[:, 0] - triples[:, 1], triples[:, 2] - triples[:, 1]
     normals = np.cross(one, other)
     between = dot(one, one)[:, None] * other - dot(other, other)[:, None] * one

@@ -37,7 +37,7 @@ _NOUNS = {Kind.CYLINDER: "cylinder", Kind.CONE: "cone", Kind.TORUS: "round surfa
 
 
 def fit_faces(polygons: Polygons, matrix: Array) -> RoundFaces:
-    """For polygons in the space that `matrix` takes to the world."""
+    """Fit a round surface to polygons, in the space that `matrix` takes to the world."""
     spaces = [(polygons, matrix)]
     if stretches(matrix):  # The stretch may be what makes them round.
         shift = np.eye(4)
@@ -45,7 +45,8 @@ def fit_faces(polygons: Polygons, matrix: Array) -> RoundFaces:
         spaces.append((polygons._replace(points=polygons.points @ matrix[:3, :3].T), shift))
     for some, to_world in spaces:
         for noise in likely_noises(some.points, some.points):
-            if found := _largest_surface(WeldedMesh(some, noise)):
+            found = _largest_surface(WeldedMesh(some, noise))
+            if found:
                 return found._replace(feature=found.feature.transformed(to_world))
     return _nearest_surface(*spaces[-1])
 
@@ -58,12 +59,10 @@ def _largest_surface(mesh: WeldedMesh) -> RoundFaces | None:
         seed = int(np.where(untried, mesh.areas, -1).argmax())
         untried &= mesh.facets != mesh.facets[seed]
         grown = grow_best(mesh, seed)
-        is_all = (
-            grown is not None
-            and grown.faces[mesh.is_face].all()
-            and grown.fit.doubt(mesh.noise) <= 1
-        )
-        if grown and (is_all or is_sure(mesh, seed, grown)):
+        if grown is None:
+            continue
+        is_all = grown.faces[mesh.is_face].all() and grown.fit.doubt(mesh.noise) <= 1
+        if is_all or is_sure(mesh, seed, grown):
             found.append((mesh.areas[grown.faces].sum(), seed, grown))
             untried &= ~(grown.faces | turned_faces(mesh, grown.fit.shape))
     if not found:
@@ -76,7 +75,7 @@ def _largest_surface(mesh: WeldedMesh) -> RoundFaces | None:
 
 
 def _nearest_surface(polygons: Polygons, matrix: Array) -> RoundFaces:
-    """For a prism of few sides, or a surface that is only roughly round: fit all the vertices."""
+    """Fit all the vertices, for a prism of few sides or a surface that is only roughly round."""
     mesh = WeldedMesh(polygons, likely_noises(polygons.points, polygons.points)[0])
     points, fits = mesh.points, []
     # The sides alone give the first direction. With the caps too, it is one of the others.
@@ -85,25 +84,24 @@ def _nearest_surface(polygons: Polygons, matrix: Array) -> RoundFaces:
         if straight_ends(flattened, mesh.noise) is None:
             circle = fit_circle(flattened)
             guess = Revolution(circle.center, direction, circle.radius)
-            fits += [
-                (kind, fit_revolution(points, guess, kind)) for kind in (Kind.CYLINDER, Kind.CONE)
-            ]
+            for kind in (Kind.CYLINDER, Kind.CONE):
+                fits.append((kind, fit_revolution(points, guess, kind)))
     fits = [(kind, fit) for kind, fit in fits if _is_sure_enough(mesh, fit)]
     if not fits:
         raise RotaxisError(_TOO_FEW)
     misses = [float(np.abs(fit.shape.distances(points)).max()) for _, fit in fits]
     good_enough = 2 * min(misses) + ON_SURFACE * mesh.noise
-    (kind, fit), miss = next(
-        each for each in zip(fits, misses, strict=True) if each[1] <= good_enough
-    )
-    everything = Grown(
-        fit, kind, np.ones(len(mesh.sizes), dtype=bool), np.ones(len(points), dtype=bool)
-    )
-    feature = round_feature(mesh, 0, everything)
-    placed, doubt = feature.transformed(matrix), ""
-    if miss > POOR_FIT * feature.radii[1]:
-        doubt = poor_fit(miss * placed.radii[1] / feature.radii[1])
-    elif (tilt := fit.doubt(mesh.noise) * SURE_TILT) > SURE_TILT:
+    first = next(place for place, miss in enumerate(misses) if miss <= good_enough)
+    kind, fit = fits[first]
+    all_faces = np.ones(len(mesh.sizes), dtype=bool)
+    all_vertices = np.ones(len(points), dtype=bool)
+    feature = round_feature(mesh, 0, Grown(fit, kind, all_faces, all_vertices))
+    placed = feature.transformed(matrix)
+    tilt = fit.doubt(mesh.noise) * SURE_TILT
+    doubt = ""
+    if misses[first] > POOR_FIT * feature.radii[1]:
+        doubt = poor_fit(misses[first] * placed.radii[1] / feature.radii[1])
+    elif tilt > SURE_TILT:
         doubt = f"the faces pin it down only to about {math.degrees(tilt):.1g}°"
     return RoundFaces(placed, _NOUNS[kind], doubt)
 

@@ -27,7 +27,7 @@ class Polygons(NamedTuple):
     ids: Array  # p: their numbers in the whole mesh.
 
     def take(self, chosen: Array) -> Polygons:
-        """By a mask of p."""
+        """Keep the polygons that a mask chooses."""
         corners = np.repeat(chosen, self.sizes)
         return Polygons(self.points[corners], self.sizes[chosen], self.ids[chosen])
 
@@ -83,7 +83,7 @@ class WeldedMesh:
         return Polygons(self.points[self.corners], self.sizes, self.ids).take(faces)
 
     def vertices_of(self, faces: Array) -> Array:
-        """From a mask of faces, a mask of vertices."""
+        """Turn a mask of faces into a mask of their vertices."""
         used = np.zeros(len(self.points), dtype=bool)
         used[self.corners[faces[self.face_of]]] = True
         return used
@@ -129,7 +129,7 @@ class WeldedMesh:
 
 
 def likely_noises(points: Array, nearest: Array) -> list[float]:
-    """How far rounding may have moved the `nearest` points: in float32, and in a text file."""
+    """Say how far rounding may have moved the `nearest` points: in float32, and in a text file."""
     extent = float(np.abs(nearest).max() + np.ptp(nearest, axis=0).max())
     printed = max(_SIX_DIGITS * extent, _SIX_DECIMALS)
     sample = points[:: 1 + len(points) // 200]
@@ -141,12 +141,13 @@ def likely_noises(points: Array, nearest: Array) -> list[float]:
 
 
 def components(count: int, pairs: Array) -> Array:
-    """For each of `count` things, the lowest that the n×2 pairs connect it with."""
+    """Label each of `count` things with the lowest that the n×2 pairs connect it with."""
     labels, (one, other) = np.arange(count), pairs.T
     while len(one):
         labels[np.maximum(one, other)] = np.minimum(one, other)
-        while not np.array_equal(shortened := labels[labels], labels):
-            labels = shortened
+        shortened = labels[labels]
+        while not np.array_equal(shortened, labels):
+            labels, shortened = shortened, shortened[shortened]
         one, other = labels[one], labels[other]
         one, other = one[one != other], other[one != other]
     return labels

@@ -40,14 +40,14 @@ class Found(NamedTuple):
 
 
 def axis_from_vertices(obj: Object, first: int, second: int, other: Object | None = None) -> Axis:
-    """From vertex `first` of `obj` to vertex `second` of `other`, or else of `obj`."""
+    """Return the axis from vertex `first` of `obj` to vertex `second` of `other`, or of `obj`."""
     return through(by_index(obj, "verts", first), by_index(other or obj, "verts", second))
 
 
 def axis_from_faces(
     obj: Object, first: int, second: int, other: Object | None = None, mode: str = "AUTO"
 ) -> Axis:
-    """From face `first` of `obj` and face `second` of `other`, or else of `obj`.
+    """Return the axis of face `first` of `obj` and face `second` of `other`, or of `obj`.
 
     `mode` is "INTERSECTION" (where their planes meet), "CENTERS" (through their centres of area)
     or "AUTO" (the intersection, and the centres if the faces are parallel).
@@ -57,7 +57,7 @@ def axis_from_faces(
 
 
 def axis_from_selection() -> Axis:
-    """From what is selected in Edit Mode or Pose Mode, or from two objects in Object Mode."""
+    """Return the axis that the selection gives: points, faces, bones, or two objects."""
     return from_selection().axis
 
 
@@ -66,17 +66,17 @@ def from_selection() -> Found:
         return _from_origins()
     if bpy.context.mode != "EDIT_MESH":
         return _from_marks()
-    vertices, edges, faces = (
-        count_selected("verts"),
-        count_selected("edges"),
-        count_selected("faces"),
-    )
+    vertices = count_selected("verts")
+    edges = count_selected("edges")
+    faces = count_selected("faces")
     if faces == 2:
         return from_selected_faces()
     if faces > 2:
         return _from_many_faces(selected("faces"))
-    if faces == 1 and len((face := selected("faces")[0]).local) == vertices:
-        return _from_one_face(face)
+    if faces == 1:
+        (face,) = selected("faces")
+        if len(face.local) == vertices:  # Nothing else is selected.
+            return _from_one_face(face)
     if vertices == 2:
         found = from_selected_vertices()
         return found._replace(source="along the edge") if edges else found
@@ -99,7 +99,8 @@ def from_selected_faces(mode: str = "AUTO") -> Found:
 
 def from_object(obj: Object, letter: str) -> Found:
     matrix = world_matrix(obj)
-    if not (direction := matrix[:3, "XYZ".index(letter)]).any():
+    direction = matrix[:3, "XYZ".index(letter)]
+    if not direction.any():
         raise RotaxisError(f'"{obj.name}" has a zero scale in {letter}: choose another axis')
     return Found(Axis(matrix[:3, 3], direction), f'along the local {letter} of "{obj.name}"')
 
@@ -112,7 +113,7 @@ def through(first: Element, second: Element) -> Axis:
 
 
 def motion_of_selected() -> Meaning:
-    """The rotation or screw from one selected object to the active one, its axis close by."""
+    """Find the rotation or screw from one selected object to the active one."""
     pair = _two_objects(": a part, then its copy in the other pose")
     before, after = _poses_of(pair)
     motion = motion_between(before, after)
@@ -125,7 +126,7 @@ def motion_of_selected() -> Meaning:
 
 
 def _poses_of(pair: list[Object]) -> Array:
-    """By their vertices where the matrices do not tell, as after Apply Transform."""
+    """Give two objects' poses, from their vertices if transforms were applied."""
     worlds = world_matrices(pair)
     points = [positions(obj.data) for obj in pair if isinstance(obj.data, bpy.types.Mesh)]
     if len(points) < 2 or np.array_equal(points[0], points[1]):
@@ -150,7 +151,7 @@ def _from_origins() -> Found:
 
 
 def _from_marks() -> Found:
-    """The selected points of any other kind of data, or in Pose Mode the ends of the bones."""
+    """Take the axis from the selected points of data other than meshes, or from posed bones."""
     if bpy.context.mode == "POSE":
         update()
         ends = np.reshape([ends_of(bone) for bone in chosen_bones()], (-1, 2, 3))
@@ -179,11 +180,13 @@ def _from_one_face(face: Element) -> Found:
 
 
 def _from_many_vertices(vertices: list[Element]) -> Found:
-    return _from_run_or_arc(_points_of(vertices), max(each.noise(vertices[0]) for each in vertices))
+    noise = max(each.noise(vertices[0]) for each in vertices)
+    return _from_run_or_arc(_points_of(vertices), noise)
 
 
 def _from_run_or_arc(points: Array, noise: float) -> Found:
-    if (ends := straight_ends(points, noise)) is not None:
+    ends = straight_ends(points, noise)
+    if ends is not None:
         return Found(Axis.from_points(*ends), "along the straight run")
     fit = fit_circle(points, noise)
     return _fitted(fit._replace(normal=pointing_up(fit.normal)))
@@ -191,31 +194,37 @@ def _from_run_or_arc(points: Array, noise: float) -> Found:
 
 def _from_many_faces(faces: list[Element]) -> Found:
     sizes = np.array([len(face.local) for face in faces])
-    is_one_object = len({face.obj for face in faces}) == 1
-    points = np.concatenate([face.local if is_one_object else face.points for face in faces])
+    if len({face.obj for face in faces}) == 1:
+        points, matrix = np.concatenate([face.local for face in faces]), faces[0].matrix
+    else:
+        points, matrix = np.concatenate([face.points for face in faces]), np.eye(4)
     polygons = Polygons(points, sizes, np.arange(len(faces)))
     mesh = WeldedMesh(polygons, likely_noises(points, points)[0])
     largest = faces[mesh.areas.argmax()].polygon()
     if mesh.is_all_parallel():
-        return _from_outline(mesh, faces[0].matrix if is_one_object else np.eye(4), largest)
-    feature, noun, doubt = fit_faces(polygons, faces[0].matrix if is_one_object else np.eye(4))
+        return _from_outline(mesh, matrix, largest)
+    feature, noun, doubt = fit_faces(polygons, matrix)
     source = f"through the centre of a {noun} of radius {distance(feature.radii[1])}"
     return Found(feature.axis, source, doubt)
 
 
 def _from_outline(mesh: WeldedMesh, matrix: Array, face: Polygon) -> Found:
-    """Of a flat patch, such as a cap of triangles or a ring: what counts is its outer edge."""
+    """Take the axis of a flat patch, such as a cap or a ring, from its outer edge."""
     border = mesh.edges[np.bincount(mesh.edge_of) == 1]
-    border = border if len(border) else mesh.edges
+    if not len(border):
+        border = mesh.edges
     points = transform_points(matrix, mesh.points)
     on_border = np.unique(border)
     whole = fit_circle(points[on_border])
-    farthest = on_border[length(points[on_border] - points[on_border].mean(axis=0)).argmax()]
+    middle = points[on_border].mean(axis=0)
+    farthest = on_border[length(points[on_border] - middle).argmax()]
     loops = components(len(points), border)
     outer = on_border[loops[on_border] == loops[farthest]]
     circle = fit_circle(points[outer]) if len(outer) > 4 and not whole.is_close else whole
     found = _fitted(circle._replace(normal=face.plane.normal))
-    return found._replace(doubt=found.doubt and f"{found.doubt}{_NORMAL_HINT}")
+    if found.doubt:
+        return found._replace(doubt=found.doubt + _NORMAL_HINT)
+    return found
 
 
 def _points_of(elements: list[Element]) -> Array:

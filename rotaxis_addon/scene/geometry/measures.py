@@ -15,11 +15,13 @@ from ..meshes.elements import Element, count_selected, exactly, selected
 
 
 def aim(axis: Axis) -> float:
+    """Find the angle that aims the first selected vertex at the second."""
     start, end = exactly(2, "verts")
     return aiming_angle(axis, start.points[0], end.points[0], _noise(axis, start, end))
 
 
 def touch(axis: Axis) -> list[float]:
+    """Find the angles at which the selected vertex touches the selected face's plane."""
     if count_selected("faces") == 1:
         (face,) = selected("faces")
         if count_selected("verts") == len(face.local) + 1:
@@ -31,6 +33,7 @@ def touch(axis: Axis) -> list[float]:
 
 
 def flush(axis: Axis) -> list[Flush]:
+    """Find the angles that lay the first selected face flush with the second."""
     moving, target = exactly(2, "faces")
     is_solid = not any(edge.is_boundary for edge in cast(BMFace, moving.item).edges)
     noise = _noise(axis, moving, target)
@@ -38,7 +41,7 @@ def flush(axis: Axis) -> list[Flush]:
 
 
 def moving_object() -> Object:
-    """That of the first of two faces, if it can turn without the second."""
+    """Return the object of the first of two faces, if it can turn without the second."""
     moving, target = exactly(2, "faces")
     if moving.obj in ancestors(target.obj):
         raise RotaxisError(
@@ -52,6 +55,6 @@ def selected_plane() -> Plane:
 
 
 def _noise(axis: Axis, *elements: Element) -> float:
-    """The panel holds its axis in float32, so rounding grows with the distance from the origin."""
+    """Estimate rounding, which grows away from the origin, as the panel's axis is float32."""
     extent = max(np.abs(each).max() for each in (axis.point, *(e.points for e in elements)))
     return 2 * EPS32 * float(extent) + sum(element.noise() for element in elements)

@@ -20,7 +20,7 @@ from ..meshes.mesh_arrays import corner_vertices, face_sizes, positions, with_lo
 
 
 def axis_from_surface(obj: Object, face: int) -> Axis:
-    """The centre line of the round surface that this face, before modifiers, is part of.
+    """Return the centre line of the round surface that this face, before modifiers, is part of.
 
     For a flat side, its normal through its centre. A curved surface that is not round is an error.
     """
@@ -31,7 +31,7 @@ def axis_from_surface(obj: Object, face: int) -> Axis:
 
 
 def selected_feature() -> Feature:
-    """Of the face that was selected last, or else of the edge."""
+    """Recognise what the face that was selected last is part of, or else the edge."""
     kind: Kind = "faces" if count_selected("faces") else "edges"
     if not count_selected(kind):
         raise RotaxisError("Select a face of a hole, a pin or a flat side, or an edge of a rim")
@@ -49,11 +49,13 @@ def selected_feature() -> Feature:
         polygon = edge.link_faces[0].index
     else:
         polygon = len(edited.faces) + int(np.searchsorted(loose, edge.index))
-    if rim := surfaces.rim_at(polygon, element.local):
+    rim = surfaces.rim_at(polygon, element.local)
+    if rim:
         return rim
-    rounds = (surfaces.round_at(face.index) for face in edge.link_faces)
-    if feature := next(filter(None, rounds), None):
-        return feature
+    for face in edge.link_faces:
+        feature = surfaces.round_at(face.index)
+        if feature:
+            return feature
     raise RotaxisError(NO_RIM)
 
 

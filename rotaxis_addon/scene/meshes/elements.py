@@ -23,6 +23,7 @@ from ..what_counts import objects_in_edit_mode
 Kind = Literal["verts", "edges", "faces"]
 _TOTALS = {"verts": "total_vert_sel", "edges": "total_edge_sel", "faces": "total_face_sel"}
 _TYPES = {"verts": BMVert, "edges": BMEdge, "faces": BMFace}
+_IN_WORDS = {(1, "faces"): "one face", (2, "faces"): "two faces", (2, "verts"): "two vertices"}
 Item = BMVert | BMEdge | BMFace
 
 
@@ -40,7 +41,7 @@ class Element(NamedTuple):
         return transform_points(self.matrix, self.local)
 
     def noise(self, other: "Element | None" = None) -> float:
-        """How far rounding may have moved it, relative to `other` if that is given."""
+        """Say how far rounding may have moved the element, relative to `other` if that is given."""
         apart = other is not None and other.obj != self.obj
         placing = 2 * EPS32 * float(np.abs(self.points).max()) if apart else 0.0
         return rounding_error(self.local, self.matrix) + placing
@@ -59,7 +60,7 @@ def mesh_of(obj: Object) -> Mesh:
 
 
 def by_index(obj: Object, kind: Literal["verts", "faces"], index: int) -> Element:
-    """A vertex or a face of the mesh as it is edited: before modifiers."""
+    """Look up a vertex or a face of the mesh as it is edited: before modifiers."""
     mesh = mesh_of(obj)
     if mesh.is_editmode:
         edited = bmesh.from_edit_mesh(mesh)
@@ -70,7 +71,8 @@ def by_index(obj: Object, kind: Literal["verts", "faces"], index: int) -> Elemen
     noun = "vertex" if kind == "verts" else "face"
     if isinstance(index, bool) or not hasattr(index, "__index__"):
         raise RotaxisError(f"A {noun} is given by its index, a whole number, not {index!r:.60}")
-    if not 0 <= (index := operator.index(index)) < len(items):
+    index = operator.index(index)
+    if not 0 <= index < len(items):
         advice = f"use an index from 0 to {len(items) - 1}" if len(items) else "it has none"
         raise RotaxisError(f'"{obj.name}" has no {noun} {index}: {advice}')
     item = items[index]
@@ -93,7 +95,7 @@ def count_selected(kind: Kind) -> int:
 
 
 def selected(kind: Kind) -> list[Element]:
-    """The selection in click order. What was not clicked comes first, in index order."""
+    """List the selection in click order. What was not clicked comes first, in index order."""
     elements = []
     for obj in edited_objects():
         if getattr(obj.data, _TOTALS[kind]):
@@ -107,9 +109,10 @@ def selected(kind: Kind) -> list[Element]:
 
 
 def exactly(count: int, kind: Literal["verts", "faces"]) -> list[Element]:
-    if (found := count_selected(kind)) != count:
-        wanted = "one face" if count == 1 else "two faces" if kind == "faces" else "two vertices"
-        raise RotaxisError(f"Select exactly {wanted} ({found} selected)")
+    """List the selected elements, or refuse if they are not this many."""
+    found = count_selected(kind)
+    if found != count:
+        raise RotaxisError(f"Select exactly {_IN_WORDS[count, kind]} ({found} selected)")
     return selected(kind)
 
 

@@ -1,6 +1,6 @@
 """The meshes that a viewport displays: with modifiers, and every instance."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from functools import cache
 from typing import NamedTuple, cast
@@ -53,25 +53,20 @@ class ShownMesh(NamedTuple):
 
 
 def all_shown_meshes(viewport: SpaceView3D | None) -> tuple[list[ShownMesh], Array, Array]:
-    """The different meshes; and for each of their n uses, which it is, and its 4×4 matrix."""
+    """List the different meshes; and for each of their n uses, which it is, and its 4×4 matrix."""
     depsgraph = bpy.context.evaluated_depsgraph_get()
     is_visible = cache(lambda obj: is_shown(obj, viewport))
-    originals = (
-        obj for obj in current.view_layer().objects if obj.type == "MESH" or may_instance(obj)
-    )
-    odd = [obj for obj in originals if not (is_visible(obj) and _is_drawn_plainly(obj))]
-    odd = [obj for obj in map(evaluated_of, odd) if obj.is_evaluated]
-    odd_data, has_odd_instancer = {obj.data for obj in odd}, any(map(may_instance, odd))
+    odd = _hidden_or_oddly_drawn(is_visible)
+    odd_data = {obj.data for obj in odd}
+    has_odd_instancer = any(map(may_instance, odd))
     numbers: dict[tuple[object, bool], int] = {}
     meshes: list[ShownMesh] = []
 
     def number_of(instance: DepsgraphObjectInstance) -> int:
         obj, owner = cast(Object, instance.object), _owner_of(instance)
         displays = obj.display_type, owner.display_type
-        if (
-            not (obj.type == "MESH" and instance.show_self and is_visible(owner))
-            or "BOUNDS" in displays
-        ):
+        is_drawn = obj.type == "MESH" and instance.show_self and is_visible(owner)
+        if not is_drawn or "BOUNDS" in displays:
             return _NOT_SHOWN
         key = obj.data, "WIRE" not in displays
         if key not in numbers:
@@ -84,21 +79,35 @@ def all_shown_meshes(viewport: SpaceView3D | None) -> tuple[list[ShownMesh], Arr
     uses = []
     for instance in depsgraph.object_instances:
         data = instance.object.data  # type: ignore[union-attr]
-        if (number := known.get(data)) is None:
+        number = known.get(data)
+        if number is None:
             number = number_of(instance)
-            if not (has_odd_instancer or data in odd_data) and (
-                number != _NOT_SHOWN or data is None
-            ):
+            may_differ = has_odd_instancer or data in odd_data
+            is_settled = number != _NOT_SHOWN or data is None
+            if is_settled and not may_differ:
                 known[data] = number
         uses.append(number)
-    which, matrices = np.array(uses, dtype=int), _all_matrices(depsgraph, len(uses))
-    return meshes, which[which != _NOT_SHOWN], matrices[which != _NOT_SHOWN]
+    which = np.array(uses, dtype=int)
+    shown = which != _NOT_SHOWN
+    return meshes, which[shown], _all_matrices(depsgraph, len(uses))[shown]
+
+
+def _hidden_or_oddly_drawn(is_visible: Callable[[Object], bool]) -> list[Object]:
+    """List the evaluated objects whose meshes may be drawn differently from use to use."""
+    odd = []
+    for obj in current.view_layer().objects:
+        shows_meshes = obj.type == "MESH" or may_instance(obj)
+        if shows_meshes and not (is_visible(obj) and _is_drawn_plainly(obj)):
+            odd.append(evaluated_of(obj))
+    return [obj for obj in odd if obj.is_evaluated]
 
 
 def _all_matrices(depsgraph: Depsgraph, count: int) -> Array:
-    """In Blender 4, foreach_get leaks the first object's instances, so it must be worth it."""
+    """Read the n×4×4 matrices of all objects and instances."""
     first = next(iter(depsgraph.objects), None)
-    if bpy.app.version < (5, 0) and (count < _MANY or (first and may_instance(first))):
+    # In Blender 4, foreach_get leaks the first object's instances, so it must be worth it.
+    is_worth_it = count >= _MANY and not (first and may_instance(first))
+    if bpy.app.version < (5, 0) and not is_worth_it:
         numbers: list[float] = []
         for instance in depsgraph.object_instances:
             x, y, z, w = instance.matrix_world[:]
@@ -112,14 +121,16 @@ def _all_matrices(depsgraph: Depsgraph, count: int) -> Array:
 def shown_by(
     owners: Collection[Object], viewport: SpaceView3D | None = None, even_hidden: bool = False
 ) -> Iterator[Shown]:
-    """What these objects show. The scene's instances are gone through only if they have any."""
+    """Go through what these objects show: themselves, and their instances if they have any."""
     visible = {obj for obj in owners if even_hidden or is_shown(obj, viewport)}
     if not any(map(may_instance, visible)):
         for obj in visible:
-            yield Shown(shown := evaluated_of(obj), obj, from_blender(shown.matrix_world))
+            shown = evaluated_of(obj)
+            yield Shown(shown, obj, from_blender(shown.matrix_world))
         return
     for instance in bpy.context.evaluated_depsgraph_get().object_instances:
-        if (owner := _owner_of(instance)) in visible and instance.show_self:
+        owner = _owner_of(instance)
+        if owner in visible and instance.show_self:
             yield Shown(cast(Object, instance.object), owner, from_blender(instance.matrix_world))
 
 

@@ -16,7 +16,7 @@ _BOX_EDGES = _CORNERS[[(n, n | bit) for n in range(8) for bit in (1, 2, 4) if no
 
 
 def read(items: Items, name: str, width: int = 3, kind: type = np.float32) -> Array:
-    """One property of n items: n×width, or n for a width of 1."""
+    """Read one property of n items: n×width, or n for a width of 1."""
     values: Array = np.empty((len(items), width) if width > 1 else len(items), dtype=kind)
     items.foreach_get(name, values.ravel())
     return values
@@ -27,47 +27,51 @@ def values_of(attribute: Attribute) -> Items:
 
 
 def positions(mesh: Mesh) -> Array:
-    """Through the attribute, which is ten times faster than through the vertices."""
+    """Read the vertices through their attribute, which is ten times faster than `vertices`."""
     return read(*point_sets(mesh)[0])
 
 
 def corner_vertices(mesh: Mesh) -> Array:
-    if attribute := mesh.attributes.get(".corner_vert"):
+    attribute = mesh.attributes.get(".corner_vert")
+    if attribute:
         return read(values_of(attribute), "value", 1, np.int32)
     return read(mesh.loops, "vertex_index", 1, np.int32)
 
 
 def corner_edges(mesh: Mesh) -> Array:
-    if attribute := mesh.attributes.get(".corner_edge"):
+    attribute = mesh.attributes.get(".corner_edge")
+    if attribute:
         return read(values_of(attribute), "value", 1, np.int32)
     return read(mesh.loops, "edge_index", 1, np.int32)
 
 
 def edge_vertices(mesh: Mesh) -> Array:
-    if attribute := mesh.attributes.get(".edge_verts"):
+    attribute = mesh.attributes.get(".edge_verts")
+    if attribute:
         return read(values_of(attribute), "value", 2, np.int32)
     return read(mesh.edges, "vertices", 2, np.int32)
 
 
 def face_sizes(mesh: Mesh) -> Array:
-    """Each face's number of corners."""
+    """Read each face's number of corners."""
     if len(mesh.loops) == 3 * len(mesh.polygons):  # Reading them is slow.
         return np.full(len(mesh.polygons), 3)
     return np.diff(read(mesh.polygons, "loop_start", 1, np.int32), append=len(mesh.loops))
 
 
 def flags(mesh: Mesh, name: str, count: int) -> Array:
-    """A boolean attribute. Blender leaves out one that is all False."""
+    """Read a boolean attribute. Blender leaves out one that is all False."""
     attribute = mesh.attributes.get(name)
     return read(values_of(attribute), "value", 1, bool) if attribute else np.zeros(count, bool)
 
 
 def point_sets(mesh: Mesh) -> list[tuple[Items, str]]:
-    """The positions and each shape key, as a collection and the name of its property."""
+    """List the positions and each shape key, as a collection and the name of its property."""
     if not mesh.vertices:
         return [(mesh.vertices, "co")]
     keys = mesh.shape_keys.key_blocks if mesh.shape_keys else ()
-    return [(values_of(mesh.attributes["position"]), "vector"), *((k.points, "co") for k in keys)]
+    base = values_of(mesh.attributes["position"]), "vector"
+    return [base, *((key.points, "co") for key in keys)]
 
 
 def vertex_mask(mesh: Mesh, vertices: Array | slice) -> Array:
@@ -79,13 +83,16 @@ def vertex_mask(mesh: Mesh, vertices: Array | slice) -> Array:
 def faces_within(mesh: Mesh, vertices: Array | slice) -> list[int]:
     inside = vertex_mask(mesh, vertices)[corner_vertices(mesh)]
     starts = read(mesh.polygons, "loop_start", 1, np.int32)
-    return np.flatnonzero(np.logical_and.reduceat(inside, starts)).tolist() if len(starts) else []
+    if not len(starts):
+        return []
+    has_all_corners = np.logical_and.reduceat(inside, starts)
+    return np.flatnonzero(has_all_corners).tolist()
 
 
 def with_loose_parts(mesh: Mesh, skip_hidden: bool) -> tuple[tuple[Array, Array, Array], Array]:
-    """Positions, corners and sizes of the faces, then loose edges, then loose vertices.
+    """Read positions, corners and sizes of the faces, then loose edges, then loose vertices.
 
-    Also the indices of those edges.
+    Also returns the indices of those edges.
     """
     points, edges = positions(mesh), edge_vertices(mesh)
     corners, sizes = corner_vertices(mesh), face_sizes(mesh)
@@ -98,11 +105,12 @@ def with_loose_parts(mesh: Mesh, skip_hidden: bool) -> tuple[tuple[Array, Array,
     corners = np.concatenate([corners[drawn], edges[wires].ravel()])
     dots[corners] = False
     sizes = np.append(sizes[faces], np.repeat([2, 1], [wires.sum(), dots.sum()]))
-    return (points, np.append(corners, np.flatnonzero(dots)), sizes), np.flatnonzero(wires)
+    corners = np.append(corners, np.flatnonzero(dots))
+    return (points, corners, sizes), np.flatnonzero(wires)
 
 
 def box_of(obj: Object) -> Array:
-    """The lowest and the highest corner."""
+    """Return the lowest and the highest corner of an object's bounds."""
     return np.array([obj.bound_box[0][:], obj.bound_box[6][:]])
 
 
@@ -120,7 +128,7 @@ def edges_of_box(box: Array) -> Array:
 
 
 def middles(objects: list[Object]) -> Array:
-    """The centres of the first few objects' bounds: enough to tell which way they lie."""
+    """Return the centres of the first few objects' bounds: enough to tell which way they lie."""
     centres = [
         from_blender(obj.matrix_world)[:3] @ (*box_of(obj).mean(axis=0), 1)
         for obj in objects[:_FEW]

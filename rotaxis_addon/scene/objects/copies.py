@@ -40,7 +40,8 @@ def copy_around(
         raise RotaxisError(f"The count must be a whole number, zero or more, not {count!r:.60}")
     given = as_objects(objects)
     family = _without_deleted(with_whole_links(given), given)
-    if (total := int(count) * len(family)) > MAX_NEW_OBJECTS:
+    total = int(count) * len(family)
+    if total > MAX_NEW_OBJECTS:
         raise RotaxisError(
             f"That would make {total:,} objects, and the limit is {MAX_NEW_OBJECTS:,}: "
             "lower the count"
@@ -56,31 +57,28 @@ def copy_around(
         move = ObjectMove(copies, motion, keys_block=True, locks_block=False)
         move.run(skip_blocked=False)
         if move.result.blocked:
-            names = [obj.name for obj in family] * count
-            reasons = {
-                n: move.result.blocked[c]
-                for n, c in zip(names, copies, strict=True)
-                if c in move.result.blocked
-            }
+            reasons = {}
+            for original, copy in zip(family * count, copies, strict=True):
+                if copy in move.result.blocked:
+                    reasons[original.name] = move.result.blocked[copy]
             raise RotaxisError(f"Nothing was copied. {by_reason(reasons)}")
     except BaseException:
         bpy.data.batch_remove(made)
         raise
     _warn_of_muted_clips(family)
-    for warning in shape_warnings(
-        family, matrices=motion.matrices[:: len(family)], are_copied=True
-    ):
+    turns = motion.matrices[:: len(family)]
+    for warning in shape_warnings(family, matrices=turns, are_copied=True):
         warn(warning)
     return copies
 
 
 def step_within(total: float, count: int) -> float:
-    """The step that spreads copies over `total`, with none on the original of a full circle."""
+    """Find the step that spreads copies over `total`, with none on the original."""
     return total / (count + 1 if _is_whole_turns(total) else count)
 
 
 def count_within_circle(step: float, count: int) -> int:
-    """How many of the copies come before one would land on the original."""
+    """Count the copies that come before one would land on the original."""
     numbers = range(1, min(count, MAX_NEW_OBJECTS) + 1)
     return next((number - 1 for number in numbers if _is_whole_turns(number * step)), count)
 
@@ -90,10 +88,14 @@ def _is_whole_turns(angle: float) -> bool:
 
 
 def _duplicate(family: list[Object], count: int, linked: bool, made: list[ID]) -> list[Object]:
-    """Adds each new data-block to `made` as soon as it exists."""
+    """Copy the family `count` times, and add each new data-block to `made` at once."""
     members = set(family)
-    blocks: set[ID] = {*family} if linked else {*family, *(o.data for o in family if o.data)}
-    inner = [(b, each) for b in blocks for each in references_in(b) if each.target in members]
+    blocks: set[ID] = set(family)
+    if not linked:
+        blocks.update(obj.data for obj in family if obj.data)
+    inner = []  # References from one member to another, which must lead to its copy.
+    for block in blocks:
+        inner += [(block, each) for each in references_in(block) if each.target in members]
     homes = {obj: editable_collections(obj) for obj in family}
     copies = []
     for _ in range(count):
@@ -120,7 +122,7 @@ def _duplicate(family: list[Object], count: int, linked: bool, made: list[ID]) -
 
 
 def _without_deleted(family: list[Object], given: list[Object]) -> list[Object]:
-    """A deleted child stays in the file, in no collection, while anything refers to it."""
+    """Leave out deleted children, which stay in the file while anything refers to them."""
     homes = (*bpy.data.collections, *(scene.collection for scene in bpy.data.scenes))
     present = {obj for home in homes for obj in home.objects}.union(given)
     return [obj for obj in family if obj in present]
@@ -132,12 +134,13 @@ def _warn_of_muted_clips(family: list[Object]) -> None:
         return any(curve.data_path in paths for curve in transform_keys(obj, muted_too=True))
 
     chosen = set(family)
-    if keyed := [obj.name for obj in family if obj.parent not in chosen and is_moved_back(obj)]:
+    keyed = [obj.name for obj in family if obj.parent not in chosen and is_moved_back(obj)]
+    if keyed:
         warn(f"{quoted(keyed)}: keys may put the copies back; copy a hinge or a parent instead")
 
 
 def _copy_with_data(obj: Object, twins: dict[ID, ID], made: list[ID]) -> Object:
-    """Objects that share a mesh or an action go on sharing its copy."""
+    """Copy an object, its data and its action. What was shared is shared among the copies."""
 
     def twin_of(block: Block) -> Block:
         if block not in twins:
@@ -148,6 +151,7 @@ def _copy_with_data(obj: Object, twins: dict[ID, ID], made: list[ID]) -> Object:
     copy = twin_of(obj)
     if copy.data is not None:
         copy.data = twin_of(copy.data)
-    if (data := copy.animation_data) and data.action and not data.use_tweak_mode:
+    data = copy.animation_data
+    if data and data.action and not data.use_tweak_mode:
         data.action = twin_of(data.action)
     return copy
