@@ -148,12 +148,8 @@ def _links_among(followers: Iterable[Object]) -> list[Link]:
 
 
 def _links_moved_by(hinge: Object) -> list[Link]:
-    """List the links that the hinge is half of, leads or carries."""
-    moved = []
-    for follower in all_followers():
-        if hinge in ancestors(follower) or hinge in leaders_of(follower):
-            moved.append(follower)
-    return _links_among(moved)
+    """List the links that the hinge is half of, or carries a half of, as each leader does."""
+    return _links_among([each for each in all_followers() if hinge in ancestors(each)])
 
 
 def _mark_on_parts(hinge: Object) -> tuple[Object, Array] | None:

@@ -511,3 +511,13 @@ def test_a_mirrored_hinge_of_format_2_keeps_its_limits(tmp_path):
     empty = bpy.data.objects["Door Hinge"]
     assert (empty["rotaxis_hinge"]["version"], rx.Hinge(empty).limits) == (3, (-0.5, 2))
     assert "turned" in fault_of(empty)
+
+
+def test_a_copy_that_shares_the_mount_stays_on_it_when_the_original_is_removed():
+    frame, door = add("Frame", location=(1, 2, 3)), add_mesh(name="Door")
+    hinge = rx.add_hinge([door], SLANT, mount=frame)
+    select(door, hinge.object)
+    bpy.ops.object.duplicate()
+    hinge.remove()
+    frame.location.z += 1
+    close(world(bpy.data.objects["Door.001"])[:3, 3], (0, 0, 1))
