@@ -8,7 +8,7 @@ from contextlib import closing
 from dataclasses import asdict
 
 from ..matrix_file import read_rigid_motion
-from .attempts import Report, attempt_alone
+from .file_attempts import Report, attempt_alone
 from .worker import Worker
 
 _NAMES_SHOWN = 8

@@ -17,7 +17,7 @@ from typing import Any
 
 from ...files.atomic import remove_scratch_of
 from ..arguments import WORKER_FLAG
-from .attempts import Report, attempt_with_blender
+from .file_attempts import Report, attempt_with_blender
 from .targets import Job
 
 _MARK = "rotaxis answers: "  # Blender prints on the same stream.

@@ -13,8 +13,10 @@ def scenario():
     shut = user.world("Hatch")
     start, end = user.corner("Hatch", 7), user.corner("Hatch", 3)
     user.settings().point, user.settings().direction = start, end - start
-    yield from user.toggle_panel("Hinges")
-    yield from user.push("add_hinge")
+    yield from user.toggle_panel("Matrix")
+    yield from user.screenshot("matrix.png")
+    yield from user.toggle_panel("Rig and Animate")
+    yield from user.push("add_hinge(")
     user.close(user.world("Hatch"), shut)
 
     yield from user.find("use_limits", across=(0.25,))
@@ -54,7 +56,3 @@ def scenario():
     rx.add_hinge([hatch], rx.Axis(outer.point, np.cross(outer.direction, across)), "Inner")
     middle.angle = math.radians(88)
     yield from user.screenshot("gimbal.png")
-    user.settings().direction, user.settings().angle = (1, 2, -3), 2
-    yield from user.toggle_panel("Hinges")
-    yield from user.toggle_panel("Matrix")
-    yield from user.screenshot("matrix.png")
