@@ -96,10 +96,10 @@ def fold():
 
     net = bpy.data.objects["Net"]
     bones = [bone for bone in net.parent.pose.bones if bone.name.startswith("Hinge")]
-    for degrees in (55, 90):
+    for degrees, picture in ((55, "net.png"), (90, "net-shut.png")):
         for bone in bones:
             bone.rotation_euler.y = math.radians(degrees) * (not bone.lock_rotation[1])
-        yield from user.screenshot(f"net-{degrees}.png")
+        yield from user.screenshot(picture)
     shown = net.evaluated_get(bpy.context.evaluated_depsgraph_get()).data.vertices
     corners = {tuple(np.round(vertex.co, 5)) for vertex in shown}
     assert corners == set(itertools.product((0, 1), repeat=3))
