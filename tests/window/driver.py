@@ -168,8 +168,8 @@ def find(name, kind="UI", across=(0.3, 0.7), below=None):
     raise AssertionError(f"no button for {name}")
 
 
-def push(name):
-    yield from find(name)
+def push(name, **where):
+    yield from find(name, **where)
     yield from press("LEFTMOUSE")
     yield from settle()
 

@@ -30,7 +30,7 @@ def scenario():
     yield from user.screenshot("tutorial-found.png")
     yield from user.push("keep_hinge()")
     yield from user.screenshot("tutorial-kept.png")
-    yield from user.push("key_rig")
+    yield from user.push("key_rig", across=(0.45,))
 
     scene.frame_set(40)
     yield from user.look((0.66, 0.15, 1.0), 3.9, tilt=78, turn=22)
@@ -45,7 +45,7 @@ def scenario():
             yield from user.screenshot("posed-arm.png", "-crop", "960x645+40+110", "+repage")
             space.shading.show_cavity = False
         yield from let_go()
-    yield from user.push("key_rig")
+    yield from user.push("key_rig", across=(0.45,))
 
     play_the_export()
     for frame, expected in ((1, np.eye(4)), (40, claw_after(TURNS))):
