@@ -48,19 +48,23 @@ def test_command_line_examples(scene, tmp_path):
     bpy.ops.export_scene.gltf(filepath=str(tmp_path / "parts/a nut.glb"))
     add_model()
     bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "hatch.blend"))
-    (command := tmp_path / "rotaxis").write_text(
-        f'#!/bin/sh\n"{sys.executable}" -m rotaxis_addon "$@"'
-    )
-    command.chmod(0o755)
-    variables = os.environ | {"PATH": f"{tmp_path}:{os.environ['PATH']}", "PYTHONPATH": str(ROOT)}
+    program = f'"{sys.executable}" -m rotaxis_addon'
+    (tmp_path / "rotaxis.cmd").write_text(f"@{program} %*")
+    (tmp_path / "rotaxis").write_text(f'#!/bin/sh\n{program} "$@"')
+    (tmp_path / "rotaxis").chmod(0o755)
+    search_path = os.pathsep.join([str(tmp_path), os.environ["PATH"]])
+    variables = os.environ | {"PATH": search_path, "PYTHONPATH": str(ROOT)}
 
     def run(line):
-        return subprocess.check_output(line, shell=True, cwd=tmp_path, env=variables, text=True)
+        output = subprocess.check_output(line, shell=True, cwd=tmp_path, env=variables, text=True)
+        return output.replace(os.sep, "/")
 
     page = ROOT / "docs/command-line.md"
     examples = re.findall(r"\$ (.*)\n([^$]*)", "".join(blocks(page, "console")))
     assert [(line, run(line)) for line, _ in examples] == examples != []
-    run(*blocks(page, "sh"))
+    if os.name == "posix":
+        (tmp_path / "turned/a nut.glb").unlink()
+        run(*blocks(page, "sh"))
     assert (tmp_path / "turned/a nut.glb").exists()
 
 
