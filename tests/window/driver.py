@@ -28,6 +28,7 @@ SUB_PANELS = (
     "Matrix",
 )
 mouse = [400, 400]
+found_at = {}
 
 
 def window():
@@ -156,6 +157,8 @@ def find(name, kind="UI", across=(0.3, 0.7), below=None):
 
     rows = range(below or where.y + where.height - 8, where.y, -15)
     spots = [(round(where.x + where.width * share), y) for y in rows for share in across]
+    if found_at.get(name) in spots:  # Searching is slow, and buttons seldom move.
+        spots.insert(0, found_at[name])
     for number, spot in enumerate(spots):
         mouse[:] = spot
         send("MOUSEMOVE", "NOTHING")
@@ -164,6 +167,7 @@ def find(name, kind="UI", across=(0.3, 0.7), below=None):
         for candidate in (spot, spots[number - 1]) if is_there() else ():
             yield from move(*candidate)
             if is_there():
+                found_at[name] = candidate
                 return
     raise AssertionError(f"no button for {name}")
 

@@ -39,9 +39,9 @@ def align():
     yield from user.search("pick and align")
     yield from user.click(*rim)  # Not on the selection, so it is refused.
     yield from user.click(*underside)
-    yield from user.click(*underside)  # On the selection again.
     yield from user.move(*rim)
     yield from user.screenshot("align.png")
+    yield from user.click(*underside)  # On the selection again.
     yield from user.click(*rim)
     user.close(user.world("Bolt")[:3, 2:], [[0, 2], [0, 0], [1, 0.5]])
     yield from user.press("F")
@@ -96,6 +96,7 @@ def fold():
 
     net = bpy.data.objects["Net"]
     bones = [bone for bone in net.parent.pose.bones if bone.name.startswith("Hinge")]
+    yield from user.look((0.8, 0.5, 0.5), 4.5, tilt=55, turn=25)
     for degrees, picture in ((55, "net.png"), (90, "net-shut.png")):
         for bone in bones:
             bone.rotation_euler.y = math.radians(degrees) * (not bone.lock_rotation[1])

@@ -18,11 +18,12 @@ def pin_of(part):
 
 def picture_for_the_readme():
     yield from click_part("Claw")
-    yield from user.look((0.75, 0, 1.52), 1.7, tilt=75, turn=25)
+    yield from user.look((0.95, 0, 1.62), 1.9, tilt=75, turn=25)
     yield from user.push("pick_and_rotate")
     yield from user.click(*pin_of("Claw"))
-    yield from user.round_about((0.9, 0, 1.4), JOINTS["Claw"], (0.62, 1, 1.68), (0, -20, -40))
-    yield from user.screenshot("click-a-pin.png", "-crop", "960x645+40+110", "+repage")
+    above = np.add(JOINTS["Claw"], (0, -0.185, 0.2))
+    yield from user.round_about(above, JOINTS["Claw"], (0.62, 1, 1.68), (0, -20, -40))
+    yield from user.screenshot("click-a-pin.png", "-crop", "820x551+62+160", "+repage")
     yield from user.press("ESC")
 
 

@@ -42,7 +42,7 @@ def scenario():
         if part == "Forearm":
             space.shading.show_cavity = True  # For the pictures: it is slow to draw.
             yield from user.screenshot("assembly.png")
-            yield from user.screenshot("posed-arm.png", "-crop", "960x645+40+110", "+repage")
+            yield from user.screenshot("posed-arm.png", "-crop", "820x551+62+160", "+repage")
             space.shading.show_cavity = False
         yield from let_go()
     yield from user.push("key_rig", across=(0.45,))
