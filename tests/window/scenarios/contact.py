@@ -50,5 +50,5 @@ def scenario():
     yield from user.find("limit_hinge", across=(0.7,))
     yield from user.press("LEFTMOUSE")
     low, high = bpy.data.objects["Lid Hinge"]["rotaxis_hinge"]["limits"]
-    assert -math.tau < low < -math.radians(OPENED) and abs(high) < 1e-5
+    assert abs(low) < 1e-5 and math.radians(OPENED) < high < math.tau  # Opening is positive.
     yield from user.screenshot("limits-from-contact.png")
