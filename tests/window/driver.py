@@ -27,7 +27,9 @@ SUB_PANELS = (
     "Mirror, Flatten, Shear",
     "Matrix",
 )
+MODIFIER_KEYS = {"ctrl": "LEFT_CTRL", "shift": "LEFT_SHIFT", "oskey": "OSKEY"}
 mouse = [400, 400]
+held = set()
 found_at = {}
 
 
@@ -61,7 +63,18 @@ def settle(ticks=3):
         yield
 
 
+def hold(modifiers):
+    """Press the keys too. Blender's own events, such as a timer's, know only of those."""
+    for name in held - set(modifiers):
+        send(MODIFIER_KEYS[name], "RELEASE", **modifiers)
+    for name in modifiers:
+        send(MODIFIER_KEYS[name], "PRESS", **modifiers)
+    held.clear()
+    held.update(modifiers)
+
+
 def move(x, y, **modifiers):
+    hold(modifiers)
     mouse[:] = round(x), round(y)
     send("MOUSEMOVE", "NOTHING", **modifiers)
     yield from settle(2)

@@ -254,7 +254,7 @@ class Gesture:
             axis = Axis.from_points(first.point, second.point)
         else:
             raise RotaxisError("That is the same point: click another")
-        self.turn_about(axis, (first.point + second.point) / 2)
+        self.turn_about(axis, second.point)
 
     def _turn_to(self, target: Hit) -> None:
         assert self.axis and self.first

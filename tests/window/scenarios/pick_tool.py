@@ -41,8 +41,7 @@ def scenario():
     yield from user.start_picking()
     for point in (start, end):
         yield from user.click(*user.on_screen(point))
-    beside = middle + (end - start).orthogonal().normalized() * 0.9
-    yield from user.move(*user.on_screen(middle))
+    beside = end + (end - start).orthogonal().normalized() * 0.9
     yield from user.round_about(beside, start, end, range(0, 403, 67))
     is_turned(402, tolerance=0.03)
     yield from user.move(*user.mouse, ctrl=True)

@@ -21,6 +21,8 @@ def scenario():
     user.settings().point, user.settings().direction = start, end - start
     assert (yield from ghost_pixels()) == 0
     user.settings().angle = math.radians(60)
+    with user.in_viewport():
+        bpy.ops.ed.undo_push(message="Axis")
     assert (yield from ghost_pixels("preview.png")) > 200
     for owner, switch in ((space.overlay, "show_overlays"), (user.settings(), "show_preview")):
         setattr(owner, switch, False)
