@@ -44,8 +44,8 @@ class ROTAXIS_UL_hinges(bpy.types.UIList):
         split.alert = bool(_fault(item))
         label = split.row(align=True)
         depth = as_tree([item])[item]
-        if depth:
-            label.separator(factor=_INDENT * min(depth, _DEEPEST))
+        for _ in range(min(depth, _DEEPEST)):  # One wide gap would make the row taller too.
+            label.separator(factor=_INDENT)
         label.prop(item, "name", text="", emboss=False)
         row = split.row(align=True)
         if is_follower(item):
