@@ -71,8 +71,8 @@ def _is_text(path: Path) -> bool:
     encoding = text.Encoding.of(path)
     with path.open("rb") as file:
         file.seek(len(encoding.mark))
-        head = file.read(1024).decode(encoding.name, "replace").lower()
-    return "\0" not in head and re.match(r"\s*(solid|facet)", head) is not None
+        head = file.read(1024).decode(encoding.name, "replace")
+    return "\0" not in head
 
 
 def _true_count(path: Path) -> int:

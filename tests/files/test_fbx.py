@@ -26,6 +26,7 @@ from commands import (
 from fbx_samples import BY_HAND, by_hand, export_rigged
 from helpers import X, add, add_mesh, apply, at, close, reference, seeds, shown_points, untidy
 from rotaxis_addon.files.fbx import FbxScene
+from rotaxis_addon.files.fbx.fbx_binary import _BinaryArray
 
 pytestmark = pytest.mark.usefixtures("scene")
 
@@ -267,3 +268,8 @@ def test_mutated_files_give_a_clear_error_or_a_file_with_all_its_nodes(rotaxis, 
         if status == 0:
             assert len(FbxScene(Path("b/a.fbx")).nodes) == len(FbxScene(Path("a.fbx")).nodes) + 1
     assert min(outcomes[0], outcomes[1]) > 20
+
+
+def test_an_array_that_claims_to_be_empty_is_not_inflated():
+    """To zlib, a limit of no bytes is no limit."""
+    assert not len(_BinaryArray(np.dtype("f8"), 0, True, memoryview(b"not even zlib")).unpack())

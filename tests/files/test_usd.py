@@ -338,3 +338,11 @@ def test_a_skinned_mesh_turns_only_with_its_skeleton(rotaxis, scene):
     advised = error.split('"')[-2]
     warnings_of(rotaxis, "a.usda", "--objects", advised, "--in-place")
     same_cloud(shown_points(read("a.usda")[name]), expected)
+
+
+def test_a_constraint_target_above_what_turns_is_named(rotaxis):
+    identity = "((1, 0, 0, 0), (0, 1, 0, 0), (0, 0, 1, 0), (0, 0, 0, 1))"
+    meshes = MESH + "\n" + MESH.replace('"M"', '"N"')
+    body = f'def Xform "Model" {{\nmatrix4d constraintTargets:grip = {identity}\n{meshes}\n}}'
+    said = warnings_of(rotaxis, layer("a.usda", body), "--objects", "M", "-o", "b.usda")
+    assert '"/Model": its constraint targets' in said

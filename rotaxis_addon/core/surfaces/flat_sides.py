@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ..inputs import Array
 from ..vectors import dot
 from .feature import Feature
 from .polygon import fan_triangles
@@ -14,6 +15,7 @@ from .welded import MAX_STEP, WeldedMesh
 _CURVED_FACETS = 4  # So many in a gentle row are a curve, and no longer a few flat sides.
 _MUCH_SMALLER = 1 / 3
 _LEAST_BEND = math.radians(1.5)
+_NEARLY_LEVEL = math.radians(30)
 _SLENDER = 0.04  # A triangle's area over the square of its longest side.
 
 
@@ -43,13 +45,30 @@ def is_in_a_row_of_facets(section: Section) -> bool:
     stretches = np.append(0, np.cumsum(is_bend))
     widths = np.bincount(stretches, outline.lengths)
     own = stretches[outline.seed]
+    first_of_each = np.flatnonzero(np.append(True, is_bend))
+    is_nearly_level = normals[first_of_each] @ normals[outline.seed] > math.cos(_NEARLY_LEVEL)
     count = 1
-    for beyond in (widths[own + 1 :], widths[:own][::-1]):
-        near = beyond[: _CURVED_FACETS - 1]
-        means = np.cumsum(near) / np.arange(1, len(near) + 1)
-        is_alike = (means >= _MUCH_SMALLER * widths[own]) & (near <= widths[own] / _MUCH_SMALLER)
-        count += int(np.logical_and.accumulate(is_alike).sum())
+    for beyond in (np.arange(own + 1, len(widths)), np.arange(own)[::-1]):
+        shares = widths[beyond] / widths[own]
+        count += max(_alike_at_once(shares), _alike_among_slivers(shares, is_nearly_level[beyond]))
     return count >= _CURVED_FACETS
+
+
+def _alike_at_once(shares: Array) -> int:
+    """Count the next few stretches for as long as they are, on average, about as wide."""
+    near = shares[: _CURVED_FACETS - 1]
+    means = np.cumsum(near) / np.arange(1, len(near) + 1)
+    is_alike = (means >= _MUCH_SMALLER) & (near <= 1 / _MUCH_SMALLER)
+    return int(np.logical_and.accumulate(is_alike).sum())
+
+
+def _alike_among_slivers(shares: Array, is_nearly_level: Array) -> int:
+    """Count the stretches about as wide, up to a far wider one or to where the surface turns away.
+
+    A decimated mesh has slivers between its facets.
+    """
+    is_in_reach = np.logical_and.accumulate(is_nearly_level & (shares <= 1 / _MUCH_SMALLER))
+    return int((shares[is_in_reach] >= _MUCH_SMALLER).sum())
 
 
 def measure_side(mesh: WeldedMesh, seed: int) -> Feature | None:

@@ -12,7 +12,7 @@ from ...core.wording import by_reason, quoted
 from ..animation import transform_keys
 from ..data_blocks import exists
 from ..editability import is_local
-from ..evaluation import evaluated, update
+from ..evaluation import evaluated
 from ..link_record import (
     ANGLE_PATH,
     LINK,
@@ -125,7 +125,6 @@ def _set_free(angles: dict[Object, float]) -> None:
             del hinge[LINK]
     for hinge, angle in angles.items():
         hinge.rotation_euler.z = angle
-    update()
 
 
 def _with_partners(hinges: Iterable[Object]) -> list[Object]:

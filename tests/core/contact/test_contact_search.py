@@ -12,6 +12,7 @@ from parts import rod, solid
 from rotaxis_addon.core.contact.body import Soup
 from rotaxis_addon.core.contact.contact_search import Search
 from rotaxis_addon.core.contact.rays import Rays
+from rotaxis_addon.core.contact.round_facets import Corners, RoundFacets
 
 
 def box(low, high):
@@ -185,3 +186,12 @@ def test_the_search_reports_its_progress_to_the_end():
     one, other = rod(1, 1, 500).translate((3, 0, 0)), rod(1, 1, 500).translate((0, 3, 0))
     searched(one, other, report=shares.append)
     assert shares == sorted(shares) and shares[0] < 0.5 and shares[-1] == pytest.approx(1)
+
+
+def test_round_facets_cover_only_what_lies_between_flat_and_round():
+    points, faces = solid(Manifold.cylinder(2, 1, 1, 12))
+    walls = np.array([face for face in faces if np.ptp(points[list(face), 2])])
+    facets = RoundFacets(Corners.of(points, walls, 1e-6), 1e-6)
+    flat = math.cos(math.pi / 12)
+    spots = np.array([(radius, 0, 1) for radius in (flat - 0.01, flat, 1, 1.01)])
+    assert facets.cover(spots).tolist() == [False, True, True, False]

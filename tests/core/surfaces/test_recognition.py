@@ -182,3 +182,10 @@ def test_circles_lines_and_planes():
     np.testing.assert_allclose(floor.plane.point, (1, 1, 1))
     axis, _ = axis_of_polygons(floor, wall)
     np.testing.assert_allclose([axis.point[[0, 2]], axis.direction[[0, 2]]], [(2, 1), (0, 0)])
+
+
+def test_a_facet_between_slivers_is_no_flat_side():
+    """As on a decimated wall. It is oval, so that it cannot be taken as round either."""
+    bearings = np.radians(np.cumsum([7, 2, 2] * 8))
+    outline = np.column_stack([np.cos(bearings), 1.5 * np.sin(bearings)])
+    assert answer(tube(outline, (0, 1)), 11)[0] == "refused"

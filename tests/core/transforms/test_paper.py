@@ -83,3 +83,9 @@ def test_gimbal_lock_and_its_three_remedies():
     close(margin(rx.Axis((0, 0, 0), (1, 0.1, 0)), right), 0, 1e-12)
     with pytest.raises(rx.RotaxisError, match="three axes"):
         rx.gimbal_margin([X, Y], [0, 0])
+
+
+@pytest.mark.parametrize("factor", [1e-200, 1e200])
+def test_homogeneous_coordinates_may_have_any_scale(factor):
+    up = np.multiply(FLOOR, factor)
+    close(elementary.homology(up, up, 3), np.diag([1, 1, 3, 1]), 1e-15)

@@ -81,3 +81,10 @@ def test_bad_picks_say_what_is_wrong():
     ):
         with pytest.raises(rx.RotaxisError, match=words):
             call()
+
+
+def test_an_index_out_of_range_is_named_for_what_it_counts():
+    with pytest.raises(rx.RotaxisError, match="no vertex 8: use an index from 0 to 7"):
+        rx.axis_from_vertices(add_mesh(), 0, 8)
+    with pytest.raises(rx.RotaxisError, match="no face 6: use an index from 0 to 5"):
+        rx.axis_from_faces(add_mesh(), 0, 6)

@@ -215,7 +215,7 @@ def test_a_second_layer_of_a_rubiks_cube_is_sent_to_key_the_turn():
     rig = add_armature()
     one, both, other = (add_mesh(location=(x, 0, 0)) for x in range(3))
     hinge_on(rig, [one, both], Z).keyframe_insert("rotation_euler")
-    with pytest.raises(RuntimeError, match="Key the Turn"):
+    with pytest.raises(RuntimeError, match=f'but not "{other.name}".*Key the Turn'):
         hinge_on(rig, [both, other], SLANT)
     assert (len(rig.data.bones), other.parent) == (2, None)
 

@@ -349,3 +349,7 @@ def test_gimbal_lock_is_noticed_but_not_in_a_flat_finger():
         assert near_gimbal_lock(objects) == []
         hinges[1].angle = math.radians(85)
         assert near_gimbal_lock(objects) == [objects[::-1]] * locks
+
+
+def test_the_hinge_of_a_part_with_no_size_can_still_be_seen():
+    assert rx.add_hinge([add()], Z).object.empty_display_size > 0.1

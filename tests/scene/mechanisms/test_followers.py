@@ -429,3 +429,15 @@ def test_contact_says_that_it_does_not_move_followers():
     with pytest.warns(UserWarning) as caught:
         rx.free_swing([bench.parts["Crank"]], bench.hinges["Crank"].axis)
     assert any("does not move followers" in str(each.message) for each in caught)
+
+
+@pytest.mark.parametrize("angle", [-1.1, -1, 0.5, 0.6])
+def test_keys_past_the_limits_that_a_follower_gives_are_named(angle):
+    _, a, b, _ = gears()
+    a.keyframe(1, 0)
+    a.keyframe(9, angle)
+    b.limits = -1, 2
+    with pytest.warns(UserWarning) as warned:
+        b.follow(a, -2)
+    is_named = any("go past those limits" in str(each.message) for each in warned)
+    assert is_named == (not -1 <= angle <= 0.5)

@@ -90,3 +90,13 @@ def test_a_collection_instance():
     kit.objects.link(add_mesh())
     copy = add(instance_type="COLLECTION", instance_collection=kit, location=(5, 0, 0))
     close(drawn(copy).max(axis=(0, 1)), (6, 1, 1))
+
+
+def test_instances_that_cannot_be_counted_first_end_in_a_box(monkeypatch):
+    monkeypatch.setattr(ghost, "MOST_INSTANCES", 2)
+    kit = bpy.data.collections.new("Kit")
+    for x in range(10):
+        kit.objects.link(add_mesh(location=(10 * x, 0, 0)))
+    segments = drawn(add(instance_type="COLLECTION", instance_collection=kit))
+    assert len(segments) <= 4 * 12
+    close(segments[..., 0].max(), 90)

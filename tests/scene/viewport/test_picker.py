@@ -247,3 +247,9 @@ def test_the_rounded_edge_of_a_door(view):
         assert str(hit) == "Rounded edge"
         close(hit.axis().direction, (0, 0, 1), 2e-4)
         close(hit.axis().point[:2], (1, -0.1), 0.003)
+
+
+def test_a_mesh_that_is_too_dense_at_any_radius_is_still_picked(view, monkeypatch):
+    monkeypatch.setattr("rotaxis_addon.core.picking.under_mouse._CHUNK_BUDGET", 0)
+    add_mesh()
+    close(over(view, (1, 0.2, 0.2)).point, (1, 0.2, 0.2))

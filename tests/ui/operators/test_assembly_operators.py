@@ -51,10 +51,11 @@ def test_one_press_rigs_the_machine_and_nothing_moves(whole_undo, tmp_path):
         close(world(bpy.data.objects[name]), reference(ELBOW, angle) @ before[name][1])
 
 
-def test_a_second_press_adds_only_what_is_new():
+def test_a_second_press_adds_only_what_is_new(capfd):
     parts = add_machine()
     select(*parts[2::-1])
     ops.find_hinges()
+    assert "Found 2 hinges" in capfd.readouterr().out
     with pytest.raises(RuntimeError, match="hinged to each other already"):
         ops.find_hinges()
     select(*parts[::-1])
