@@ -15,6 +15,7 @@ from rotaxis_addon.core.surfaces.circle import fit_circle, straight_ends
 from rotaxis_addon.core.surfaces.polygon import axis_of_polygons, measure_polygon
 from rotaxis_addon.core.surfaces.polygon_index import PolygonIndex, UnindexedPolygons
 from rotaxis_addon.core.surfaces.recognition import Surfaces
+from rotaxis_addon.core.surfaces.rims import steps_between
 from rotaxis_addon.core.surfaces.sections import section_of
 from rotaxis_addon.core.surfaces.welded import Polygons, WeldedMesh
 
@@ -189,3 +190,9 @@ def test_a_facet_between_slivers_is_no_flat_side():
     bearings = np.radians(np.cumsum([7, 2, 2] * 8))
     outline = np.column_stack([np.cos(bearings), 1.5 * np.sin(bearings)])
     assert answer(tube(outline, (0, 1)), 11)[0] == "refused"
+
+
+@pytest.mark.parametrize(("corners", "arc"), [(12, 360), (4, 90)])
+def test_the_steps_of_a_whole_circle_add_up_to_it_and_a_gap_is_no_step(corners, arc):
+    steps = steps_between(np.radians(30) * np.arange(corners), 0)
+    assert math.degrees(steps.sum()) == pytest.approx(arc)
