@@ -44,15 +44,17 @@ def is_hinge(obj: Object | None) -> bool:
 
     A malformed record makes none, nor does one that came back through glTF on a plain Empty.
     """
-    stored: Any = None if obj is None else obj.get(HINGE)
-    if obj is None or not hasattr(stored, "to_dict"):
+    if obj is None or HINGE not in obj:
+        return False
+    stored = obj[HINGE]
+    if not hasattr(stored, "to_dict"):
         return False
     is_whole = isinstance(stored.get("version"), int) and isinstance(stored.get("id"), str)
     return is_whole and (obj.rotation_mode == HINGE_MODE or obj.empty_display_type == ARROW)
 
 
 def hinges_in_file() -> list[Object]:
-    return [obj for obj in bpy.data.objects if obj.get(HINGE) and is_hinge(obj)]
+    return [obj for obj in bpy.data.objects if HINGE in obj and is_hinge(obj)]
 
 
 def is_socket(obj: Object | None) -> bool:

@@ -1,5 +1,6 @@
 """The command line, as a process of its own. Linux only, for its record of peak memory."""
 
+import os
 import shutil
 import subprocess
 import sys
@@ -49,7 +50,9 @@ rotate_with_blender(options.files[0], options.output, None, options)
 
 def _python(*arguments: str, text: str = "") -> str:
     command = [sys.executable, *arguments]
-    return subprocess.check_output(command, cwd=ROOT, input=text, text=True)
+    # Installed, Rotaxis is compiled once, as its peers are.
+    variables = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
+    return subprocess.check_output(command, cwd=ROOT, input=text, text=True, env=variables)
 
 
 def start_up(scale: int) -> Iterator[Row]:

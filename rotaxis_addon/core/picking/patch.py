@@ -98,17 +98,19 @@ class Patch:
         points = self.local[ranges(starts[rows], self.sizes[rows])]
         return Polygons(points, self.sizes[rows], self.ids[rows])
 
-    def flat_edges(self, among: Array) -> Array:
-        """Mask those of these corners whose edges only join faces that lie in one plane."""
+    def flat_edges(self, corner: int, among: Array) -> Array:
+        """Mask the edges that only join faces in one plane, in the mesh that has this corner.
+
+        Only the polygons of the corners that `among` masks are looked at.
+        """
+        chosen = np.bincount(self.polygon_of[among], minlength=len(self.sizes)) > 0
+        chosen &= self._owners == self._owners[self.polygon_of[corner]]
+        polygons = Polygons(self.local, self.sizes, self.ids).take(chosen)
+        noise_of_text_file = likely_noises(polygons.points, polygons.points)[1]
+        mesh = WeldedMesh(polygons, noise_of_text_file)
+        flat = np.setdiff1d(mesh.joint_edges[mesh.is_flat], mesh.joint_edges[~mesh.is_flat])
         is_flat = np.zeros(len(among), dtype=bool)
-        is_asked = np.bincount(self.polygon_of[among], minlength=len(self.sizes)) > 0
-        for owner in np.unique(self._owners[is_asked]):
-            chosen = is_asked & (self._owners == owner)
-            polygons = Polygons(self.local, self.sizes, self.ids).take(chosen)
-            noise_of_text_file = likely_noises(polygons.points, polygons.points)[1]
-            mesh = WeldedMesh(polygons, noise_of_text_file)
-            flat = np.setdiff1d(mesh.joint_edges[mesh.is_flat], mesh.joint_edges[~mesh.is_flat])
-            is_flat[chosen[self.polygon_of]] = np.isin(mesh.edge_of, flat)
+        is_flat[chosen[self.polygon_of]] = np.isin(mesh.edge_of, flat)
         return is_flat
 
     def corner_distances(self) -> Array:

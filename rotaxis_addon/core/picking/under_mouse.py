@@ -154,10 +154,14 @@ def _best_hit(patch: Patch, radius: float, kinds: Collection[str]) -> Hit | None
 def _edge_hit(patch: Patch, limits: Array | float, also_flat: bool) -> Hit | None:
     """Return the nearest visible edge that is within its limit, in pixels."""
     _, distances, spots = patch.edges_on_screen
-    if not also_flat:
-        is_flat = patch.flat_edges(among=distances <= np.max(limits))
-        distances = np.where(is_flat, np.inf, distances)
+    is_near = distances <= np.max(limits)
     edge = patch.nearest_visible(spots, distances, limits)
+    while edge is not None and not also_flat:  # One mesh at a time, as the first mostly settles it.
+        is_flat = patch.flat_edges(edge.row, among=is_near)
+        if not is_flat[edge.row]:
+            break
+        distances = np.where(is_flat, np.inf, distances)
+        edge = patch.nearest_visible(spots, distances, limits)
     if edge is None:
         return None
     return _hit(patch, "edge", [edge.row, patch.following[edge.row]], edge.point)

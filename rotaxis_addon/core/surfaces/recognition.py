@@ -19,6 +19,7 @@ NOT_ROUND = (
     "use a face of a hole, a pin or a flat side"
 )
 NO_RIM = "This edge is not on a round rim of a quarter circle or more: use a face of the surface"
+_WIDEST_CORNER = math.radians(100)
 _NEARBY = 24  # Chunks of 32 polygons, in which to look first.
 _SMALL_MESH = 3200  # Polygons. All of one is nearby, as its long triangles lead anywhere.
 
@@ -42,7 +43,7 @@ class Surfaces:
         if face not in self._known:
             feature, settled = self._exactly_round(face)
             # The rounded corner of a six-sided pin is a fillet too, but the eye sees the pin.
-            if feature is None or not _goes_half_round(feature):
+            if feature is None or _could_be_a_corner(feature):
                 feature = self._round_by_sections(face, only_regular=bool(feature)) or feature
             if feature:
                 settled = feature.polygons.ids[feature.polygons.ids >= 0]
@@ -131,8 +132,8 @@ def _arc_of(points: Array, wall: Feature) -> float:
     return math.tau - np.diff(bearings, append=bearings[0] + math.tau).max()
 
 
-def _goes_half_round(feature: Feature) -> bool:
-    return _arc_of(feature.polygons.points, feature) >= math.pi
+def _could_be_a_corner(feature: Feature) -> bool:
+    return _arc_of(feature.polygons.points, feature) <= _WIDEST_CORNER
 
 
 def _is_as_wide_as_a_nuts_flat(side: Feature, wall: Feature) -> bool:
