@@ -44,7 +44,7 @@ def is_hinge(obj: Object | None) -> bool:
 
     A malformed record makes none, nor does one that came back through glTF on a plain Empty.
     """
-    if obj is None or HINGE not in obj:
+    if obj is None or HINGE not in obj:  # type: ignore[operator]  # Far quicker than `get`.
         return False
     stored = obj[HINGE]
     if not hasattr(stored, "to_dict"):
@@ -54,7 +54,7 @@ def is_hinge(obj: Object | None) -> bool:
 
 
 def hinges_in_file() -> list[Object]:
-    return [obj for obj in bpy.data.objects if HINGE in obj and is_hinge(obj)]
+    return [obj for obj in bpy.data.objects if HINGE in obj and is_hinge(obj)]  # type: ignore[operator]
 
 
 def is_socket(obj: Object | None) -> bool:

@@ -154,7 +154,7 @@ def _best_hit(patch: Patch, radius: float, kinds: Collection[str]) -> Hit | None
 def _edge_hit(patch: Patch, limits: Array | float, also_flat: bool) -> Hit | None:
     """Return the nearest visible edge that is within its limit, in pixels."""
     _, distances, spots = patch.edges_on_screen
-    is_near = distances <= np.max(limits)
+    is_near = distances <= limits
     edge = patch.nearest_visible(spots, distances, limits)
     while edge is not None and not also_flat:  # One mesh at a time, as the first mostly settles it.
         is_flat = patch.flat_edges(edge.row, among=is_near)
