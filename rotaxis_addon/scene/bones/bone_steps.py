@@ -58,15 +58,20 @@ def _without_skew(turn: Turn) -> Turn:
 
 def _squared_up(linear: Array, turn: Turn | None) -> Array:
     """Take out of n×3×3 matrices the skew that is only Blender's rounding."""
-    skew = linear.swapaxes(1, 2) @ linear - np.eye(3)
-    is_slight = _largest_entry(skew) <= 2 * SKEW
-    linear = np.where(is_slight, linear - linear @ skew / 2, linear)
     if turn is None:
-        return linear
+        return _nearest_square(linear)
     # Where a matrix is the very turn that was asked for, the bone's angle can count on past 360°.
     asked = to_matrices(about(turn.directions, turn.angles))
-    is_asked = _largest_entry(asked - linear) <= SKEW
-    return np.where(is_asked, asked, linear)
+    if np.abs(asked - linear).max() <= SKEW:
+        return asked
+    linear = _nearest_square(linear)
+    return np.where(_largest_entry(asked - linear) <= SKEW, asked, linear)
+
+
+def _nearest_square(linear: Array) -> Array:
+    skew = linear.swapaxes(1, 2) @ linear - np.eye(3)
+    is_slight = _largest_entry(skew) <= 2 * SKEW
+    return np.where(is_slight, linear - linear @ skew / 2, linear)
 
 
 def _largest_entry(matrices: Array) -> Array:
