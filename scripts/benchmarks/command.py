@@ -77,7 +77,8 @@ def memory(scale: int) -> Iterator[Row]:
             shutil.copy(like, path)
         peaks = []
         for some in (paths, paths[: 20 * scale]):
-            arguments = "rotate", *map(str, some), *TURN, "--output-dir", f"{folder}/out"
+            empty = f"{folder}/out of {len(some)}"
+            arguments = "rotate", *map(str, some), *TURN, "--output-dir", empty
             peaks.append(1024 * int(_python("-c", WITH_PEAK, *arguments).split()[-1]))
     yield Row(
         f"Peak memory, {len(paths):,} files", "a tenth as many", peaks[0], peaks[1], 1.2, "bytes"

@@ -98,13 +98,14 @@ class Patch:
         points = self.local[ranges(starts[rows], self.sizes[rows])]
         return Polygons(points, self.sizes[rows], self.ids[rows])
 
-    def flat_edges(self, corner: int, among: Array) -> Array:
-        """Mask the edges that only join faces in one plane, in the mesh that has this corner.
+    def in_mesh_of(self, corner: int) -> Array:
+        """Mask the corners of the mesh that has this one."""
+        owners = self._owners[self.polygon_of]
+        return owners == owners[corner]
 
-        Only the polygons of the corners that `among` masks are looked at.
-        """
+    def flat_edges(self, among: Array) -> Array:
+        """Mask those of these corners, all of one mesh, whose edges join faces in one plane."""
         chosen = np.bincount(self.polygon_of[among], minlength=len(self.sizes)) > 0
-        chosen &= self._owners == self._owners[self.polygon_of[corner]]
         polygons = Polygons(self.local, self.sizes, self.ids).take(chosen)
         noise_of_text_file = likely_noises(polygons.points, polygons.points)[1]
         mesh = WeldedMesh(polygons, noise_of_text_file)

@@ -9,7 +9,7 @@ from ..inputs import Array
 from ..surfaces.polygon_index import Boxes
 from .hit import FLAT_EDGE, KINDS, OPENING, Hit, Source
 from .openings import opening_within
-from .patch import Patch, Placed
+from .patch import Patch, Placed, Spot
 from .snapping import snapped
 from .view import View
 
@@ -154,17 +154,30 @@ def _best_hit(patch: Patch, radius: float, kinds: Collection[str]) -> Hit | None
 def _edge_hit(patch: Patch, limits: Array | float, also_flat: bool) -> Hit | None:
     """Return the nearest visible edge that is within its limit, in pixels."""
     _, distances, spots = patch.edges_on_screen
-    is_near = distances <= limits
-    edge = patch.nearest_visible(spots, distances, limits)
-    while edge is not None and not also_flat:  # One mesh at a time, as the first mostly settles it.
-        is_flat = patch.flat_edges(edge.row, among=is_near)
-        if not is_flat[edge.row]:
-            break
-        distances = np.where(is_flat, np.inf, distances)
+    if also_flat:
         edge = patch.nearest_visible(spots, distances, limits)
+    else:
+        edge = _nearest_bent_edge(patch, limits)
     if edge is None:
         return None
     return _hit(patch, "edge", [edge.row, patch.following[edge.row]], edge.point)
+
+
+def _nearest_bent_edge(patch: Patch, limits: Array | float) -> Spot | None:
+    """Pass over flat edges. Telling those is slow, so it goes mesh by mesh, as far as needed."""
+    _, distances, spots = patch.edges_on_screen
+    is_unjudged = distances <= limits
+    corner = int(np.argmin(np.where(is_unjudged, distances, np.inf)))
+    edge = None
+    while is_unjudged[corner]:
+        in_mesh = patch.in_mesh_of(corner)
+        distances = np.where(patch.flat_edges(is_unjudged & in_mesh), np.inf, distances)
+        is_unjudged &= ~in_mesh
+        edge = patch.nearest_visible(spots, distances, limits)
+        if edge is None:
+            break
+        corner = edge.row
+    return edge
 
 
 def _hit(patch: Patch, kind: str, corners: list[int] | Array, point: Array) -> Hit:
