@@ -5,7 +5,9 @@ import math
 import bpy
 import pytest
 
-from helpers import add_mesh, close, edit, pick, select
+import rotaxis_addon as rx
+from helpers import Z, add_mesh, at, close, edit, pick, select
+from rotaxis_addon.scene.hinges.keys import has_unkeyed_pose
 from rotaxis_addon.ui import attention
 from rotaxis_addon.ui.attention import Phase
 from rotaxis_addon.ui.buttons import why_greyed_out
@@ -89,3 +91,15 @@ def test_a_picked_hinge_keeps_its_angle_and_is_mounted_only_for_a_click(guess):
     frame.location.z += 1
     bpy.context.view_layer.update()
     close(door.matrix_world.translation, (0, 2, guess))
+
+
+def test_a_pose_counts_as_unkeyed_only_while_it_differs_from_the_keys():
+    hinge = rx.add_hinge([add_mesh()], Z)
+    hinge.angle = 1
+    assert not has_unkeyed_pose(hinge.object)
+    hinge.keyframe(1, 0)
+    hinge.keyframe(9, 50)
+    at(4)
+    assert not has_unkeyed_pose(hinge.object)
+    hinge.angle += 0.01
+    assert has_unkeyed_pose(hinge.object)

@@ -94,9 +94,12 @@ def _chosen_groups(scene: FbxScene, chosen: Collection[str]) -> list[tuple[bytes
 
 
 def _object_names(scene: FbxScene, nodes: set[int]) -> list[str]:
-    """Name what Blender would make objects of. Bones are none, unless there is nothing else."""
+    """Name what Blender would make objects of. Bones are none, but loose ones get an armature."""
     items = [scene.nodes[node] for node in nodes if node in scene.nodes]
     names = [item.label for item in items if not item.is_bone and item.name != _TURN_NAME]
+    moved_roots = nodes.intersection(scene.children(scene.root))
+    if any(scene.nodes[node].is_bone for node in moved_roots):
+        names.append("Armature")
     return as_blender_names(names or ["Armature"])
 
 

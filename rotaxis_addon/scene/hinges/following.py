@@ -153,5 +153,8 @@ def _why_not_free(hinge: Object, may_follow_already: bool) -> str:
         return "a driver turns it; remove that first"
     for curve in transform_keys(hinge, muted_too=True):
         if (curve.data_path, curve.array_index) == ("rotation_euler", 2):
-            return "its angle has keys, which would no longer play; clear them first"
+            return (
+                "its angle has keys, which would no longer play; select only its Empty, and "
+                "choose Object > Animation > Clear Keyframes"
+            )
     return ""

@@ -1,5 +1,6 @@
 """Keys on a hinge's angle, in both the older and the slotted actions."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -89,6 +90,14 @@ def keyed_angle(hinge: Object, frame: float) -> float:
     if _has_angle_keys(hinge):
         return _played_angle(hinge, frame)
     return hinge.rotation_euler.z
+
+
+def has_unkeyed_pose(hinge: Object) -> bool:
+    """Say whether the next frame will undo the angle. With NLA strips, that is not judged."""
+    if angle_curve(hinge) is None or animation_data_of(hinge).nla_tracks:
+        return False
+    keyed = keyed_angle(hinge, current.scene().frame_current_final)
+    return not math.isclose(hinge.rotation_euler.z, keyed, rel_tol=1e-6, abs_tol=1e-6)
 
 
 def gather_duplicates() -> None:

@@ -76,6 +76,8 @@ class ROTAXIS_OT_key_turn(TurnOperator):
         outcome = key_turn(items, axis_of(self), angle, first, last, self.ease, skip_blocked=True)
         if outcome.blocked:
             warn(f"Left alone: {by_reason(outcome.blocked)}")
+        if not angle:
+            warn("The angle is 0°, so the keys hold still: type an angle in the redo panel")
         if last > current.scene().frame_end:
             warn(f"The scene ends at frame {current.scene().frame_end}, before the turn does")
         current.scene().frame_set(last)  # The next turn starts here.

@@ -8,7 +8,7 @@ from bpy.types import Context, Object, Scene, UILayout
 from ...scene.animation import action_frame, animation_data_of, key_at
 from ...scene.editability import is_library_data, is_local
 from ...scene.hinge_record import VERSION, is_hinge, mount_of, version_of
-from ...scene.hinges.keys import angle_curve, is_driven
+from ...scene.hinges.keys import angle_curve, has_unkeyed_pose, is_driven
 from ...scene.hinges.link_upkeep import link_fault
 from ...scene.hinges.survey import active_hinge, as_tree, near_gimbal_lock
 from ...scene.hinges.upkeep import fault_of
@@ -52,7 +52,9 @@ class ROTAXIS_UL_hinges(bpy.types.UIList):
             draw_leaders(row, item)
         elif _is_ours_to_change(item) and not is_driven(item):
             row.prop(fields_of(item), "angle", text="")
-            row.operator("rotaxis.key_hinge", text="", icon=_key_icon(item)).name = item.name
+            diamond = row.row(align=True)
+            diamond.alert = has_unkeyed_pose(item)
+            diamond.operator("rotaxis.key_hinge", text="", icon=_key_icon(item)).name = item.name
         else:
             row.enabled = False
             row.prop(item, "rotation_euler", index=2, text="")

@@ -441,3 +441,19 @@ def test_keys_past_the_limits_that_a_follower_gives_are_named(angle):
         b.follow(a, -2)
     is_named = any("go past those limits" in str(each.message) for each in warned)
     assert is_named == (not -1 <= angle <= 0.5)
+
+
+def test_the_advice_for_a_keyed_follower_works_and_spares_the_leaders_keys():
+    _, a, b, _ = gears()
+    a.keyframe(1, 0)
+    ops.key_rig()
+    a.keyframe(9, 1)
+    with pytest.raises(rx.RotaxisError, match="Clear Keyframes"):
+        b.follow(a, 2)
+    select(b.object)
+    view = next(area for area in bpy.context.screen.areas if area.type == "VIEW_3D")
+    with bpy.context.temp_override(area=view):
+        bpy.ops.anim.keyframe_clear_v3d()
+    b.follow(a, 2)
+    at(9)
+    close(b.angle, 2)

@@ -241,3 +241,10 @@ def test_bad_input(bad):
     with pytest.raises(rx.RotaxisError):
         rx.key_turn(**good | bad)
     assert obj.animation_data is None
+
+
+@pytest.mark.parametrize("angle", [0, 1])
+def test_keying_a_turn_of_nothing_says_so(addon, capfd, angle):
+    select(add_mesh())
+    bpy.ops.rotaxis.key_turn(direction=(0, 0, 1), angle=angle)
+    assert ("The angle is 0" in capfd.readouterr().out) == (angle == 0)
