@@ -19,6 +19,7 @@ def bounds_of(members: list[Object]) -> Array | None:
     corners = []
     for shown in _surfaces_of(members):
         box = box_of(shown.obj)
+        _require_finite(box, shown)
         middle = transform_points(shown.matrix, box.mean(axis=0))
         half = np.abs(shown.matrix[:3, :3]) @ (box[1] - box[0]) / 2
         corners += [middle - half, middle + half]
@@ -32,10 +33,7 @@ def body_of(members: list[Object], motion: Array | None = None) -> Body:
         with ShownMesh.of(shown.obj).opened() as mesh:
             points = positions(mesh)
             triangles = read(mesh.loop_triangles, "vertices", 3, np.int32)
-        if not np.isfinite(points).all():
-            raise RotaxisError(
-                f'Some vertices of "{shown.owner.name}" have no finite position: delete those'
-            )
+        _require_finite(points, shown)
         matrix = shown.matrix if motion is None else motion @ shown.matrix
         if np.linalg.det(matrix) < 0:  # So that the normals still point outward.
             triangles = triangles[:, ::-1]
@@ -58,3 +56,10 @@ def _surfaces_of(members: list[Object]) -> Iterator[Shown]:
             has_faces = len(mesh.polygons) > 0
         if has_faces:
             yield shown
+
+
+def _require_finite(points: Array, shown: Shown) -> None:
+    if not np.isfinite(points).all():
+        raise RotaxisError(
+            f'Some vertices of "{shown.owner.name}" have no finite position: delete those'
+        )

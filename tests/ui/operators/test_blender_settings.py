@@ -242,11 +242,13 @@ class Drawings:
             frame = self.layer.frames.new(number)
             if self.is_old:
                 frame.strokes.new().points.add(1)
-                frame.strokes[0].points[0].co, frame.strokes[0].points[0].select = (1, 0, 0), True
+                frame.strokes[0].points[0].co = (1, 0, 0)
             else:
                 frame.drawing.add_strokes([1])
                 frame.drawing.strokes[0].points[0].position = (1, 0, 0)
         bpy.ops.object.mode_set(mode="EDIT_GPENCIL" if self.is_old else "EDIT")
+        for frame in self.layer.frames if self.is_old else ():
+            frame.strokes[0].select = True
 
     def edit_several(self, *numbers):
         if self.is_old:
