@@ -284,10 +284,13 @@ def test_a_path_that_is_an_expression_follows_or_is_named(rotaxis):
     Path("part.usda").write_text(PART)
     variables = 'expressionVariables = {string NAME = "part"}'
     layer("a.usda", 'def "P" (references = @`"./${NAME}.usda"`@) {}', variables)
-    assert warnings_of(rotaxis, "a.usda", "--output-dir", "out") == ""
+    said = warnings_of(rotaxis, "a.usda", "--output-dir", "out")
+    is_kept = "${NAME}" in Path("out/a.usda").read_text()
+    assert said == "" if is_kept else "now plain ones" in said
     close(world_of(opened("out/a.usda"), "/P/M"), MATRIX, 1e-12)
     layer("b.usda", 'def "P" (references = @`if(True, "./part.usda", "")`@) {}')
-    assert "could not be adjusted" in warnings_of(rotaxis, "b.usda", "--output-dir", "out")
+    words = "could not be adjusted" if is_kept else "now plain ones"
+    assert words in warnings_of(rotaxis, "b.usda", "--output-dir", "out")
 
 
 def test_the_box_of_a_scope_is_measured_again(rotaxis):

@@ -32,7 +32,17 @@ def keep_files_in_reach(layer: Sdf.Layer, edit: Edit) -> None:
             return reference
         return _from_target(edit.source.parent / reference, edit)
 
+    expressions = _expressions_in(layer)
     UsdUtils.ModifyAssetPaths(layer, respelled)
+    if expressions and not _expressions_in(layer):  # OpenUSD 26.08 puts their values in.
+        warn(
+            f"Paths such as {expressions[0][:200]} are now plain ones, and no longer follow their "
+            "variables: to keep that, write into the same folder"
+        )
+
+
+def _expressions_in(layer: Sdf.Layer) -> list[str]:
+    return [path for path in layer.GetCompositionAssetDependencies() if path.startswith("`")]
 
 
 def _expression_in_reach(expression: str, value: str, edit: Edit) -> str:
