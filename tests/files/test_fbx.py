@@ -273,3 +273,10 @@ def test_mutated_files_give_a_clear_error_or_a_file_with_all_its_nodes(rotaxis, 
 def test_an_array_that_claims_to_be_empty_is_not_inflated():
     """To zlib, a limit of no bytes is no limit."""
     assert not len(_BinaryArray(np.dtype("f8"), 0, True, memoryview(b"not even zlib")).unpack())
+
+
+def test_loose_bones_turn_and_are_reported_as_the_armature_that_blender_makes(rotaxis):
+    by_hand(text=BY_HAND.replace('"Model::Eye", "Camera"', '"Model::Hip", "LimbNode"'))
+    _, out, _ = rotaxis("rotate", "a.fbx", *TURN, "-o", "b.fbx")
+    assert "rotated Armature, " in out and "Hip" not in out
+    assert_turned("a.fbx", "b.fbx")
