@@ -94,7 +94,9 @@ def keyed_angle(hinge: Object, frame: float) -> float:
 
 def has_unkeyed_pose(hinge: Object) -> bool:
     """Say whether the next frame will undo the angle. With NLA strips, that is not judged."""
-    if angle_curve(hinge) is None or animation_data_of(hinge).nla_tracks:
+    if angle_curve(hinge) is None:
+        return False
+    if any(not track.mute for track in animation_data_of(hinge).nla_tracks):
         return False
     keyed = keyed_angle(hinge, current.scene().frame_current_final)
     return not math.isclose(hinge.rotation_euler.z, keyed, rel_tol=1e-6, abs_tol=1e-6)
