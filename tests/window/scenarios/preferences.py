@@ -32,6 +32,8 @@ def scenario():
     yield from user.settle(5)
     assert bpy.types.ROTAXIS_PT_main.bl_category == "Edit"
     user.region("UI").active_panel_category = "Edit"
+    user.area().tag_redraw()
+    yield from user.settle()
     yield from user.find("pick_and_rotate")
     yield from user.over_viewport()
     yield from user.press("Q", alt=True)
