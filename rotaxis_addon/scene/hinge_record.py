@@ -54,7 +54,7 @@ def is_hinge(obj: Object | None) -> bool:
 
 
 def hinges_in_file() -> list[Object]:
-    return [obj for obj in bpy.data.objects if HINGE in obj and is_hinge(obj)]  # type: ignore[operator]
+    return list(filter(is_hinge, bpy.data.objects))
 
 
 def is_socket(obj: Object | None) -> bool:

@@ -153,8 +153,8 @@ def _best_hit(patch: Patch, radius: float, kinds: Collection[str]) -> Hit | None
 
 def _edge_hit(patch: Patch, limits: Array | float, also_flat: bool) -> Hit | None:
     """Return the nearest visible edge that is within its limit, in pixels."""
-    _, distances, spots = patch.edges_on_screen
     if also_flat:
+        _, distances, spots = patch.edges_on_screen
         edge = patch.nearest_visible(spots, distances, limits)
     else:
         edge = _nearest_bent_edge(patch, limits)
