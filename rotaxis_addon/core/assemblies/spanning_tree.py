@@ -12,7 +12,7 @@ from ..inputs import Array
 from ..vectors import length
 from .all_circles import Body
 from .joint_axes import CIRCLE_REACH, Candidate, Joint
-from .verdicts import is_fastener, is_nut, turns
+from .verdicts import is_ball, is_fastener, is_nut, turns
 
 _MERE_NEARNESS = 1e-5
 _DEEPER = 0.9  # Of two ways to hang a body that are alike, the one nearer the base wins.
@@ -86,14 +86,16 @@ def attachments_of(assembly: Assembly, report: Callable[[float], None]) -> list[
     fasteners = set() if is_pair else neighbours.fasteners()
 
     attachments: list[Attachment] = []
-    for body, mount in _strongest_tree(assembly, neighbours.strengths, fasteners):
+    links = _strongest_tree(assembly, neighbours.strengths, fasteners)
+    carriers = {mount for _, mount in links}
+    for body, mount in links:
         report(0.8 + 0.2 * len(attachments) / count)
         if body in assembly.hinged:
             continue
         hinge = None
         if mount in neighbours.strengths[body] and body not in fasteners:
             joint = neighbours.joint(body, mount)
-            if is_pair or turns(joint):
+            if is_pair or (turns(joint) and not _is_knob(joint, body in carriers)):
                 hinge = joint.best
         attachments.append(Attachment(body, mount, hinge, body in fasteners))
     return _one_hinge_for_each_door(attachments, neighbours)
@@ -121,6 +123,12 @@ def _strength(joint: Joint) -> float:
     if joint.touch is None:
         return score / 5  # Their circles line up, but across a gap.
     return score + joint.touch.area / 10 + _MERE_NEARNESS
+
+
+def _is_knob(joint: Joint, carries_more: bool) -> bool:
+    """Judge whether the moving body is only a ball at the end of a limb, with no clear pin."""
+    has_pin = joint.best is not None and joint.best.sure
+    return not carries_more and not has_pin and is_ball(joint.bodies[0])
 
 
 def _one_hinge_for_each_door(

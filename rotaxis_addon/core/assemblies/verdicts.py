@@ -3,12 +3,12 @@
 import numpy as np
 
 from ..geometry import Axis
-from ..vectors import length
+from ..vectors import dot, length
 from .all_circles import Body
 from .joint_axes import Candidate, Clue, Joint
 
 _JAMMED = 0.3  # With this share of the facing surface in its way, a body does not turn.
-_FAINT, _FAINT_EDGE = 0.0015, 0.0037  # A round joint, or an edge, that scores less is chance.
+_FAINT, _FAINT_EDGE = 0.0007, 0.0037  # A round joint, or an edge, that scores less is chance.
 _LIKE_SCORE = 0.6  # Parallel lines that score this much alike are a pattern of screws.
 _SCREW_SPACING = 0.02  # The least, as a share of the size.
 # The largest radius of a pin, and of a nut or washer, as a share of the size of what it sits in.
@@ -17,6 +17,7 @@ _LONGEST_PIN = 1.5  # Of the size of what it sits in.
 _WIDEST_NUT = 2.2  # Of the radius of its screw, with the head.
 _SMALLEST_LEAF, _LARGEST_LEAF = 0.15, 2  # Of the mount's size.
 _NARROWEST_LEAF = 0.15  # Of its own length.
+_BALL = 0.9  # Of the radius: how far from its middle a ball's faces are, at least.
 
 
 def turns(joint: Joint) -> bool:
@@ -54,6 +55,14 @@ def _is_leaf(body: Body, mount: Body, edge: Axis) -> bool:
     along, away = _extents(body, edge)
     is_broad = min(along, away) > _NARROWEST_LEAF * max(along, away)
     return is_broad and _SMALLEST_LEAF < body.size / mount.size < _LARGEST_LEAF
+
+
+def is_ball(body: Body) -> bool:
+    """Judge whether a body is a plain ball, as a foot or a knob may be. It has no one axis."""
+    corners = body.points[body.triangles[:, 0]]
+    face_distances = np.abs(dot(corners - body.middle, body.normals))
+    is_whole = np.ptp(body.box, axis=0).min() > _BALL * body.size  # A band round it is not.
+    return bool(is_whole and face_distances.min() > _BALL * body.size / 2)
 
 
 def is_fastener(body: Body, holder: Body, joint: Joint) -> bool:

@@ -7,6 +7,7 @@ import made_joints as made
 import numpy as np
 import pytest
 from made_joints import added, box, is_on, pin, placed_z, placing, state
+from manifold3d import Manifold
 
 import rotaxis_addon as rx
 from helpers import Z, add, add_mesh, edit, reference
@@ -138,6 +139,18 @@ def test_wheels_on_one_line_keep_a_hinge_each():
         ("Left", "Cart"),
         ("Right", "Cart"),
     ]
+
+
+@pytest.mark.parametrize("is_ball", [True, False])
+def test_a_ball_foot_rides_on_its_leg_but_a_roller_turns(is_ball):
+    hip = box((-1, -1, -1), (1, 1, 0)) - pin(0.31, -2, 2)
+    leg = pin(0.3, -0.8, 0.1) + box((-0.4, -0.4, 0.1), (3, 0.4, 0.3))
+    leg += Manifold.sphere(0.45, 20).rotate((20, 30, 0)).translate((3, 0, 0.2))
+    end = Manifold.sphere(0.5, 24) if is_ball else pin(0.5, -0.45, 0.45)
+    objects = added({"Hip": hip, "Leg": leg, "End": end.translate((3, 0, 0.2))})
+    assert not rx.find_axes([objects[2]], [objects[1]])[0].sure
+    expected = [("Leg", "Hip")] if is_ball else [("Leg", "Hip"), ("End", "Leg")]
+    assert names(rx.find_hinges(objects, objects[0])) == expected
 
 
 def test_loose_screws_ride_and_the_advice_to_group_them_works(recwarn):
