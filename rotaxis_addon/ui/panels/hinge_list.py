@@ -8,6 +8,7 @@ from bpy.types import Context, Object, Scene, UILayout
 from ...scene.animation import action_frame, animation_data_of, key_at
 from ...scene.editability import is_library_data, is_local
 from ...scene.hinge_record import VERSION, is_hinge, mount_of, version_of
+from ...scene.hinges.failed_mirrors import hinges_that_mirror_missed
 from ...scene.hinges.keys import angle_curve, has_unkeyed_pose, is_driven
 from ...scene.hinges.link_upkeep import link_fault
 from ...scene.hinges.survey import active_hinge, as_tree, near_gimbal_lock
@@ -112,6 +113,12 @@ def _draw_notes(layout: UILayout, context: Context, hinges: list[Object]) -> Non
         words = (
             f'Near gimbal lock: "{inner.name}" lines up with "{outer.name}". '
             f'Turn "{middle.name}" away from this angle, or tilt one axis.'
+        )
+        paragraph(layout, context, words, "ERROR")
+    for hinge in hinges_that_mirror_missed()[:_MOST_NOTES]:
+        words = (
+            f'"{hinge.name}" is not a true mirror image, as its locks kept it from turning. '
+            "Undo, and use Mirror under Transform by Plane."
         )
         paragraph(layout, context, words, "ERROR")
     faulty = [hinge for hinge in hinges if _fault(hinge)]

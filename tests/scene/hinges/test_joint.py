@@ -28,6 +28,7 @@ from helpers import (
     world,
     world_points,
 )
+from rotaxis_addon.scene.hinges.failed_mirrors import hinges_that_mirror_missed
 from rotaxis_addon.scene.hinges.keys import angle_curve
 from rotaxis_addon.scene.hinges.survey import as_tree
 from rotaxis_addon.scene.hinges.upkeep import fault_of
@@ -362,6 +363,39 @@ def test_after_blenders_mirror_the_limits_and_contact_are_mirrored(way):
     assert (hinge.limits, fault_of(hinge.object)) == ((-high, -low), "")
     ops.limit_hinge()
     close(hinge.limits, (-high, -low), 1e-4)
+
+
+@pytest.mark.parametrize("direction", [(0, 0, 1), (1, 0, 0), (0, -1, 0), (1, 1, 0), (1, 2, 3)])
+@pytest.mark.parametrize("is_mounted", [False, True])
+@pytest.mark.parametrize("orientation", ["GLOBAL", "CURSOR"])
+def test_blenders_mirror_gives_the_mirror_image_or_is_noticed(direction, is_mounted, orientation):
+    cursor = bpy.context.scene.cursor
+    cursor.rotation_euler = 0, 0, rad(45)
+    normals = np.array(cursor.matrix)[:3, :3].T if orientation == "CURSOR" else np.eye(3)
+    for across, normal in enumerate(normals):
+        door, hinge = hinged_door(rx.Axis((1, 0.5, 0.2), direction))
+        hinge.mount = add() if is_mounted else None
+        hinge.angle = 1.5
+        opened = world_points(door)
+        hinge.angle = 0.5
+        mirror = np.eye(3) - 2 * np.outer(normal, normal)
+        mirror_image = world_points(door) @ mirror
+        select(door)
+        ops.select_hinge()
+        bpy.ops.transform.mirror(
+            "EXEC_DEFAULT",
+            True,  # Has Blender list the operator, as it does for a user's.
+            constraint_axis=[index == across for index in range(3)],
+            orient_type=orientation,
+            center_override=(0, 0, 0),
+        )
+        is_right = np.allclose(world_points(door), mirror_image, atol=1e-4)
+        assert hinges_that_mirror_missed() == ([] if is_right else [hinge.object])
+        if is_mounted:
+            hinge.angle = 1.5
+            close(world_points(door), opened @ mirror, 1e-4)
+    bpy.ops.transform.translate("EXEC_DEFAULT", True, value=(1, 0, 0))
+    assert hinges_that_mirror_missed() == []
 
 
 def test_a_stretched_hinge_is_removed_at_its_rest_pose():

@@ -1,4 +1,4 @@
-"""Drag a hinge by its ring: limits, steps, Esc, undo and Auto Keying. Then Blender's own R."""
+"""Drag a hinge by its ring: limits, steps, Esc, undo and Auto Keying. Then R and Ctrl+M."""
 
 import math
 
@@ -35,6 +35,7 @@ def let_go():
 
 def scenario():
     from bl_ext.user_default import rotaxis as rx
+    from bl_ext.user_default.rotaxis.scene.hinges.failed_mirrors import hinges_that_mirror_missed
 
     lid = add_chest()
     opened = user.world("Lid")
@@ -81,3 +82,11 @@ def scenario():
     assert empty.rotation_euler[:2] == aim
     assert abs(hinge_angle() - 10) > 5
     yield from user.screenshot("ring.png")
+
+    yield from user.press("M", ctrl=True)
+    yield from user.press("X")
+    yield from user.press("RET")
+    assert hinges_that_mirror_missed() == [empty]
+    yield from user.screenshot("missed-mirror.png")
+    yield from user.undo()
+    assert hinges_that_mirror_missed() == []
