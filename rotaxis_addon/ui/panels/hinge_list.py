@@ -118,7 +118,7 @@ def _draw_notes(layout: UILayout, context: Context, hinges: list[Object]) -> Non
     for hinge in hinges_that_mirror_missed()[:_MOST_NOTES]:
         words = (
             f'"{hinge.name}" is not a true mirror image, as its locks kept it from turning. '
-            "Undo, and use Mirror under Transform by Plane."
+            "Undo, and use the Mirror in the Mirror, Flatten, Shear panel."
         )
         paragraph(layout, context, words, "ERROR")
     faulty = [hinge for hinge in hinges if _fault(hinge)]
