@@ -15,6 +15,8 @@ from .core.transforms import constructions, elementary
 from .core.transforms.gimbal import gimbal_margin
 
 if _TYPE_CHECKING:
+    from .scene.armatures.flaps import hinge_vertices as hinge_vertices
+    from .scene.armatures.hinge_bone import add_hinge_bone as add_hinge_bone
     from .scene.assemblies.finding import find_axes as find_axes
     from .scene.assemblies.finding import find_hinges as find_hinges
     from .scene.bones.bone_turns import rotate_bones as rotate_bones
@@ -23,11 +25,6 @@ if _TYPE_CHECKING:
     from .scene.geometry.axes import axis_from_selection as axis_from_selection
     from .scene.geometry.axes import axis_from_vertices as axis_from_vertices
     from .scene.geometry.surface_axes import axis_from_surface as axis_from_surface
-    from .scene.hinge_bones.flaps import hinge_vertices as hinge_vertices
-    from .scene.hinge_bones.hinge_bone import add_hinge_bone as add_hinge_bone
-    from .scene.hinges.hinge import Hinge as Hinge
-    from .scene.hinges.hinge import add_hinge as add_hinge
-    from .scene.mechanisms.linking import link_hinges as link_hinges
     from .scene.objects.copies import copy_around as copy_around
     from .scene.objects.object_turns import rotate_objects as rotate_objects
     from .scene.objects.object_turns import transform_objects as transform_objects
@@ -37,6 +34,9 @@ if _TYPE_CHECKING:
     from .scene.points.point_turns import rotate_geometry as rotate_geometry
     from .scene.points.point_turns import rotate_mesh as rotate_mesh
     from .scene.points.point_turns import transform_mesh as transform_mesh
+    from .scene.rigs.joint_views import Hinge as Hinge
+    from .scene.rigs.joint_views import add_hinge as add_hinge
+    from .scene.rigs.linking import link_hinges as link_hinges
 
 __version__ = "1.0.0"
 
@@ -62,9 +62,9 @@ __all__ = [
 ]
 
 _WITH_BLENDER = {
-    "Hinge": "hinges.hinge",
-    "add_hinge": "hinges.hinge",
-    "add_hinge_bone": "hinge_bones.hinge_bone",
+    "Hinge": "rigs.joint_views",
+    "add_hinge": "rigs.joint_views",
+    "add_hinge_bone": "armatures.hinge_bone",
     "align_objects": "placing.alignment",
     "axis_from_faces": "geometry.axes",
     "axis_from_selection": "geometry.axes",
@@ -74,9 +74,9 @@ _WITH_BLENDER = {
     "find_axes": "assemblies.finding",
     "find_hinges": "assemblies.finding",
     "free_swing": "contact.free_swing",
-    "hinge_vertices": "hinge_bones.flaps",
+    "hinge_vertices": "armatures.flaps",
     "key_turn": "placing.keyed_turn",
-    "link_hinges": "mechanisms.linking",
+    "link_hinges": "rigs.linking",
     "origin_to_axis": "placing.origin",
     "rotate_bones": "bones.bone_turns",
     "rotate_geometry": "points.point_turns",

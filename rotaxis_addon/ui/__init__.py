@@ -2,24 +2,31 @@
 
 import bpy
 
-from . import caches, hinge_handlers, menus, preferences, settings
+from . import caches, menus, preferences, settings
 from .operators import (
     angle_operators,
-    assembly_operators,
     axis_operators,
     hinge_bone_operators,
-    hinge_drag_operator,
-    hinge_key_operators,
-    hinge_operators,
-    link_operators,
     matrix_operators,
     placing_operators,
     transform_operators,
     turn_operators,
 )
 from .overlay import dial, hinge_ring, preview, stuck_spot
-from .panels import hinge_fields, hinge_list, link_panel, more_panels, review_panel, sidebar
+from .panels import more_panels, sidebar
 from .pick import align_operator, pick_operator, session, tool
+from .rigs import (
+    assembly_operators,
+    file_handlers,
+    handle_operator,
+    joint_fields,
+    joint_list,
+    joint_operators,
+    key_operators,
+    link_panel,
+    relation_operators,
+    review_panel,
+)
 
 # That wheel never lets go of a property's callbacks, nor so of their modules' globals, and crashes
 # at exit if those still hold `bpy`. Python empties the globals of a module that is still alive.
@@ -33,22 +40,22 @@ _MODULES = (
     turn_operators,
     matrix_operators,
     transform_operators,
-    hinge_operators,
-    hinge_drag_operator,
-    hinge_key_operators,
+    joint_operators,
+    handle_operator,
+    key_operators,
     hinge_bone_operators,
     assembly_operators,
-    link_operators,
+    relation_operators,
     placing_operators,
-    hinge_fields,
+    joint_fields,
     menus,
     sidebar,
-    hinge_list,
+    joint_list,
     review_panel,
     link_panel,
     more_panels,
     caches,
-    hinge_handlers,
+    file_handlers,
     preview,
     stuck_spot,
     dial,

@@ -4,12 +4,13 @@ import bpy
 from bpy.props import StringProperty
 from bpy.types import AddonPreferences, Context, KeyMap, KeyMapItem
 
-from .panels import hinge_list, link_panel, more_panels, review_panel, sidebar
+from .panels import more_panels, sidebar
+from .rigs import joint_list, link_panel, review_panel
 
 PACKAGE = __name__.removesuffix(".ui.preferences")
 _KEYMAP, _OPERATOR = "3D View", "rotaxis.pick_and_rotate"
 _DEFAULT_TAB = "Rotaxis"
-_WITH_PANELS = (sidebar, hinge_list, review_panel, link_panel, more_panels)
+_WITH_PANELS = (sidebar, joint_list, review_panel, link_panel, more_panels)
 _shortcuts: list[tuple[KeyMap, KeyMapItem]] = []
 
 

@@ -7,7 +7,7 @@ import pytest
 
 import rotaxis_addon as rx
 from helpers import Z, add_mesh, at, close, edit, pick, select
-from rotaxis_addon.scene.hinges.keys import has_unkeyed_pose
+from rotaxis_addon.scene.joints.keys import has_unkeyed_pose
 from rotaxis_addon.ui import attention
 from rotaxis_addon.ui.attention import Phase
 from rotaxis_addon.ui.buttons import why_greyed_out

@@ -15,9 +15,9 @@ from ...core.rotation import rotation_matrix
 from ...scene import current
 from ...scene.assemblies.rigging import rig_assembly
 from ...scene.geometry.axes import axis_from_faces, axis_from_vertices
-from ...scene.hinges.animating import Timing, animate
-from ...scene.hinges.hinge import add_hinge
 from ...scene.objects.object_turns import rotate_objects
+from ...scene.rigs.animating import Timing, animate
+from ...scene.rigs.joint_views import add_hinge
 from ..output import format_matrix, silenced
 from .machine import add_machine
 from .model import HINGE_FACES, HINGE_VERTICES, add_camera_and_light, add_model

@@ -18,8 +18,8 @@ from ..contact.body_reading import body_of, bounds_of
 from ..data_blocks import as_object, as_objects
 from ..evaluation import evaluated
 from ..hierarchy import ancestors, children_by_parent
-from ..hinge_record import is_hinge
 from ..progress import progress
+from ..records.joint_record import is_hinge
 from .rigid_groups import Children, Group, members_of, rigid_groups
 
 _MANY_HINGES, _MANY_DOUBTS = 30, 10

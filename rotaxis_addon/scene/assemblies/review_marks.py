@@ -2,7 +2,7 @@
 
 from bpy.types import Object
 
-from ..hinge_record import HINGE, REVIEW, is_hinge, record_of
+from ..records.joint_record import HINGE, REVIEW, is_hinge, record_of
 
 
 def mark_for_review(hinge: Object, is_sure: bool) -> None:

@@ -13,10 +13,10 @@ from ...core.rotation import inverse, rotation_matrix
 from ...core.vectors import length
 from ..evaluation import evaluated, update, world_matrices
 from ..hierarchy import children_by_parent
-from ..hinges.checks import require_able_to_ride
-from ..hinges.hinge import Hinge, add_hinge
-from ..hinges.survey import parts_of
+from ..joints.checks import require_able_to_ride
+from ..joints.survey import parts_of
 from ..objects.parent_link import ParentLink, parents_restored_on_error, spaces_by_parent
+from ..rigs.joint_views import Hinge, add_hinge
 from .finding import axes_between, survey
 from .review_marks import mark_for_review
 

@@ -6,7 +6,7 @@ from bpy.types import Object
 
 from ..contact.soups import is_in_the_way
 from ..hierarchy import ancestors
-from ..hinge_record import is_hinge
+from ..records.joint_record import is_hinge
 
 Children = dict[Object | None, list[Object]]
 

@@ -18,8 +18,8 @@ from .. import current
 from ..data_blocks import as_objects
 from ..evaluation import evaluated
 from ..hierarchy import with_descendants
-from ..link_record import contact_warnings
 from ..progress import progress
+from ..records.relation_record import contact_warnings
 from .soups import is_in_the_way, soup_of, space_of
 
 NOTHING_IN_THE_WAY = "Nothing visible is in the way, all the way round"

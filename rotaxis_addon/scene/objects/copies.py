@@ -16,7 +16,7 @@ from ...core.wording import by_reason, quoted
 from ..animation import transform_keys
 from ..data_blocks import as_objects, editable_collections
 from ..evaluation import update
-from ..link_record import with_whole_links
+from ..records.relation_record import with_whole_links
 from .object_move import ObjectMove
 from .object_writer import channel_paths
 from .references import references_in

@@ -14,7 +14,7 @@ from ...core.vectors import take_rows
 from ..animation import rotation_path
 from ..editability import IS_LIBRARY_DATA, is_library_data
 from ..evaluation import from_blender
-from ..hinge_record import HINGE_MODE, is_hinge
+from ..records.joint_record import HINGE_MODE, is_hinge
 from ..solver.attempts import Result
 from ..solver.channels import Blockers, Paths, solve_channels, write_channels
 from ..solver.property_table import PropertyTable

@@ -4,8 +4,8 @@ from bpy.types import Object
 
 from ...core.geometry import Axis
 from ...core.wording import by_reason
-from ..hinge_pose import sense_along
-from ..hinge_record import hinges_in_file, is_hinge, is_socket, mount_of, socket_of
+from ..records.joint_pose import sense_along
+from ..records.joint_record import hinges_in_file, is_hinge, is_socket, mount_of, socket_of
 
 
 def off_pin_warnings(written: list[Object], axis: Axis | None) -> list[str]:

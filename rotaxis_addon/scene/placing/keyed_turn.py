@@ -16,9 +16,9 @@ from .. import current
 from ..animation import animation_data_of
 from ..data_blocks import as_objects
 from ..evaluation import evaluated, from_blender
-from ..hinges.hinge import checked_frame
-from ..hinges.keys import own_actions
+from ..joints.keys import own_actions
 from ..objects.shape_warnings import shape_warnings
+from ..rigs.joint_views import checked_frame
 from ..solver.move import Outcome
 from ..solver.property_table import Posed
 from .frame_visits import visiting_frames

@@ -12,10 +12,10 @@ from ...core.inputs import Array, require_type
 from ...core.poses.motion import NOISE, Motion, is_flat
 from ...core.wording import by_reason, quoted
 from .. import current
+from ..armatures.mode_switching import in_object_mode
 from ..data_blocks import as_objects
 from ..evaluation import evaluated, from_blender, to_blender, update, world_matrices
 from ..hierarchy import ancestors, children_by_parent
-from ..hinge_bones.mode_switching import in_object_mode
 from ..objects.object_move import ObjectMove
 from ..objects.parent_link import spaces_by_parent
 from ..points.point_turns import points_of

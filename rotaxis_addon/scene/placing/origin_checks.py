@@ -16,11 +16,11 @@ from ..animation import driving_objects, playing_curves, transform_drivers, tran
 from ..editability import is_local
 from ..evaluation import evaluated, from_blender, to_blender
 from ..hierarchy import children_by_parent
-from ..hinge_record import is_hinge, is_socket
 from ..meshes.instances import displayed_mesh, evaluated_of
 from ..meshes.mesh_arrays import positions
 from ..objects.references import references_in
 from ..points.point_turns import has_points, points_of, require_movable
+from ..records.joint_record import is_hinge, is_socket
 from ..solver.dependencies import active_constraints
 
 # These go by the shape alone, so a rigid shift of the data makes no difference to them.

@@ -13,10 +13,10 @@ from ..bones.bone_move import BoneMove
 from ..bones.skeleton import armature_of
 from ..data_blocks import exists
 from ..evaluation import world_matrix
-from ..hinges.hinge_turn import turn_by_hand
 from ..meshes.mesh_arrays import middles
 from ..points.adapter import Deed, Points
 from ..points.point_turns import edited_points, local_matrix, require_movable
+from ..rigs.hinge_turn import turn_by_hand
 from ..solver.property_table import Journal
 from ..viewport.ghost import outline_of_bones
 from ..what_counts import chosen_bones, chosen_objects

@@ -3,7 +3,7 @@
 from bpy.types import Object
 
 from ...core.geometry import Axis
-from ..hinges.hinge_turn import turn_by_hand
+from ..rigs.hinge_turn import turn_by_hand
 
 
 def turn_objects_by_hand(objects: list[Object], axis: Axis, angle: float) -> None:

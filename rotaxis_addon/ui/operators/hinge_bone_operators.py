@@ -7,9 +7,9 @@ from bpy.types import Armature, Context, Event, Object
 
 from ...core.errors import RotaxisError
 from ...core.geometry import Axis
+from ...scene.armatures.flaps import hinge_selection
+from ...scene.armatures.hinge_bone import add_hinge_bone_for
 from ...scene.bones.skeleton import armature_of, pose_bones
-from ...scene.hinge_bones.flaps import hinge_selection
-from ...scene.hinge_bones.hinge_bone import add_hinge_bone_for
 from ...scene.meshes.elements import edited_objects, mesh_of
 from ...scene.what_counts import chosen_objects
 from ..settings import axis_of, has_axis, settings_of

@@ -12,10 +12,10 @@ from ...core.poses.motion import keeps_shapes
 from ...core.transforms.by_plane import plane_transform
 from ...core.wording import quoted
 from ...scene.geometry.measures import selected_plane
-from ...scene.hinges.hinge_turn import with_their_hinges
 from ...scene.objects.object_turns import affine_motion, hand_move
 from ...scene.points.point_turns import move_points, points_of, selected_points
 from ...scene.points.points_by_hand import move_points_by_hand
+from ...scene.rigs.hinge_turn import with_their_hinges
 from ...scene.what_counts import chosen_objects
 from ..settings import (
     direction_property,

@@ -7,10 +7,10 @@ from bpy.types import Context, Object
 import numpy as np
 
 from ...core.inputs import Array
-from ...scene.hinge_pose import axis_of_hinge
-from ...scene.hinge_record import limits_of
-from ...scene.hinges.hinge_turn import why_it_cannot_turn
-from ...scene.hinges.survey import active_hinge, rest_direction
+from ...scene.joints.survey import active_hinge, rest_direction
+from ...scene.records.joint_pose import axis_of_hinge
+from ...scene.records.joint_record import limits_of
+from ...scene.rigs.hinge_turn import why_it_cannot_turn
 from ..caches import cached
 from ..running_picks import running
 from ..settings import viewport_of

@@ -18,8 +18,8 @@ from .. import attention
 from ..attention import Phase
 from ..operators.base import Status, edited_geometry, selected_objects
 from ..operators.hinge_bone_operators import make_hinge_bone
-from ..operators.hinge_operators import MakesHinge
 from ..operators.turn_operators import TurnOperator
+from ..rigs.joint_operators import MakesHinge
 from ..settings import angle_of, axis_of, settings_of, store_axis
 from .hover import axis_offered_at
 from .modal_tool import ModalTool

@@ -26,8 +26,8 @@ from helpers import (
     world,
 )
 from rotaxis_addon.scene.animation import curves_of, players_of
-from rotaxis_addon.scene.hinge_record import is_hinge
-from rotaxis_addon.scene.hinges.upkeep import fault_of, repair
+from rotaxis_addon.scene.joints.upkeep import fault_of, repair
+from rotaxis_addon.scene.records.joint_record import is_hinge
 
 pytestmark = pytest.mark.usefixtures("addon")
 ops = bpy.ops.rotaxis

@@ -26,7 +26,7 @@ from helpers import (
     world_points,
 )
 from rotaxis_addon.scene.animation import curves_of
-from rotaxis_addon.scene.hinges.survey import near_gimbal_lock
+from rotaxis_addon.scene.joints.survey import near_gimbal_lock
 
 pytestmark = pytest.mark.usefixtures("scene")
 DIAGONAL = rx.Axis((0, 0, 0), (1, 1, 1))

@@ -28,10 +28,10 @@ from helpers import (
     world,
     world_points,
 )
-from rotaxis_addon.scene.hinges.failed_mirrors import hinges_that_mirror_missed
-from rotaxis_addon.scene.hinges.keys import angle_curve
-from rotaxis_addon.scene.hinges.survey import as_tree
-from rotaxis_addon.scene.hinges.upkeep import fault_of
+from rotaxis_addon.scene.joints.failed_mirrors import hinges_that_mirror_missed
+from rotaxis_addon.scene.joints.keys import angle_curve
+from rotaxis_addon.scene.joints.survey import as_tree
+from rotaxis_addon.scene.joints.upkeep import fault_of
 from rotaxis_addon.scene.selection_turns.live_turn import live_turn_of_selection
 
 pytestmark = pytest.mark.usefixtures("addon")

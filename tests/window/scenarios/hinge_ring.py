@@ -35,7 +35,7 @@ def let_go():
 
 def scenario():
     from bl_ext.user_default import rotaxis as rx
-    from bl_ext.user_default.rotaxis.scene.hinges.failed_mirrors import hinges_that_mirror_missed
+    from bl_ext.user_default.rotaxis.scene.joints.failed_mirrors import hinges_that_mirror_missed
 
     lid = add_chest()
     opened = user.world("Lid")

@@ -1,0 +1,1 @@
+"""The actions that hold the joints' keys, arranged as the exporters need them."""

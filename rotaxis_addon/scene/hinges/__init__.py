@@ -1,1 +1,0 @@
-"""Hinges: animate about any axis with one number."""

@@ -1,1 +1,0 @@
-"""Join two hinges into a linkage, a strut or a slider-crank."""

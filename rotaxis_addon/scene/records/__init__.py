@@ -1,0 +1,1 @@
+"""What a .blend stores of joints and relations. Nothing here updates the scene."""

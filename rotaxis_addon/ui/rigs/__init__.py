@@ -1,0 +1,1 @@
+"""The joints' operators, panel and handles."""
