@@ -19,7 +19,7 @@ _FLAT = 1e-11  # The slack of a triangle that is flat but for rounding.
 _ROUNDING = 3e-7  # Of the size: the most by which a driver's float32 span is off.
 
 
-class PinJoint(Strut):
+class PinLoop(Strut):
     """Each arm leaves the span by an angle of the triangle."""
 
     def slack(self, poses: Poses) -> Array:

@@ -11,7 +11,7 @@ from .expressions import AngleSum, Poses
 from .loops import Branch, Heading, Loop
 
 
-class Slider(Loop):
+class SliderCrank(Loop):
     """The first arm is the rod. The second is the track's direction, which the piston keeps.
 
     The piston's formula so reads the rod's angle, and takes it away again.

@@ -12,7 +12,7 @@ from ..editability import IS_LIBRARY_DATA, is_library_data
 from ..evaluation import evaluated
 from ..solver.attempts import solve
 from ..solver.auto_keying import Moved, key_all, paths_to_key
-from ..solver.dependencies import all_leaders
+from ..solver.dependencies import upstream_of
 from ..solver.move import Move
 from ..transform_settings import ignored_for_bones
 from .bone_plan import BonePlan, bone_paths
@@ -34,7 +34,7 @@ class BoneMove(Move[PoseBone]):
     def _solve(self) -> None:
         by_armature = self._by_armature()
         # One armature may follow a bone of another.
-        armatures = sorted(by_armature, key=lambda armature: len(all_leaders(armature)))
+        armatures = sorted(by_armature, key=lambda armature: len(upstream_of(armature)))
         with evaluated(armatures):
             plans = []
             for armature in armatures:

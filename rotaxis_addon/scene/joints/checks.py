@@ -18,7 +18,7 @@ from ..hierarchy import ancestors, children_by_parent, topmost
 from ..objects.parent_link import ParentLink
 from ..objects.parent_spaces import PARENT_LIKE
 from ..records.joint_record import is_hinge, is_socket
-from ..solver.dependencies import active_constraints, all_leaders, has_plain_parent
+from ..solver.dependencies import active_constraints, has_plain_parent, upstream_of
 from ..solver.property_table import PropertyTable
 from ..solver.reasons import what_overrides
 
@@ -45,7 +45,7 @@ def parts_and_mount(objects: list[Object], mount: Object | None) -> tuple[list[O
 
 def require_able_to_ride(parts: list[Object], link: ParentLink) -> None:
     """Refuse parts that could not ride on a hinge that hangs on this link."""
-    followed = all_leaders(link.parent) & set(parts)
+    followed = upstream_of(link.parent) & set(parts)
     if followed:
         raise RotaxisError(
             f'The mount would ride on "{followed.pop().name}" and so on its own hinge, '

@@ -16,7 +16,7 @@ from ..hierarchy import children_by_parent
 from ..objects.parent_link import ParentLink, spaces_by_parent
 from ..records import joint_record
 from ..records.joint_pose import OWN_Z
-from ..solver.dependencies import active_constraints, all_leaders
+from ..solver.dependencies import active_constraints, upstream_of
 from .building import aim_along, give_socket, mount_on
 from .former_parents import fix_former_parent
 from .upkeep import fault_of
@@ -31,7 +31,7 @@ def set_mount(hinge: Object, mount: Object | None) -> None:
     children = children_by_parent()
     parts = children.get(hinge, [])
     _require_changeable(hinge, parts, "mount")
-    if mount is not None and hinge in all_leaders(mount):
+    if mount is not None and hinge in upstream_of(mount):
         raise RotaxisError(
             f'"{mount.name}" rides on the hinge "{hinge.name}", which cannot follow it in turn: '
             "choose a mount nearer the base"

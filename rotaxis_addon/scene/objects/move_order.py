@@ -98,17 +98,17 @@ class MoveOrder:
         pending = [start]  # A stack, not recursion: hierarchies can be thousands deep.
         while pending:
             obj = pending[-1]
-            is_plain, leaders = self.rigging(obj)
+            is_plain, sources = self.rigging(obj)
             if obj not in depths:
                 depths[obj] = 0  # For now. This ends a cycle.
-                unknown = [leader for leader in leaders if leader not in depths]
+                unknown = [source for source in sources if source not in depths]
                 if unknown:
                     pending += unknown
                     continue
             depth = 0
-            for leader in leaders:
-                step = 1 if leader in self._chosen else 0
-                depth = max(depth, depths[leader] + step)
+            for source in sources:
+                step = 1 if source in self._chosen else 0
+                depth = max(depth, depths[source] + step)
             if not is_plain:
                 # Bones and vertices can follow any object, so plain objects go first.
                 depth += len(self._objects) + 1

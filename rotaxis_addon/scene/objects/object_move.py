@@ -18,7 +18,7 @@ from ..hierarchy import ancestors
 from ..solver.attempts import Result, solve
 from ..solver.auto_keying import Moved, key_all, not_keyed, paths_to_key
 from ..solver.channels import AnimatedChannel, Blocker, Blockers
-from ..solver.dependencies import all_leaders
+from ..solver.dependencies import upstream_of
 from ..solver.move import Move
 from ..solver.property_table import Posed, PropertyTable
 from ..transform_settings import ignored_for_objects
@@ -93,8 +93,8 @@ class ObjectMove(Move[Object]):
         for ancestor in ancestors(item):
             if ancestor in moved:
                 return f'it rode along with "{ancestor.name}"'
-        leaders = sorted(leader.name for leader in all_leaders(item) & moved)
-        return f"it followed {quoted(leaders)}" if leaders else ""
+        sources = sorted(source.name for source in upstream_of(item) & moved)
+        return f"it followed {quoted(sources)}" if sources else ""
 
     def _full_name(self, item: Object) -> str:
         return item.name_full  # A linked object can have a local one's name.

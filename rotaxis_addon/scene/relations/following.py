@@ -25,7 +25,7 @@ from ..records.relation_record import (
     link_of,
     link_record_of,
 )
-from ..solver.dependencies import all_leaders
+from ..solver.dependencies import upstream_of
 from .drivers import drive_angle, remove_drivers
 from .leader_limits import (
     Travel,
@@ -70,7 +70,7 @@ def require_free_to_follow(
     """Refuse hinges that cannot be given a driver that reads these leaders."""
     upstream: set[Object] = set()
     for leader in leaders:
-        upstream |= all_leaders(leader)
+        upstream |= upstream_of(leader)
     reasons = {}
     for hinge in followers:
         reason = _why_not_free(hinge, may_follow_already)

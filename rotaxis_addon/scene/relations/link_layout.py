@@ -10,8 +10,8 @@ from ...core.errors import RotaxisError
 from ...core.inputs import EPS32, Array
 from ...core.linkages.chains import Pivot
 from ...core.linkages.loops import Loop
-from ...core.linkages.pins import PinJoint
-from ...core.linkages.slider_cranks import Slider
+from ...core.linkages.pins import PinLoop
+from ...core.linkages.slider_cranks import SliderCrank
 from ...core.linkages.struts import Strut
 from ...core.wording import degrees
 from ..animation import transform_drivers, transform_keys
@@ -74,13 +74,13 @@ class Layout:
         on_first, on_second = (complex(*(self._to_plane @ mark)[:2]) for mark in marks)
         loop: Loop
         if self.link.joint == "PIN":
-            loop = PinJoint(
+            loop = PinLoop(
                 first, second, (on_first - first[-1].point, on_second - second[-1].point)
             )
         elif self.link.joint == "STRUT":
             loop = Strut(first, second, (on_first, on_second))
         else:
-            loop = Slider(second, on_first, on_second)
+            loop = SliderCrank(second, on_first, on_second)
         if loop.size:  # Far from the origin, float32 holds the pivots more coarsely.
             origin = self._to_plane[:3, 3]
             loop.tolerance += 2 * EPS32 * float(np.linalg.norm(origin)) / loop.size

@@ -24,7 +24,7 @@ from ..records.relation_record import (
     link_record_of,
     mechanism_of,
 )
-from ..solver.dependencies import all_leaders
+from ..solver.dependencies import upstream_of
 from .link_closing import close_loop, stored_marks
 from .link_layout import Layout
 from .link_mirrors import mirror_formulas, mirrored_since
@@ -133,7 +133,7 @@ def _close_again(link: Link) -> None:
     if not all(map(is_local, link.hinges)):
         raise RotaxisError(f'"{link.first.name}" is from a library: repair its link there')
     for leader in layout.leaders:
-        if not all_leaders(leader).isdisjoint(link.hinges):
+        if not upstream_of(leader).isdisjoint(link.hinges):
             raise RotaxisError(
                 f'"{leader.name}" would both lead and follow "{link.first.name}", which is a '
                 "cycle: unlink one of them"
@@ -144,7 +144,7 @@ def _close_again(link: Link) -> None:
 def _links_among(followers: Iterable[Object]) -> list[Link]:
     """List the links of these followers, each after the links that it reads."""
     links = [link for link in dict.fromkeys(map(link_of, followers)) if link is not None]
-    return sorted(links, key=lambda link: len(all_leaders(link.first) | all_leaders(link.second)))
+    return sorted(links, key=lambda link: len(upstream_of(link.first) | upstream_of(link.second)))
 
 
 def _links_moved_by(hinge: Object) -> list[Link]:

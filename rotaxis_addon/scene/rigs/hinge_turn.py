@@ -19,7 +19,7 @@ from ..objects.object_turns import hand_move
 from ..records.joint_pose import axis_of_hinge, sense_along
 from ..records.joint_record import HINGE_MODE, VERSION, hinges_in_file, socket_of, version_of
 from ..records.relation_record import is_follower, why_it_follows
-from ..solver.dependencies import active_constraints, all_leaders
+from ..solver.dependencies import active_constraints, upstream_of
 from ..solver.property_table import PropertyTable
 from ..solver.reasons import overridden_by, what_overrides
 from ..transform_settings import naming
@@ -180,7 +180,7 @@ def _is_asked_for(
         parts = [obj for obj in parts_of(hinge, children) if obj in chosen or is_shown(obj)]
         if not parts or not chosen.issuperset(parts):
             return False
-    return chosen.isdisjoint(all_leaders(hinge.parent) - own)
+    return chosen.isdisjoint(upstream_of(hinge.parent) - own)
 
 
 def _is_on_follower(obj: Object, within: Object | None) -> bool:

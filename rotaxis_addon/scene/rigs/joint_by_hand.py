@@ -12,7 +12,7 @@ from ..hierarchy import children_by_parent, topmost, with_descendants
 from ..joints.checks import parts_and_mount
 from ..joints.survey import carrying, parts_of
 from ..records.joint_record import is_hinge
-from ..solver.dependencies import all_leaders
+from ..solver.dependencies import upstream_of
 from .joint_views import Hinge, add_hinge
 
 _PLAY = 0.175  # Radians, 10°: a door that gives no more than this one way is shut that way.
@@ -73,7 +73,7 @@ def _likeliest_mount(chosen: list[Object], axis: Axis) -> Object | None:
     if carried is not None and set(carried) <= set(tops):
         return None  # A second hinge for the same parts goes inside the first, as in a gimbal.
     own = set(chosen)
-    others = [obj for obj in current.view_layer().objects if own.isdisjoint(all_leaders(obj))]
+    others = [obj for obj in current.view_layer().objects if own.isdisjoint(upstream_of(obj))]
     # The hinges further out, and what they carry, are far from this joint.
     body = [obj for obj in with_descendants(tops) if carrying(obj)[:1] == carrying(tops[0])[:1]]
     mount = pinned_to(list(dict.fromkeys([*tops, *body])), axis, others)

@@ -11,35 +11,35 @@ _WHOLE_OBJECT_PARENTS = ("OBJECT", "ARMATURE", "LATTICE")
 
 class Rigging(NamedTuple):
     is_plain: bool  # Its world matrix follows from its channels and its parent's matrix alone.
-    leaders: list[Object]  # Those whose transforms it reads, by parent, constraint or driver.
+    sources: list[Object]  # Those whose transforms it reads, by parent, constraint or driver.
 
 
 def rigging_of(obj: Object) -> Rigging:
     is_plain = obj.rigid_body is None
-    leaders = []
+    sources = []
     parent = obj.parent
     if parent is not None:
-        leaders.append(parent)
+        sources.append(parent)
         is_plain = is_plain and has_plain_parent(obj)
     for constraint in obj.constraints[:]:  # A slice is much faster to go through.
-        leaders += _targets(constraint)
+        sources += _targets(constraint)
         is_plain = is_plain and not _is_active(constraint)
     drivers = transform_drivers(obj)
     if drivers:
-        leaders += driving_objects(drivers)
+        sources += driving_objects(drivers)
         is_plain = False
-    return Rigging(is_plain, leaders)
+    return Rigging(is_plain, sources)
 
 
-def all_leaders(obj: Object | None) -> set[Object]:
+def upstream_of(obj: Object | None) -> set[Object]:
     """Collect the object and all that it follows, at any remove."""
     found: set[Object] = set()
     pending = [] if obj is None else [obj]
     while pending:
-        follower = pending.pop()
-        if follower not in found:
-            found.add(follower)
-            pending += rigging_of(follower).leaders
+        reader = pending.pop()
+        if reader not in found:
+            found.add(reader)
+            pending += rigging_of(reader).sources
     return found
 
 
