@@ -1,0 +1,1 @@
+"""Rigs in files: Export Rig, and what Blender's own glTF exporter needs while it runs."""
