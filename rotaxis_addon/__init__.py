@@ -35,8 +35,12 @@ if _TYPE_CHECKING:
     from .scene.points.point_turns import rotate_mesh as rotate_mesh
     from .scene.points.point_turns import transform_mesh as transform_mesh
     from .scene.rigs.joint_views import Hinge as Hinge
-    from .scene.rigs.joint_views import add_hinge as add_hinge
-    from .scene.rigs.linking import link_hinges as link_hinges
+    from .scene.rigs.joint_views import Slider as Slider
+    from .scene.rigs.making import add_hinge as add_hinge
+    from .scene.rigs.making import add_screw as add_screw
+    from .scene.rigs.making import add_slider as add_slider
+    from .scene.rigs.making import link_hinges as link_hinges
+    from .scene.rigs.rig import Rig as Rig
 
 __version__ = "1.0.0"
 
@@ -63,8 +67,12 @@ __all__ = [
 
 _WITH_BLENDER = {
     "Hinge": "rigs.joint_views",
-    "add_hinge": "rigs.joint_views",
+    "Rig": "rigs.rig",
+    "Slider": "rigs.joint_views",
+    "add_hinge": "rigs.making",
     "add_hinge_bone": "armatures.hinge_bone",
+    "add_screw": "rigs.making",
+    "add_slider": "rigs.making",
     "align_objects": "placing.alignment",
     "axis_from_faces": "geometry.axes",
     "axis_from_selection": "geometry.axes",
@@ -76,7 +84,7 @@ _WITH_BLENDER = {
     "free_swing": "contact.free_swing",
     "hinge_vertices": "armatures.flaps",
     "key_turn": "placing.keyed_turn",
-    "link_hinges": "rigs.linking",
+    "link_hinges": "rigs.making",
     "origin_to_axis": "placing.origin",
     "rotate_bones": "bones.bone_turns",
     "rotate_geometry": "points.point_turns",
@@ -92,6 +100,8 @@ if __name__ == "rotaxis_addon":  # The pip package. Blender gives the extension 
 
 
 def __getattr__(name: str) -> object:
+    if name == "glTF2ExportUserExtension":  # Blender's glTF exporter asks each add-on for this.
+        return _import_module(".scene.exports.gltf_hook", __name__).GltfHook
     if name not in _WITH_BLENDER:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(_import_module(f".scene.{_WITH_BLENDER[name]}", __name__), name)

@@ -3,6 +3,7 @@
 import argparse
 import dataclasses
 import inspect
+import re
 from pathlib import Path
 
 import bpy
@@ -76,9 +77,16 @@ def surface():
     yield from flags()
 
 
+def without_last_options(line):
+    """A function may gain optional arguments at its end."""
+    while (shorter := re.sub(r", \w+=[^=]*\)$", ")", line)) != line:
+        yield (line := shorter)
+
+
 def test_the_public_surface_is_as_pinned(addon):
     pinned = Path(__file__).with_name("public_surface.txt").read_text("utf-8").splitlines()
     now = set(surface())
     relaxed = {f"{line} (required)" for line in now}  # A flag may stop being required.
+    relaxed |= {shorter for line in now for shorter in without_last_options(line)}
     assert set(pinned) - now - relaxed == set(), "These were released, and must stay"
     assert now - set(pinned) == set(), "Add these lines, if they are meant to be public"

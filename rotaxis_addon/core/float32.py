@@ -24,6 +24,15 @@ def intended_angle(stored: float) -> float:
     return stored
 
 
+def intended_length(stored: float) -> float:
+    """Find the shortest decimal that float32 stores as `stored`.
+
+    >>> intended_length(0.30000001192092896)
+    0.3
+    """
+    return float(str(np.float32(stored)))
+
+
 def exact_quarters(angles: Array) -> Array:
     """Make the angles that stand for whole quarter turns exactly so."""
     quarters = np.round(angles / (math.pi / 2)) * (math.pi / 2)

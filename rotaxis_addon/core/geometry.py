@@ -152,5 +152,11 @@ class Axis(_PointAndVector):
         return Plane(self.point, first), Plane(self.point, second)
 
 
+def is_same_line(axis: Axis, other: Axis, tilt: float, gap: float) -> bool:
+    """Say whether `axis` is within `tilt` radians of the other line, and its point within `gap`."""
+    sine = np.linalg.norm(np.cross(axis.direction, other.direction))
+    return bool(sine <= tilt and np.linalg.norm(axis.point - nearest_on(other, axis.point)) <= gap)
+
+
 def nearest_on(axis: Axis, point: Array) -> Array:
     return axis.point + axis.direction * ((point - axis.point) @ axis.direction)

@@ -45,6 +45,11 @@ def degrees(angle: float) -> str:
     return f"{math.degrees(angle) + 0.0:.6g}°"
 
 
+def amount(kind: str, value: float) -> str:
+    """Write the value of a joint of this kind."""
+    return degrees(value) if kind == "HINGE" else distance(value)
+
+
 def quoted(names: Iterable[str]) -> str:
     return ", ".join(f'"{name}"' for name in names)
 

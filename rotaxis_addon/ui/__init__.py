@@ -24,6 +24,7 @@ from .rigs import (
     joint_operators,
     key_operators,
     link_panel,
+    making_operators,
     relation_operators,
     review_panel,
 )
@@ -40,6 +41,7 @@ _MODULES = (
     turn_operators,
     matrix_operators,
     transform_operators,
+    making_operators,
     joint_operators,
     handle_operator,
     key_operators,

@@ -16,6 +16,7 @@ _CHOICES = {
     "transform_by_plane": "kind",
     "animate_hinge": "kind",
     "link_hinges": "kind",
+    "set_joint_kind": "kind",
     "repair_hinge": "axis",
     "remove_hinge": "pose",
 }
@@ -56,7 +57,8 @@ class ROTAXIS_MT_hinge(_Menu):
     bl_label = "Hinge"
     groups = (
         ("add_hinge", "add_hinge_bone", "find_hinges"),
-        ("turn_hinge", "limit_hinge", "mount_hinge", "set_hinge_axis", "select_hinge"),
+        ("turn_hinge", "rest_joint", "limit_hinge", "select_hinge"),
+        ("mount_hinge", "set_hinge_axis", "set_joint_kind"),
         ("keep_hinge", "next_hinge_axis", "make_rigid"),
         ("repair_hinge", "remove_hinge"),
     )

@@ -43,6 +43,11 @@ def angle_property(name: str = "Angle", **options: Any) -> Any:
     return FloatProperty(name=name, subtype="ANGLE", step=100, precision=3, **options)
 
 
+def distance_property(name: str = "Distance", **options: Any) -> Any:
+    options.setdefault("description", "Along the axis")
+    return FloatProperty(name=name, subtype="DISTANCE", precision=4, **options)
+
+
 def point_property(name: str = "Point", **options: Any) -> Any:
     options.setdefault("description", "A point on the axis, in world space")
     return FloatVectorProperty(name=name, subtype="TRANSLATION", precision=3, **options)

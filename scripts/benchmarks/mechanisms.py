@@ -10,7 +10,7 @@ import numpy as np
 import rotaxis_addon as rx
 from rotaxis_addon.scene import current
 from rotaxis_addon.scene.bones.skeleton import pose_bones
-from rotaxis_addon.scene.rigs.linking import link_hinges
+from rotaxis_addon.scene.rigs.making import link_hinges
 
 from .common import Row, add_mesh, clear, race
 

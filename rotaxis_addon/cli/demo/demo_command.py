@@ -17,7 +17,7 @@ from ...scene.assemblies.rigging import rig_assembly
 from ...scene.geometry.axes import axis_from_faces, axis_from_vertices
 from ...scene.objects.object_turns import rotate_objects
 from ...scene.rigs.animating import Timing, animate
-from ...scene.rigs.joint_views import add_hinge
+from ...scene.rigs.making import add_hinge
 from ..output import format_matrix, silenced
 from .machine import add_machine
 from .model import HINGE_FACES, HINGE_VERTICES, add_camera_and_light, add_model
@@ -47,7 +47,7 @@ def _open_hatch(folder: Path) -> None:
         _write_picture(np.hstack([before, _render()]), folder / "hatch.png")
         rotate_objects([hatch], by_vertices, -angle)
         hinge = add_hinge([hatch], by_vertices, "Hatch Hinge", limits=(0, math.radians(110)))
-        animate({hinge: (0, angle)}, _THERE_AND_BACK)
+        animate({hinge.object: (0, angle)}, _THERE_AND_BACK)
         _save(folder / "hatch.blend")
 
     for source, axis in (("vertices", by_vertices), ("faces", by_faces)):
@@ -72,7 +72,7 @@ def _start_machine(folder: Path) -> None:
         spans = {}
         for hinge, axis in zip(hinges, axes, strict=True):
             degrees = _REACHING[hinge.object.name.removesuffix(" Hinge")]
-            spans[hinge] = 0.0, math.radians(degrees) * axis.direction.sum()
+            spans[hinge.object] = 0.0, math.radians(degrees) * axis.direction.sum()
         animate(spans, _THERE_AND_BACK)
         _save(folder / "machine.blend")
         current.scene().frame_set(36)

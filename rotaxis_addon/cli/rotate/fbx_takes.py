@@ -13,29 +13,26 @@ import bpy
 from bpy.types import NlaStrip, Object
 
 from ...scene import current
+from ...scene.unkeyed_poses import Poses
 from .clips import Clip, animated_blocks, animation_of, find_clips
 
 _EXPORTED_TYPES = ("MESH", "ARMATURE", "EMPTY", "CURVE", "SURFACE", "FONT", "CAMERA", "LIGHT")
-_CHANNELS = ("location", "rotation_euler", "rotation_quaternion", "rotation_axis_angle", "scale")
 _SIMPLIFY = 0.001  # The default of 1 drops keys that are a hundredth of a part's size off.
 
 
-class _Rest:
+class _Rest(Poses):
     """The values that a clip may leave changed, as they are now."""
 
     def __init__(self) -> None:
-        self._values = []
-        for block in animated_blocks():
-            if isinstance(block, Object):
-                for owner in (block, *(block.pose.bones if block.pose else ())):
-                    for name in _CHANNELS:
-                        self._values.append((owner, name, getattr(owner, name)[:]))
-            else:
-                self._values += [(key, "value", key.value) for key in block.key_blocks]
+        blocks = animated_blocks()
+        super().__init__(block for block in blocks if isinstance(block, Object))
+        shapes = [block for block in blocks if not isinstance(block, Object)]
+        self._weights = [(key, key.value) for block in shapes for key in block.key_blocks]
 
-    def restore(self) -> None:
-        for owner, name, value in self._values:
-            setattr(owner, name, value)
+    def restore_all(self) -> None:
+        self.restore()
+        for key, weight in self._weights:
+            key.value = weight
 
 
 @contextmanager
@@ -66,7 +63,7 @@ def one_take_for_each_clip() -> Iterator[dict[str, object]]:
             return
         if playing:
             playing.stop()
-        rest.restore()
+        rest.restore_all()
         if wanted:
             wanted.play()
         playing = wanted

@@ -1,4 +1,4 @@
-"""Chains of hinges with parallel axes, seen along those axes. A point is a complex number."""
+"""Chains of joints in a plane, seen along the axes of their hinges. A point is a complex number."""
 
 import cmath
 import math
@@ -15,12 +15,13 @@ _WIDE_GAP = 0.3  # Radians. A gap this wide between sampled directions is no acc
 
 
 class Pivot(NamedTuple):
-    """One hinge, as it stands now."""
+    """One joint, as it stands now. A slider's point is where the next is at a distance of 0."""
 
-    name: str  # Of the variable that holds its angle.
+    name: str  # Of the variable that holds its value.
     point: complex
-    sense: int  # 1 if a positive angle turns it anticlockwise, else -1.
-    angle: float
+    sense: int  # 1 if a rising value turns it anticlockwise, -1 if clockwise, and 0 for a slider.
+    value: float
+    stride: complex = 0  # How far a slider goes for each unit of its value.
 
 
 Chain = list[Pivot]  # From a common base outward: each rides on the one before.
@@ -31,36 +32,60 @@ class Bar(NamedTuple):
 
     length: float
     direction: AngleSum
+    slider: str = ""  # The variable by which its length is multiplied, if any.
 
     def at(self, poses: Poses) -> Array:
-        """Work out the vector for these angles."""
-        return self.length * np.exp(1j * self.direction.at(poses))
+        """Work out the vector in these poses."""
+        vector = self.length * np.exp(1j * self.direction.at(poses))
+        return vector * poses[self.slider] if self.slider else vector
+
+    def written(self, function: str, angle: AngleSum, unit: float) -> str:
+        """Write its "cos" or "sin" component if it points at this angle, with a sign in front."""
+        length = self.length / unit
+        factors = [self.slider] if self.slider else []
+        if any(angle.factors.values()):
+            factors.append(f"{function}({angle})")
+        else:
+            length *= getattr(math, function)(angle.constant)
+        # A slider's value may be large, and its factor small.
+        number = f"{length:+.10g}" if self.slider else f"{length:+.9f}".replace("+0.", "+.")
+        return "*".join([number, *factors])
 
 
 def attitude(chain: Chain) -> AngleSum:
     """Sum up how far the part on the chain's last hinge is turned against the base."""
-    return AngleSum({pivot.name: pivot.sense for pivot in chain})
+    return AngleSum({pivot.name: pivot.sense for pivot in chain if pivot.sense})
 
 
-def angles_of(chain: Chain) -> dict[str, float]:
-    """Give the angles that the hinges have now, by name."""
-    return {pivot.name: pivot.angle for pivot in chain}
+def values_of(chain: Chain) -> dict[str, float]:
+    """Give the values that the joints have now, by name."""
+    return {pivot.name: pivot.value for pivot in chain}
 
 
 def bar_on(chain: Chain, vector: complex) -> Bar:
     """Fix a vector, as it is now, to the part on the chain's last hinge."""
-    turned = float(attitude(chain).at(angles_of(chain)))
+    turned = float(attitude(chain).at(values_of(chain)))
     at_rest = math.remainder(cmath.phase(vector) - turned, math.tau)
     return Bar(abs(vector), attitude(chain) + at_rest)
 
 
 def bars_between(first: Chain, second: Chain) -> list[Bar]:
     """List the bars that add up to the span: from the first chain's last pivot to the second's."""
-    bars = [bar_on([], second[0].point - first[0].point)]
-    for count, (inner, outer) in enumerate(pairwise(first), start=1):
-        bars.append(bar_on(first[:count], inner.point - outer.point))
-    for count, (inner, outer) in enumerate(pairwise(second), start=1):
-        bars.append(bar_on(second[:count], outer.point - inner.point))
+    return [
+        bar_on([], second[0].point - first[0].point),
+        *bars_along(first, -1),
+        *bars_along(second),
+    ]
+
+
+def bars_along(chain: Chain, sign: int = 1) -> list[Bar]:
+    """List the bars from the chain's first pivot to its last, each times the sign."""
+    bars = []
+    for count, (inner, outer) in enumerate(pairwise(chain), start=1):
+        if inner.stride:
+            bars.append(bar_on(chain[:count], sign * inner.stride)._replace(slider=inner.name))
+        else:
+            bars.append(bar_on(chain[:count], sign * (outer.point - inner.point)))
     return bars
 
 
@@ -78,14 +103,14 @@ def fewest_bars(bars: list[Bar], poses: Poses, shortest: float) -> list[Bar]:
     for bar in bars:
         for place, other in enumerate(joined):
             between = (bar.direction - other.direction).at(poses)
-            if np.ptp(between) < _RIGID:
+            if np.ptp(between) < _RIGID and not (bar.slider or other.slider):
                 both = other.length + cmath.rect(bar.length, between.flat[0])
                 joined[place] = Bar(abs(both), other.direction + cmath.phase(both))
                 break
         else:
             joined.append(bar)
     joined.sort(key=lambda bar: -bar.length)
-    return [bar for bar in joined if bar.length > shortest]
+    return [bar for bar in joined if bar.slider or bar.length > shortest]
 
 
 def steady_direction(bars: list[Bar], *choices: Poses) -> AngleSum | None:
@@ -96,7 +121,7 @@ def steady_direction(bars: list[Bar], *choices: Poses) -> AngleSum | None:
     for poses in choices:
         span = span_of(bars, poses)
         for bar in bars:
-            seen = np.sort(np.angle(span / bar.at(poses)), axis=None)
+            seen = np.sort(np.angle(span / np.exp(1j * bar.direction.at(poses))), axis=None)
             gaps = np.diff(seen, append=seen[0] + math.tau)
             widest = gaps.argmax()
             if gaps[widest] > _WIDE_GAP:
@@ -106,16 +131,10 @@ def steady_direction(bars: list[Bar], *choices: Poses) -> AngleSum | None:
 
 def span_expressions(bars: list[Bar], reference: AngleSum, unit: float) -> tuple[str, str]:
     """Write the span's x and y, with x along the reference direction, and in this unit."""
-    along, across = [], []
+    along = across = ""
     for bar in bars:
-        length = f"{bar.length / unit:.9f}".removeprefix("0")
         angle = bar.direction - reference
         angle = AngleSum(angle.factors, math.remainder(angle.constant, math.tau))
-        if any(angle.factors.values()):
-            along.append(f"{length}*cos({angle})")
-            across.append(f"{length}*sin({angle})")
-        else:
-            vector = cmath.rect(bar.length / unit, angle.constant)
-            along.append(f"{vector.real:.9f}")
-            across.append(f"{vector.imag:.9f}")
-    return "+".join(along).replace("+-", "-"), "+".join(across).replace("+-", "-")
+        along += bar.written("cos", angle, unit)
+        across += bar.written("sin", angle, unit)
+    return along.removeprefix("+"), across.removeprefix("+")

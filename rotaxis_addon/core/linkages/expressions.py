@@ -5,10 +5,10 @@ from __future__ import annotations
 import ast
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 
-from ..errors import RotaxisError
 from ..inputs import Array
 
 LONGEST_EXPRESSION = 255  # Blender cuts off the rest without a word.
@@ -82,12 +82,12 @@ class AngleSum:
 
 def work_out(expression: str, poses: Poses) -> Array:
     """Calculate an expression of the kind that this package writes. No code is run."""
-    try:
-        return np.asarray(_value_of(ast.parse(expression, mode="eval").body, poses))
-    except (SyntaxError, KeyError, TypeError) as error:
-        raise RotaxisError(
-            f'The driver "{expression:.40}" was edited by hand: unlink its hinge, and link it again'
-        ) from error
+    return np.asarray(_value_of(_parsed(expression), poses))
+
+
+@lru_cache(maxsize=1024)
+def _parsed(expression: str) -> ast.expr:
+    return ast.parse(expression, mode="eval").body
 
 
 def _value_of(node: ast.expr, poses: Poses) -> Array | float:

@@ -1,12 +1,13 @@
 """What the ways to close a loop share: from the directions of two arms to two drivers."""
 
+import cmath
 import math
 from typing import NamedTuple
 
 import numpy as np
 
 from ..inputs import Array
-from .chains import Bar, Chain, angles_of
+from .chains import Bar, Chain, values_of
 from .expressions import AngleSum, Poses, work_out
 
 SAME_LENGTH = 2e-6  # Of a loop's size: what float32 leaves of lengths that were meant to be equal.
@@ -41,8 +42,8 @@ class Loop:
 
     def __init__(self, chains: tuple[Chain, Chain], arms: tuple[Bar, Bar], bars: list[Bar]) -> None:
         self.chains, self.arms, self.bars = chains, arms, bars
-        self.now = angles_of(chains[0] + chains[1])
-        self.size = sum(bar.length for bar in (*bars, *arms)) / 2
+        self.now = values_of(chains[0] + chains[1])
+        self.size = sum(bar.length for bar in (*bars, *arms) if not bar.slider) / 2
         self.tolerance = SAME_LENGTH
 
     def slack(self, poses: Poses) -> Array:
@@ -55,8 +56,8 @@ class Loop:
 
     def shape(self) -> list[float]:
         """List numbers that change when a pivot is moved, but not with the pose or the scale."""
-        at_rest = dict.fromkeys(self.now, 0.0)
-        vectors = np.array([bar.at(at_rest) for bar in (*self.bars, *self.arms)])
+        bars = *self.bars, *self.arms
+        vectors = np.array([cmath.rect(bar.length, bar.direction.constant) for bar in bars])
         vectors *= np.exp(-1j * self.arms[0].direction.constant) / self.size
         senses = [pivot.sense for chain in self.chains for pivot in chain]
         return [*vectors.real.tolist(), *vectors.imag.tolist(), *senses]
@@ -84,7 +85,7 @@ class Loop:
             curved = heading.curved
             if curved and hinge.sense < 0:
                 curved = f"-({curved.removeprefix('+')})"
-            missed = hinge.angle - float(work_out(f"{linear}{curved}", now))
+            missed = hinge.value - float(work_out(f"{linear}{curved}", now))
             whole_turns = math.tau * round(missed / math.tau)
             expressions.append(f"{linear + whole_turns}{curved}")
             movement = max(movement, abs(missed - whole_turns))

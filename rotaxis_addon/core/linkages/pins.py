@@ -30,7 +30,7 @@ class PinLoop(Strut):
     def branches(self, poses: Poses, reached: Poses) -> list[Branch]:
         bars = self.span_bars(poses)
         branches = []
-        if len(bars) == 2:
+        if _are_two_cranks(bars):
             branches += self._parallelograms(bars)
             if self._is_kite(bars):
                 return branches + self._kites(bars)
@@ -92,7 +92,7 @@ class PinLoop(Strut):
         Stretched out, both corners are 0. Folded, that of the shorter arm is a half turn.
         """
         unchanged = Heading(AngleSum(), corner)
-        if len(bars) != 2:
+        if not _are_two_cranks(bars):
             return unchanged
         first, second = self.arms[0].length, self.arms[1].length
         stretches = self.is_same_length(first + second, bars[0].length + bars[1].length)
@@ -111,6 +111,11 @@ class PinLoop(Strut):
                 return Heading(AngleSum() + math.pi, f"{sign}*({corner}-{math.pi:.9f})")
             return Heading(AngleSum(), f"{sign}*{corner}")
         return unchanged
+
+
+def _are_two_cranks(bars: list[Bar]) -> bool:
+    """Say whether the span is that of a plain four-bar, whose special cases are known."""
+    return len(bars) == 2 and not any(bar.slider for bar in bars)
 
 
 def _corner(beside: float, opposite: float) -> str:

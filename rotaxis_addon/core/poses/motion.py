@@ -98,20 +98,27 @@ def is_flat(spaces: Array) -> Array:
     return ~(volumes > _FLAT * box_volumes)  # Written so that NaN counts as flat.
 
 
-def on_target(worlds: Array, targets: Array, passed: list[Array], angle_noise: Array) -> Array:
+def on_target(
+    worlds: Array,
+    targets: Array,
+    passed: list[Array],
+    angle_noise: Array | float = 0.0,
+    roundings: float = 1,
+) -> Array:
     """Say whether each of n×4×4 world matrices is its target, as far as float32 can tell.
 
     `passed` holds the matrices that the result was computed through, the old world matrix first.
-    `angle_noise` is how coarsely each object's own angles are stored.
+    `angle_noise` is how coarsely each object's own angles are stored. `roundings` allows for a
+    chain of parents, each of which rounds.
     """
     # Each column has its own allowance: the three axes, and then the origin.
     sizes = _column_lengths(targets[:, :3])
-    allowed = (4 * NOISE + angle_noise[:, None]) * sizes
+    allowed = (4 * NOISE + np.reshape(angle_noise, (-1, 1))) * sizes
     allowed[:, :3] += NOISE * _column_lengths(passed[0][:, :3, :3])
     distances = sum(length(matrices[:, :3, 3]) for matrices in (targets, *passed))
     allowed[:, 3] = NOISE * (sizes[:, :3].max(axis=1) + distances)
     errors = _column_lengths((worlds - targets)[:, :3])
-    return np.logical_and.reduce(errors <= allowed, axis=1)
+    return np.logical_and.reduce(errors <= roundings * allowed, axis=1)
 
 
 def _column_lengths(matrices: Array) -> Array:

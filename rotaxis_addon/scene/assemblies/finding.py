@@ -19,7 +19,7 @@ from ..data_blocks import as_object, as_objects
 from ..evaluation import evaluated
 from ..hierarchy import ancestors, children_by_parent
 from ..progress import progress
-from ..records.joint_record import is_hinge
+from ..records.joint_record import is_joint
 from .rigid_groups import Children, Group, members_of, rigid_groups
 
 _MANY_HINGES, _MANY_DOUBTS = 30, 10
@@ -134,7 +134,7 @@ def _hinged(groups: list[Group]) -> dict[int, int]:
     hinged = {}
     for number, group in enumerate(groups[1:], start=1):
         above = [numbers[obj] for obj in ancestors(group.root.parent) if obj in numbers]
-        if is_hinge(group.root):
+        if is_joint(group.root):
             hinged[number] = above[0] if above else 0
     # A group that carries the base must not be hung on it.
     for obj in ancestors(groups[0].root.parent):
@@ -145,9 +145,9 @@ def _hinged(groups: list[Group]) -> dict[int, int]:
 
 def _handle_of(group: Group, children: Children) -> Object:
     """Return the object on which to mount things: a part, and not the Empty of its hinge."""
-    if not is_hinge(group.root):
+    if not is_joint(group.root):
         return group.root
-    return next(child for child in children[group.root] if not is_hinge(child))
+    return next(child for child in children[group.root] if not is_joint(child))
 
 
 def _warn_if_many(hinges: list[FoundHinge], fasteners: int) -> None:

@@ -2,7 +2,7 @@
 
 from bpy.types import Object
 
-from ..records.joint_record import HINGE, REVIEW, is_hinge, record_of
+from ..records.joint_record import JOINT, REVIEW, is_joint, record_of
 
 
 def mark_for_review(hinge: Object, is_sure: bool) -> None:
@@ -15,9 +15,9 @@ def clear_mark(hinge: Object) -> None:
 
 def awaits_review(obj: Object) -> bool:
     """Say whether the object is a found hinge that the user has not yet kept."""
-    return is_hinge(obj) and hasattr(obj[HINGE].get(REVIEW), "to_dict")
+    return is_joint(obj) and hasattr(obj[JOINT].get(REVIEW), "to_dict")
 
 
 def is_unsure(obj: Object) -> bool:
     """Say whether the object awaits review, and its axis is only a guess."""
-    return awaits_review(obj) and not obj[HINGE][REVIEW].get("sure")
+    return awaits_review(obj) and not obj[JOINT][REVIEW].get("sure")

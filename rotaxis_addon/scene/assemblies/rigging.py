@@ -11,12 +11,13 @@ from ...core.errors import RotaxisError
 from ...core.geometry import Axis
 from ...core.rotation import inverse, rotation_matrix
 from ...core.vectors import length
-from ..evaluation import evaluated, update, world_matrices
+from ..evaluation import evaluated, from_blender, update, world_matrices
 from ..hierarchy import children_by_parent
 from ..joints.checks import require_able_to_ride
 from ..joints.survey import parts_of
 from ..objects.parent_link import ParentLink, parents_restored_on_error, spaces_by_parent
-from ..rigs.joint_views import Hinge, add_hinge
+from ..rigs.joint_views import Hinge
+from ..rigs.making import add_hinge
 from .finding import axes_between, survey
 from .review_marks import mark_for_review
 
@@ -81,6 +82,8 @@ def try_next_axis(hinge: Hinge) -> tuple[int, int]:
 def make_rigid(hinge: Hinge) -> None:
     """Remove a hinge, and parent its parts to its mount in their rest pose."""
     parts, mount = _parts_and_mount(hinge)
+    with evaluated([mount]):
+        inverse(from_blender(mount.matrix_world), "mount")  # Refuses a zero scale.
     hinge.remove()
     _ride(dict.fromkeys(parts, mount))
 

@@ -6,7 +6,7 @@ from bpy.types import Object
 
 from ..contact.soups import is_in_the_way
 from ..hierarchy import ancestors
-from ..records.joint_record import is_hinge
+from ..records.joint_record import is_joint
 
 Children = dict[Object | None, list[Object]]
 
@@ -38,7 +38,7 @@ def rigid_groups(objects: list[Object], children: Children) -> dict[Object, Grou
         line = [each for each in line if each not in containers]
         if not line:
             continue
-        root = next(filter(is_hinge, line), line[-1])
+        root = next(filter(is_joint, line), line[-1])
         if root not in by_root:
             by_root[root] = Group(root, members_of([root], children, given))
         groups[obj] = by_root[root]
@@ -52,7 +52,7 @@ def members_of(roots: list[Object], children: Children, given: set[Object]) -> l
     """
     family = list(roots)
     for obj in family:  # The loop goes on into what it adds.
-        family += [child for child in children.get(obj, ()) if not is_hinge(child)]
+        family += [child for child in children.get(obj, ()) if not is_joint(child)]
     members = []
     for obj in dict.fromkeys(family):
         if obj in given or is_in_the_way(obj):

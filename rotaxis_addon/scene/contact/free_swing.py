@@ -1,6 +1,6 @@
 """`free_swing`: how far objects can turn each way."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from dataclasses import dataclass, field
 from typing import cast
 
@@ -19,7 +19,8 @@ from ..data_blocks import as_objects
 from ..evaluation import evaluated
 from ..hierarchy import with_descendants
 from ..progress import progress
-from ..records.relation_record import contact_warnings
+from ..records.joint_record import is_joint
+from ..records.relation_record import followers_of
 from .soups import is_in_the_way, soup_of, space_of
 
 NOTHING_IN_THE_WAY = "Nothing visible is in the way, all the way round"
@@ -39,11 +40,11 @@ class Swing:
 
 
 class StuckError(RotaxisError):
-    """The parts cannot turn either way. `spot` is where they are held, in world space."""
+    """The parts cannot move either way. `spot` is where they are held, in world space."""
 
-    def __init__(self, obstacle: Object, spot: Array) -> None:
+    def __init__(self, obstacle: Object, spot: Array, verb: str = "turn") -> None:
         super().__init__(
-            f'It cannot turn either way: it is stuck on "{obstacle.name}" at {position(spot)}. '
+            f'It cannot {verb} either way: it is stuck on "{obstacle.name}" at {position(spot)}. '
             "Hide or mend what holds it there, or type the limits"
         )
         self.spot = spot
@@ -62,9 +63,11 @@ def free_swing(
     return swing
 
 
-def limits_by_contact(objects: Iterable[Object], axis: Axis) -> tuple[float, float]:
+def limits_by_contact(
+    objects: Iterable[Object], axis: Axis, left_out: Container[Object] = ()
+) -> tuple[float, float]:
     """Return the free swing as two angles, or raise an error if they would be useless as limits."""
-    swing, spots = swing_and_spots(objects, axis)
+    swing, spots = swing_and_spots(objects, axis, left_out=left_out)
     if swing.low is None or swing.high is None:
         raise RotaxisError(". ".join([NOTHING_IN_THE_WAY, *swing.warnings]))
     if swing.high - swing.low < _NO_SWING:
@@ -75,22 +78,25 @@ def limits_by_contact(objects: Iterable[Object], axis: Axis) -> tuple[float, flo
 
 
 def swing_and_spots(
-    objects: Iterable[Object], axis: Axis, obstacles: Iterable[Object] | None = None
+    objects: Iterable[Object],
+    axis: Axis,
+    obstacles: Iterable[Object] | None = None,
+    left_out: Container[Object] = (),
 ) -> tuple[Swing, list[Array]]:
     """Return the free swing, and the world positions of the touches at its low and high end."""
     chosen = as_objects(objects)
     to_world = space_of(require_type(axis, Axis, "axis"))
     to_axis = np.linalg.inv(to_world)
     family = dict.fromkeys(with_descendants(chosen))
-    parts = _parts_among(list(family), chosen)
+    parts = _parts_among([obj for obj in family if obj not in left_out], chosen)
     if obstacles is None:
         named = []
         others = list(filter(is_in_the_way, current.view_layer().objects))
     else:
         named = others = as_objects(obstacles)
-    others = [obj for obj in others if obj not in family]
+    others = [obj for obj in others if obj not in family and obj not in left_out]
 
-    warnings = contact_warnings(family)
+    warnings = [] if left_out else _follower_warnings(family)
     with progress() as report, evaluated([*parts, *named]):
         moving = soup_of(parts, to_axis)
         if not len(moving.triangles):
@@ -117,6 +123,14 @@ def swing_and_spots(
     low, high = search.contacts[-1], search.contacts[1]
     swing = Swing(0 - low.turn, high.turn, others[low.owner], others[high.owner], warnings)
     return swing, [transform_points(to_world, low.spot), transform_points(to_world, high.spot)]
+
+
+def _follower_warnings(moving: Iterable[Object]) -> list[str]:
+    joints = {obj for each in moving for obj in (each, each.parent) if obj and is_joint(obj)}
+    names = quoted(follower.name for follower in followers_of(joints)) if joints else ""
+    if not names:
+        return []
+    return [f"Contact does not move followers, so {names} counted as in the present pose"]
 
 
 def _parts_among(family: list[Object], chosen: list[Object]) -> list[Object]:

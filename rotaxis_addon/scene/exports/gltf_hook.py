@@ -10,7 +10,7 @@ import bpy
 from bpy.types import Action, Object, Scene
 
 from ..animation import TRANSFORM_PATHS
-from ..records.joint_record import is_hinge
+from ..records.joint_record import is_joint
 from ..records.relation_record import free_leaders, is_follower
 from .gltf_channels import Gltf, gltf_classes, sampled_tracks
 from .gltf_clips import OURS, Play, Settings, joined_names, plays_by_name, slide_of
@@ -47,7 +47,7 @@ class GltfHook:
             missing = [obj for obj in movers if not playing.isdisjoint(movers[obj])]
             missing += [play.obj for play in plays if _has_a_namesake(play.obj, play.action)]
             if not settings["gltf_force_sampling"]:  # The exporter would lose a hinge's aim.
-                missing += filter(is_hinge, playing)
+                missing += filter(is_joint, playing)
             if missing or name in joined:
                 self._plan(name, plays, missing, settings)
         self._clip_names |= joined
@@ -78,7 +78,7 @@ class GltfHook:
         """Start a clip's actions together, and put a joint's channels back as they were."""
         for node in self._nodes.get(obj, ()):
             settings["slide"].setdefault(node.uuid, {}).update(self._slides[obj])
-        if not (isinstance(obj, Object) and is_hinge(obj)):
+        if not (isinstance(obj, Object) and is_joint(obj)):
             return
         if not is_over:
             self._channels = {path: getattr(obj, path)[:] for path in TRANSFORM_PATHS}
@@ -119,7 +119,7 @@ def _goes_by_actions(settings: Settings) -> bool:
 
 def _has_a_namesake(obj: Object, action: Action) -> bool:
     """Say whether the exporter, which looks actions up by name, would find another library's."""
-    is_ours = action.name.startswith(OURS) or is_hinge(obj)
+    is_ours = action.name.startswith(OURS) or is_joint(obj)
     return is_ours and hasattr(action, "slots") and bpy.data.actions[action.name] != action
 
 

@@ -1,114 +1,93 @@
-"""Build a hinge from plain Blender data."""
+"""Build joints from plain Blender data."""
 
 import math
+from typing import NamedTuple
 
 import bpy
 from bpy.types import Object
 import numpy as np
 
-from ...core.errors import RotaxisError, warn
+from ...core.errors import warn
 from ...core.float32 import exact_zeros
-from ...core.geometry import Axis
+from ...core.geometry import Axis, perpendiculars
 from ...core.inputs import Array
-from ...core.poses.motion import is_flat, stretches
-from ...core.rotation import inverse, rotation_matrix
+from ...core.rig.kinematics import Kind, own_motion
 from ...core.wording import by_reason
 from .. import current
 from ..data_blocks import editable_collections
 from ..evaluation import evaluated, from_blender, update
-from ..objects.parent_link import Parenting, ParentLink, parents_restored_on_error, spaces_by_parent
+from ..hierarchy import children_by_parent
+from ..objects.parent_link import ParentLink, parents_restored_on_error, spaces_by_parent
 from ..objects.shape_warnings import shape_warnings
 from ..records import joint_record
 from ..solver.property_table import PropertyTable
 from ..what_counts import is_shown
 from .checks import parts_and_mount, refuse, stray_objects
 from .former_parents import remember_parent
+from .sockets import mount_all
 
 _ARROW_SIZE = 0.6  # Of the parts' size.
-_SOCKET_SIZE = 0.05  # Of the arrow's.
 
 
-def build(objects: list[Object], axis: Axis, name: str, mount: Object | None) -> Object:
-    """Put the objects on a new hinge, and return its Empty. An error leaves nothing of it."""
-    parts, link = parts_and_mount(objects, mount)
-    made: list[Object] = []
+class Plan(NamedTuple):
+    """A joint that is yet to be built."""
+
+    kind: Kind
+    objects: list[Object]
+    axis: Axis
+    name: str
+    mount: Object | None = None  # By default the objects' shared parent.
+
+
+def build_all(plans: list[Plan]) -> list[Object]:
+    """Put the objects on new joints, and return their Empties. An error leaves nothing of them.
+
+    No object may be in two plans, and their mounts must make no cycle.
+    """
+    children = children_by_parent()
+    chosen = [parts_and_mount(plan.objects, plan.mount, children) for plan in plans]
+    parts = [part for own_parts, _ in chosen for part in own_parts]
+    objects = [obj for plan in plans for obj in plan.objects]
+    joints: list[Object] = []
     try:
         with parents_restored_on_error(parts) as before:
-            hinge = _add_empty(name, parts[0], made)
-            with evaluated([hinge, *parts, *objects]):
+            _add_empties(plans, [own_parts[0] for own_parts, _ in chosen], joints)
+            with evaluated([*joints, *parts, *objects]):
                 rest = PropertyTable(objects).read("matrix_world")
-                spaces = spaces_by_parent(parts)
-                _place(hinge, axis, max(max(obj.dimensions[:]) for obj in objects))
-                if link.parent is not None:
-                    mount_on(hinge, link, np.eye(4), made)
-                undo_hinge = np.linalg.inv(exact_zeros(from_blender(hinge.matrix_basis)))
-                for part, space in zip(parts, spaces, strict=True):
-                    ParentLink(hinge).attach(part, undo_hinge @ space)
-                strays = stray_objects(hinge, axis, objects, rest)
-                refuse({obj: why for obj, why in strays.items() if obj in parts})
+                frames = _assemble(joints, plans, chosen)
+                carried = {joint: plan.objects for joint, plan in zip(joints, plans, strict=True)}
+                strays = stray_objects(carried, rest)
+                refuse({obj: why for obj, why in strays.items() if obj in before})
     except BaseException:
-        bpy.data.batch_remove(made)
+        bpy.data.batch_remove([*joints, *_own_sockets(joints, children)])
         update()
         raise
-    for part, former in before.items():
-        remember_parent(part, hinge, former, is_mount=former.link == link)
+    for joint, (own_parts, link) in zip(joints, chosen, strict=True):
+        for part in own_parts:
+            remember_parent(part, joint, before[part], is_mount=before[part].link == link)
     if strays:  # These ride on a part, as they would if they had not been selected.
         warn(by_reason({obj.name: f"it rides along, but {why}" for obj, why in strays.items()}))
-    for warning in shape_warnings(parts, matrices=rotation_matrix(axis, 1.0)[None]):
-        warn(warning)
-    return hinge
+    for plan, frame, (own_parts, _) in zip(plans, frames, chosen, strict=True):
+        motion = frame @ own_motion(plan.kind, 1.0) @ np.linalg.inv(frame)
+        if len(plans) == 1 or any(part.modifiers for part in own_parts):
+            for warning in shape_warnings(own_parts, matrices=motion[None]):
+                warn(warning)
+    return joints
 
 
-def give_socket(hinge: Object, made: list[Object] | None = None) -> None:
-    """Put an Empty between an evaluated hinge and its mount, moving nothing.
-
-    Apply Transform and Set Origin on the mount then rewrite its channels, and not the hinge's. It
-    also cancels an uneven scale, whose shear glTF and FBX could not hold in a parent inverse.
-    """
-    link, own_inverse = Parenting.of(hinge)
-    link.attach(hinge)
-    update()
-    (space,) = spaces_by_parent([hinge])
-    scale = np.linalg.norm(space[:3, :3], axis=0) if stretches(space) else np.ones(3)
-    socket = _add_empty(f"{hinge.name} Socket", hinge, [] if made is None else made)
-    joint_record.mark_socket(socket)
-    socket.scale = (1 / scale).tolist()
-    socket.empty_display_size = _SOCKET_SIZE * hinge.empty_display_size
-    link.attach(socket)
-    ParentLink(socket).attach(hinge, np.diag([*scale, 1]) @ own_inverse)
-    update()
-
-
-def lacks_socket(hinge: Object) -> bool:
-    parent = hinge.parent
-    return parent is not None and not (
-        joint_record.is_socket(parent) or joint_record.is_hinge(parent)
-    )
-
-
-def _add_empty(name: str, beside: Object, made: list[Object]) -> Object:
-    """Add an Empty wherever the other object is, in every scene; and in sight if that is."""
-    empty = bpy.data.objects.new(name, None)
-    made.append(empty)
-    homes = editable_collections(beside)
-    root = current.scene().collection
-    for home in homes:
-        home.objects.link(empty)
-    update()
-    if is_shown(beside) and not is_shown(empty) and root not in homes:
-        root.objects.link(empty)
-    return empty
-
-
-def _place(hinge: Object, axis: Axis, size: float) -> None:
-    """Put a new Empty on the axis, with its own Z along it, and mark it as a hinge."""
-    hinge.rotation_mode = joint_record.HINGE_MODE
-    hinge.rotation_euler = *aim_along(axis), 0
-    hinge.lock_rotation = True, True, False  # Then Blender's own R turns it about its axis.
-    hinge.location = axis.point.tolist()
-    hinge.empty_display_type = joint_record.ARROW
-    hinge.empty_display_size = _ARROW_SIZE * size or 1
-    joint_record.mark_hinge(hinge)
+def place(joint: Object, kind: Kind, axis: Axis) -> Array:
+    """Make the Empty a joint of this kind at rest. Returns the parent space that it then needs."""
+    is_hinge = kind == "HINGE"
+    joint[joint_record.JOINT]["kind"] = kind
+    joint.location = axis.point.tolist() if is_hinge else (0, 0, 0)
+    joint.rotation_euler = (*aim_along(axis), 0) if is_hinge else (0, 0, 0)
+    joint.delta_location = joint.delta_rotation_euler = 0, 0, 0
+    joint.scale = joint.delta_scale = 1, 1, 1
+    # With these locks, Blender's own R or G on the Empty keeps to its axis.
+    joint.lock_rotation = True, True, not is_hinge
+    joint.lock_location = not is_hinge, not is_hinge, False
+    joint_record.note_placing(joint)
+    return np.eye(4) if is_hinge else rail_along(axis)
 
 
 def aim_along(axis: Axis) -> tuple[float, float]:
@@ -117,13 +96,58 @@ def aim_along(axis: Axis) -> tuple[float, float]:
     return math.atan2(0.0 - y, z), math.atan2(x, math.hypot(y, z))
 
 
-def mount_on(hinge: Object, link: ParentLink, space: Array, made: list[Object]) -> None:
-    """Make the hinge follow a mount, with `space` as its parent space at the current frame."""
-    link.attach(hinge)
+def rail_along(axis: Axis) -> Array:
+    """Give a rigid 4×4 matrix whose Z is the axis.
+
+    It always holds a turn, so Apply Transform on a slider's socket shows in the slider's rotation.
+    """
+    rail = np.eye(4)
+    rail[:3] = np.column_stack([*perpendiculars(axis.direction), axis.direction, axis.point])
+    return rail
+
+
+def _add_empties(plans: list[Plan], beside: list[Object], made: list[Object]) -> None:
+    """Add each Empty wherever its part is, in every scene; and in sight if that is."""
+    homes = list(map(editable_collections, beside))
+    for plan, collections in zip(plans, homes, strict=True):
+        empty = bpy.data.objects.new(plan.name, None)
+        made.append(empty)
+        empty.rotation_mode = joint_record.JOINT_MODE
+        empty.empty_display_type = joint_record.ARROW
+        joint_record.mark_joint(empty)
+        for collection in collections:
+            collection.objects.link(empty)
     update()
-    (bare,) = spaces_by_parent([hinge])
-    if link.parent is not None and is_flat(bare[None])[0]:
-        raise RotaxisError(f'The mount "{link.parent.name}" has a zero scale: give it one')
-    link.attach(hinge, inverse(bare, "mount") @ space)
-    if lacks_socket(hinge):
-        give_socket(hinge, made)
+    root = current.scene().collection
+    for empty, part, collections in zip(made, beside, homes, strict=True):
+        if is_shown(part) and not is_shown(empty) and root not in collections:
+            root.objects.link(empty)
+
+
+def _assemble(
+    joints: list[Object], plans: list[Plan], chosen: list[tuple[list[Object], ParentLink]]
+) -> list[Array]:
+    """Place and mount the Empties, and put the parts on them. Returns their world matrices."""
+    parts = [part for own_parts, _ in chosen for part in own_parts]
+    space_of = dict(zip(parts, spaces_by_parent(parts), strict=True))
+    spaces = []
+    for joint, plan in zip(joints, plans, strict=True):
+        size = max(max(obj.dimensions[:]) for obj in plan.objects)
+        joint.empty_display_size = _ARROW_SIZE * size or 1
+        spaces.append(place(joint, plan.kind, plan.axis))
+    mount_all(
+        {joint: link for joint, (_, link) in zip(joints, chosen, strict=True)}, np.array(spaces)
+    )
+    frames = []
+    for joint, space, (own_parts, _) in zip(joints, spaces, chosen, strict=True):
+        frames.append(space @ exact_zeros(from_blender(joint.matrix_basis)))
+        for part in own_parts:
+            ParentLink(joint).attach(part, np.linalg.solve(frames[-1], space_of[part]))
+    return frames
+
+
+def _own_sockets(
+    joints: list[Object], children_before: dict[Object | None, list[Object]]
+) -> list[Object]:
+    sockets = filter(None, map(joint_record.socket_of, joints))
+    return [socket for socket in sockets if socket not in children_before]

@@ -1,36 +1,39 @@
-"""Which objects a new hinge takes, and why it cannot take some."""
+"""Which objects a new joint takes, and why it cannot take some."""
 
+import math
 from itertools import compress
 
 from bpy.types import Object
 import numpy as np
 
 from ...core.errors import RotaxisError
-from ...core.geometry import Axis
 from ...core.inputs import Array
-from ...core.poses.motion import NOISE
-from ...core.rotation import rotation_matrix
+from ...core.poses.motion import on_target
 from ...core.wording import by_reason
 from ..animation import transform_drivers, transform_keys
 from ..editability import IS_LIBRARY_DATA, is_library_data
 from ..evaluation import update
-from ..hierarchy import ancestors, children_by_parent, topmost
+from ..hierarchy import ancestors, topmost
 from ..objects.parent_link import ParentLink
 from ..objects.parent_spaces import PARENT_LIKE
-from ..records.joint_record import is_hinge, is_socket
+from ..records.joint_channel import set_value
+from ..records.joint_record import is_joint, is_rig_empty, is_slider
+from ..records.relation_record import spread
 from ..solver.dependencies import active_constraints, has_plain_parent, upstream_of
 from ..solver.property_table import PropertyTable
 from ..solver.reasons import what_overrides
+from .survey import Children
 
-_TRIAL_ANGLES = (1.0, -2.5, 0.0)  # Radians: one each way, neither special, and back to rest.
-CHAIN_NOISE = 16 * NOISE  # A mount, a socket, a hinge and their inverses each round.
+_TRIALS = (1.0, -2.5, 0.0)  # Radians, or sizes of the parts: one each way, and back to rest.
+CHAIN_ROUNDINGS = 16  # A mount, a socket, a joint and their inverses each round.
 
 
-def parts_and_mount(objects: list[Object], mount: Object | None) -> tuple[list[Object], ParentLink]:
-    """Choose the topmost objects, whose children just ride along, and the hinge's mount."""
-    children = children_by_parent()
+def parts_and_mount(
+    objects: list[Object], mount: Object | None, children: Children
+) -> tuple[list[Object], ParentLink]:
+    """Choose the topmost objects, whose children just ride along, and the joint's mount."""
     parts = topmost(objects)
-    # A part that another hinge carries brings that hinge along.
+    # A part that another joint carries brings that joint along.
     while mount is not None or len({ParentLink.of(part) for part in parts}) > 1:
         carriers = _carriers(parts, mount, children)
         if not carriers:
@@ -44,11 +47,11 @@ def parts_and_mount(objects: list[Object], mount: Object | None) -> tuple[list[O
 
 
 def require_able_to_ride(parts: list[Object], link: ParentLink) -> None:
-    """Refuse parts that could not ride on a hinge that hangs on this link."""
+    """Refuse parts that could not ride on a joint that hangs on this link."""
     followed = upstream_of(link.parent) & set(parts)
     if followed:
         raise RotaxisError(
-            f'The mount would ride on "{followed.pop().name}" and so on its own hinge, '
+            f'The mount would ride on "{followed.pop().name}" and so on its own joint, '
             "which is a cycle: choose another mount"
         )
     chosen = set(parts)
@@ -56,42 +59,51 @@ def require_able_to_ride(parts: list[Object], link: ParentLink) -> None:
     refuse({part: reason for part, reason in reasons.items() if reason})
 
 
-def stray_objects(
-    hinge: Object, axis: Axis, objects: list[Object], rest: Array
-) -> dict[Object, str]:
-    """Find the objects that do not follow a new hinge, each with the reason.
+def stray_objects(carried: dict[Object, list[Object]], rest: Array) -> dict[Object, str]:
+    """Find the objects that do not follow their new joints, each with the reason.
 
-    Constraints and drivers can do anything, so this swings it and looks.
-    `rest` is the objects' n×4×4 world matrices from before they were put on it.
+    Constraints and drivers can do anything, so this moves the joints and looks. `rest` is the
+    n×4×4 world matrices that the objects had before.
     """
-    sizes = np.abs(rest[:, :3, :3]).max(axis=(1, 2))
-    farthest = max(each.matrix_world.translation.length for each in ancestors(hinge))
-    extents = np.abs(rest[:, :3, 3]).max(axis=1) + sizes + max(farthest, *abs(axis.point))
-    allowed = CHAIN_NOISE * np.column_stack([sizes, sizes, sizes, extents])
+    objects = [obj for some in carried.values() for obj in some]
+    rows = np.repeat(np.arange(len(carried)), [len(some) for some in carried.values()])
+    joints, table = PropertyTable(list(carried)), PropertyTable(objects)
+    update()
+    frames = joints.read("matrix_world")[rows]
+    on_joint = np.linalg.solve(frames, rest)
+    farthest = np.eye(4)[None].copy()  # Rounding grows with the distances on the way from the base.
+    farthest[0, 0, 3] = _farthest(list(carried))
+    roundings = CHAIN_ROUNDINGS * math.sqrt(len(carried))
     astray = np.zeros(len(objects), dtype=bool)
-    for angle in _TRIAL_ANGLES:
-        hinge.rotation_euler.z = angle
+    for trial in _TRIALS:
+        for joint in carried:
+            set_value(joint, trial * (joint.empty_display_size if is_slider(joint) else 1))
         update()
-        errors = PropertyTable(objects).read("matrix_world") - rotation_matrix(axis, angle) @ rest
-        astray |= ~(np.abs(errors).max(axis=1) <= allowed).all(axis=1)
+        moved = joints.read("matrix_world")[rows]
+        targets = moved @ on_joint if trial else rest
+        worlds = table.read("matrix_world")
+        astray |= ~on_target(worlds, targets, [rest, moved, farthest], roundings=roundings)
     return {obj: what_overrides(obj) for obj in compress(objects, astray)}
 
 
-def refuse(reasons: dict[Object, str], opening: str = "No hinge was made") -> None:
+def _farthest(joints: list[Object]) -> float:
+    above = spread(joints, lambda obj: [obj.parent] if obj.parent else [])
+    return max(obj.matrix_world.translation.length for obj in above)
+
+
+def refuse(reasons: dict[Object, str], opening: str = "No joint was made") -> None:
     if reasons:
         named = {obj.name: why for obj, why in reasons.items()}
         raise RotaxisError(f"{opening}. {by_reason(named)}")
 
 
-def _carriers(
-    parts: list[Object], mount: Object | None, children: dict[Object | None, list[Object]]
-) -> list[Object]:
-    """Find the hinges and sockets that carry only these parts, and are not to be the mount."""
+def _carriers(parts: list[Object], mount: Object | None, children: Children) -> list[Object]:
+    """Find the joints and sockets that carry only these parts, and are not to be the mount."""
     parents = dict.fromkeys(part.parent for part in parts if part.parent)
     return [
         parent
         for parent in parents
-        if (is_hinge(parent) or is_socket(parent))
+        if is_rig_empty(parent)
         and parent not in ancestors(mount)
         and set(children[parent]) <= set(parts)
     ]
@@ -120,4 +132,4 @@ def _why_not(part: Object, mount: ParentLink, parts: set[Object]) -> str:
 
 def _moves(obj: Object) -> bool:
     driven = transform_keys(obj) or transform_drivers(obj) or active_constraints(obj)
-    return bool(driven or is_hinge(obj) or obj.rigid_body or not has_plain_parent(obj))
+    return bool(driven or is_joint(obj) or obj.rigid_body or not has_plain_parent(obj))

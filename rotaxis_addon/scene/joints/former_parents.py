@@ -1,20 +1,20 @@
-"""How each part was parented before it was put on a hinge, as stored on the part."""
+"""How each part was parented before it was put on a joint, as stored on the part."""
 
 from bpy.types import Object
 import numpy as np
 
 from ..hierarchy import ancestors
 from ..objects.parent_link import Parenting, ParentLink
-from ..records.joint_record import FORMER, HINGE, Group, socket_of, stored_numbers
+from ..records.joint_record import FORMER, JOINT, Group, socket_of, stored_numbers
 
 
-def remember_parent(part: Object, hinge: Object, former: Parenting, is_mount: bool) -> None:
+def remember_parent(part: Object, joint: Object, former: Parenting, is_mount: bool) -> None:
     """Store on the part how it was parented.
 
     The mount is not named, so that a duplicate or an appended copy finds its own.
     """
     link = former.link
-    entry = {"hinge": hinge[HINGE]["id"], "inverse": former.inverse.ravel().tolist()}
+    entry = {"hinge": joint[JOINT]["id"], "inverse": former.inverse.ravel().tolist()}
     if not is_mount:
         entry |= {"kind": link.kind, "bone": link.bone, "vertices": list(link.vertices)}
         if link.parent:
@@ -22,21 +22,21 @@ def remember_parent(part: Object, hinge: Object, former: Parenting, is_mount: bo
     _set_entries(part, [*_entries(part), entry])
 
 
-def fix_former_parent(part: Object, hinge: Object) -> None:
-    """Name the part's former parent outright, before the hinge gets another mount."""
+def fix_former_parent(part: Object, joint: Object) -> None:
+    """Name the part's former parent outright, before the joint gets another mount."""
     entries = _entries(part)
-    if entries and entries[-1]["hinge"] == hinge[HINGE]["id"]:
-        former = former_parenting(part, hinge)
+    if entries and entries[-1]["hinge"] == joint[JOINT]["id"]:
+        former = former_parenting(part, joint)
         _set_entries(part, entries[:-1])
-        remember_parent(part, hinge, former, is_mount=False)
+        remember_parent(part, joint, former, is_mount=False)
 
 
-def former_parenting(part: Object, hinge: Object) -> Parenting:
-    """Find how the part should be parented once the hinge is gone."""
-    mount = ParentLink.of(socket_of(hinge) or hinge)
+def former_parenting(part: Object, joint: Object) -> Parenting:
+    """Find how the part should be parented once the joint is gone."""
+    mount = ParentLink.of(socket_of(joint) or joint)
     entries = _entries(part)
-    if not entries or entries[-1]["hinge"] != hinge[HINGE]["id"]:
-        return Parenting(mount, np.eye(4))  # It was parented by hand, or is a hinge mounted here.
+    if not entries or entries[-1]["hinge"] != joint[JOINT]["id"]:
+        return Parenting(mount, np.eye(4))  # It was parented by hand, or is a joint mounted here.
     entry = entries[-1]
     parent = entry.get("parent")
     if "kind" not in entry:
@@ -52,18 +52,18 @@ def former_parenting(part: Object, hinge: Object) -> Parenting:
     return Parenting(link, np.reshape(entry["inverse"], (4, 4)))
 
 
-def forget_hinge(part: Object, hinge: Object) -> None:
+def forget_joint(part: Object, joint: Object) -> None:
     entries = _entries(part)
     for place, entry in enumerate(entries):
-        if entry["hinge"] == hinge[HINGE]["id"]:
-            if place + 1 < len(entries):  # It went on to another hinge, which inherits its origin.
+        if entry["hinge"] == joint[JOINT]["id"]:
+            if place + 1 < len(entries):  # It went on to another joint, which inherits its origin.
                 entries[place + 1] = entry | {"hinge": entries[place + 1]["hinge"]}
             _set_entries(part, entries[:place] + entries[place + 1 :])
             return
 
 
 def _entries(part: Object) -> list[Group]:
-    """Read one entry for each hinge that the part was put on, the latest last."""
+    """Read one entry for each joint that the part was put on, the latest last."""
     stored = part.get(FORMER)
     if not isinstance(stored, list):
         return []

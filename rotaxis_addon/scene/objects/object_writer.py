@@ -14,7 +14,7 @@ from ...core.vectors import take_rows
 from ..animation import rotation_path
 from ..editability import IS_LIBRARY_DATA, is_library_data
 from ..evaluation import from_blender
-from ..records.joint_record import HINGE_MODE, is_hinge
+from ..records.joint_record import JOINT_MODE, is_hinge, is_joint, is_slider, kind_of
 from ..solver.attempts import Result
 from ..solver.channels import Blockers, Paths, solve_channels, write_channels
 from ..solver.property_table import PropertyTable
@@ -31,7 +31,7 @@ def channel_paths(obj: Object, distorts: bool = False) -> Paths:
     A move that distorts is one that scales unevenly, shears or flattens.
     """
     rotation = rotation_path(obj.rotation_mode)
-    if obj.rotation_mode == HINGE_MODE and is_hinge(obj) and not distorts:
+    if obj.rotation_mode == JOINT_MODE and is_hinge(obj) and not distorts:
         # A hinge turns by its delta, so that its angle, limits and keys keep their meaning.
         rotation = f"delta_{rotation}"
     return Paths("location", rotation, "scale")
@@ -57,7 +57,7 @@ class Writer:
             self._write_one_kind(table.take(rows), steps)
 
     def _group_by_kind(self, objects: Sequence[Object], rows: Array) -> list[list[int]]:
-        """Group the rows by rotation mode, with hinges apart. Library data is blocked instead."""
+        """Group the rows by rotation mode, with joints apart. Library data is blocked instead."""
         has_libraries = bool(bpy.data.libraries)
         groups = defaultdict(list)
         for row in rows.tolist():
@@ -65,14 +65,20 @@ class Writer:
             mode = obj.rotation_mode
             if has_libraries and is_library_data(obj):
                 self._result.blocked[obj] = IS_LIBRARY_DATA
-            elif mode == HINGE_MODE and is_hinge(obj):
-                groups["HINGE"].append(row)
+            elif mode == JOINT_MODE and is_joint(obj):
+                groups[kind_of(obj)].append(row)
             else:
                 groups[mode].append(row)
         return list(groups.values())
 
     def _write_one_kind(self, table: PropertyTable, steps: Steps) -> None:
         objects = table.items
+        if is_slider(objects[0]) and all(obj.parent for obj in objects):
+            self._write_parent_inverses(
+                table, steps.matrices
+            )  # Its channels hold only its distance.
+            self._result.note(objects, {})
+            return
         distorts = steps.may_scale and not keeps_shapes(steps.matrices)
         paths = channel_paths(objects[0], distorts)
         solution = solve_channels(table, paths, steps, self._blockers)

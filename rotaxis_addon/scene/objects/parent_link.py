@@ -74,6 +74,13 @@ def parents_restored_on_error(objects: list[Object]) -> Iterator[dict[Object, Pa
         raise
 
 
+def keep_in_place(children: list[Object], before: Array, after: Array) -> None:
+    """Make up, in the children's parent inverses, for a change of their parent's matrix."""
+    change = np.linalg.pinv(after) @ before
+    for child in children:
+        child.matrix_parent_inverse = to_blender(change @ from_blender(child.matrix_parent_inverse))
+
+
 def spaces_by_parent(objects: list[Object]) -> Array:
     """Give the n×4×4 parent spaces of evaluated objects, leaving out all constraints."""
     return parent_spaces(PropertyTable(objects), counted=frozenset())

@@ -10,23 +10,25 @@ import numpy as np
 from ...core.errors import RotaxisError, warn
 from ...core.geometry import Axis
 from ...core.inputs import Array, as_number, require_type
+from ...core.poses.motion import on_target
 from ...core.rotation import rotation_matrix
 from ...core.wording import by_reason, quoted
 from .. import current
 from ..animation import animation_data_of
+from ..clips.shared_actions import own_actions
 from ..data_blocks import as_objects
 from ..evaluation import evaluated, from_blender
-from ..joints.keys import own_actions
+from ..objects.off_pin import off_pin_warnings
 from ..objects.shape_warnings import shape_warnings
-from ..rigs.joint_views import checked_frame
+from ..rigs.posing import checked_frame
 from ..solver.move import Outcome
 from ..solver.property_table import Posed
-from .frame_visits import visiting_frames
+from ..unkeyed_poses import visiting_frames
 from .turn_keys import owner_of, why_unkeyable, write_track
 from .turn_samples import Samples, sample_turn
 
 _MOST_POSES = 2_000_000  # Items times frames. More would take gigabytes.
-_ON_THE_ARC = 1e-4  # Of the size of the numbers in a world matrix.
+_ROUNDINGS = 16  # Keys, parents and bones each round.
 
 
 def key_turn(
@@ -67,6 +69,7 @@ def key_turn(
         warnings += _check_playback(moved, starts, rotation_matrix(axis, angles), frames)
     turned = [item for item in moved if isinstance(item, Object)]
     warnings += shape_warnings(turned, matrices=rotation_matrix(axis, 1.0)[None])
+    warnings += off_pin_warnings([item for item in keyed if isinstance(item, Object)], axis)
     for warning in warnings:
         warn(warning)
     return Outcome(moved, reasons, warnings)
@@ -135,8 +138,7 @@ def _check_playback(items: list[Posed], starts: Array, turns: Array, frames: Arr
     for step in sorted({len(frames) // 3, len(frames) // 2, len(frames) - 1}):
         current.scene().frame_set(int(frames[step]))
         targets = turns[step] @ starts
-        sizes = np.abs(targets[:, :3]).max(axis=(1, 2)) + np.abs(turns[step, :3, 3]).max()
-        strays |= np.abs(_worlds(items) - targets).max(axis=(1, 2)) > _ON_THE_ARC * sizes
+        strays |= ~on_target(_worlds(items), targets, [starts, turns[[step]]], 0, _ROUNDINGS)
     if not strays.any():
         return []
     names = quoted(items[row].name for row in np.flatnonzero(strays))

@@ -20,7 +20,7 @@ from ..meshes.instances import displayed_mesh, evaluated_of
 from ..meshes.mesh_arrays import positions
 from ..objects.references import references_in
 from ..points.point_turns import has_points, points_of, require_movable
-from ..records.joint_record import is_hinge, is_socket
+from ..records.joint_record import is_rig_empty
 from ..solver.dependencies import active_constraints
 
 # These go by the shape alone, so a rigid shift of the data makes no difference to them.
@@ -75,8 +75,8 @@ def texture_warnings(objects: list[Object]) -> list[str]:
 def _wrong_kind(obj: Object) -> str:
     if not is_local(obj):
         return "it is library data; make it local"
-    if is_hinge(obj) or is_socket(obj):
-        return "it belongs to a hinge, whose origin is its axis; select the hinge's parts instead"
+    if is_rig_empty(obj):
+        return "it belongs to a joint, whose origin is its axis; select the joint's parts instead"
     is_instanced = obj.parent is not None and obj.parent.instance_type in ("VERTS", "FACES")
     if obj.instance_type != "NONE" or is_instanced:
         return "instances are placed from its origin; make the instances real first"

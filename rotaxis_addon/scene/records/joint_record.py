@@ -1,4 +1,4 @@
-"""The custom properties that mark a hinge in a .blend. docs/hinges.md describes the format."""
+"""The custom properties that mark a joint in a .blend. docs/file-format.md describes them."""
 
 import uuid
 from typing import Any, Final
@@ -9,111 +9,146 @@ import numpy as np
 
 from ...core.errors import RotaxisError
 from ...core.inputs import MAX32, Array
+from ...core.rig.kinematics import Kind, Range
 
-VERSION = 3
-HINGE_MODE: Final = "ZYX"  # Z is applied first: X and Y aim the Empty, and Z alone is the angle.
+VERSION = 4
+JOINT_MODE: Final = "ZYX"  # Z is applied first: X and Y aim a hinge, and Z alone is its angle.
 ARROW: Final = "SINGLE_ARROW"
-HINGE, SOCKET, FORMER = "rotaxis_hinge", "rotaxis_socket", "rotaxis_former"
-REVIEW = "review"  # In the record of a hinge that Find Hinges made, until the user keeps it.
+JOINT, SOCKET, FORMER = "rotaxis_hinge", "rotaxis_socket", "rotaxis_former"
+REVIEW = "review"  # In the record of a joint that was found, until the user keeps it.
+THREAD = "thread"  # In the record of the slider inside a screw.
 Group = dict[str, Any]  # A group of custom properties, whose values may be of any type.
 
 
-def mark_hinge(obj: Object) -> None:
-    obj[HINGE] = {"version": VERSION, "id": uuid.uuid4().hex}
-    note_placing(obj)
+def mark_joint(obj: Object) -> None:
+    obj[JOINT] = {"version": VERSION, "id": uuid.uuid4().hex}
 
 
-def note_placing(hinge: Object) -> None:
+def note_placing(joint: Object) -> None:
     """Take where the Empty is now, and how it is aimed, as how it should be."""
-    placing = {"location": hinge.location[:], "aim": hinge.rotation_euler[:2]}
-    hinge[HINGE].update(placing)
+    if is_slider(joint):  # Its parent inverse places it, and Apply Scale changes its size.
+        joint[JOINT]["size"] = joint.empty_display_size
+    else:
+        joint[JOINT].update({"location": joint.location[:], "aim": joint.rotation_euler[:2]})
 
 
 def placing_of(hinge: Object) -> tuple[Array | None, Array | None]:
     """Read the noted location, and X and Y rotation, of a hinge. Format 1 has neither."""
-    record = hinge[HINGE]
+    record = hinge[JOINT]
     return stored_numbers(record.get("location"), 3), stored_numbers(record.get("aim"), 2)
 
 
-def mark_socket(obj: Object) -> None:
-    obj[SOCKET] = VERSION
-
-
-def is_hinge(obj: Object | None) -> bool:
-    """Say whether the object is the Empty of a hinge.
+def is_joint(obj: Object | None) -> bool:
+    """Say whether the object is the Empty of a hinge or a slider.
 
     A malformed record makes none, nor does one that came back through glTF on a plain Empty.
     """
-    if obj is None or HINGE not in obj:  # type: ignore[operator]  # Far quicker than `get`.
+    if obj is None or JOINT not in obj:  # type: ignore[operator]  # Far quicker than `get`.
         return False
-    stored = obj[HINGE]
+    stored = obj[JOINT]
     if not hasattr(stored, "to_dict"):
         return False
     is_whole = isinstance(stored.get("version"), int) and isinstance(stored.get("id"), str)
-    return is_whole and (obj.rotation_mode == HINGE_MODE or obj.empty_display_type == ARROW)
+    return is_whole and (obj.rotation_mode == JOINT_MODE or obj.empty_display_type == ARROW)
 
 
-def hinges_in_file() -> list[Object]:
-    return list(filter(is_hinge, bpy.data.objects))
+def kind_of(joint: Object) -> Kind:
+    return "SLIDER" if joint[JOINT].get("kind") == "SLIDER" else "HINGE"
+
+
+def is_hinge(obj: Object | None) -> bool:
+    return obj is not None and is_joint(obj) and kind_of(obj) == "HINGE"
+
+
+def is_slider(obj: Object | None) -> bool:
+    return obj is not None and is_joint(obj) and kind_of(obj) == "SLIDER"
+
+
+def is_thread(obj: Object) -> bool:
+    """Say whether the object is the slider inside a screw, which the user sees as one joint."""
+    return is_slider(obj) and bool(obj[JOINT].get(THREAD)) and is_hinge(obj.parent)
+
+
+def noun_for(joint: Object) -> str:
+    return kind_of(joint).lower()
+
+
+def joints_in_file() -> list[Object]:
+    marked = [obj for obj in bpy.data.objects[:] if JOINT in obj]  # type: ignore[operator]
+    return list(filter(is_joint, marked))
 
 
 def is_socket(obj: Object | None) -> bool:
     return obj is not None and obj.type == "EMPTY" and obj.get(SOCKET) is not None
 
 
-def socket_of(hinge: Object) -> Object | None:
-    return hinge.parent if is_socket(hinge.parent) else None
+def is_rig_empty(obj: Object | None) -> bool:
+    """Say whether the object is a joint or a socket, and so no part."""
+    return is_joint(obj) or is_socket(obj)
 
 
-def mount_of(hinge: Object) -> Object | None:
-    """Find the object that the hinge follows."""
-    return (socket_of(hinge) or hinge).parent
+def socket_of(joint: Object) -> Object | None:
+    return joint.parent if is_socket(joint.parent) else None
 
 
-def scale_of(hinge: Object) -> Array:
-    return np.array(hinge.scale[:]) * hinge.delta_scale[:]
+def mount_of(joint: Object) -> Object | None:
+    """Find the object that the joint rides on."""
+    return (socket_of(joint) or joint).parent
 
 
-def is_left_handed(hinge: Object) -> bool:
-    """Say whether the Empty's own scale mirrors its parts across the axis, as Ctrl+M leaves it."""
-    x, y, _ = scale_of(hinge)
-    return bool(x * y < 0)
+def carrier_of(obj: Object | None) -> Object | None:
+    """Find the nearest joint that the object is or rides on."""
+    while obj is not None and not is_joint(obj):
+        obj = obj.parent
+    return obj
+
+
+def scale_of(joint: Object) -> Array:
+    return np.array(joint.scale[:]) * joint.delta_scale[:]
+
+
+def is_left_handed(joint: Object) -> bool:
+    """Say whether a hinge's own scale mirrors its parts across the axis, as Ctrl+M leaves it."""
+    x, y, _ = scale_of(joint)
+    return bool(x * y < 0) and kind_of(joint) == "HINGE"
 
 
 def record_of(obj: Object) -> Group:
-    if not is_hinge(obj):
-        raise RotaxisError(f'"{obj.name}" is not a hinge: give the Empty that Make Hinge added')
+    if not is_joint(obj):
+        raise RotaxisError(
+            f'"{obj.name}" is not a hinge or a slider: give the Empty that carries the part'
+        )
     if version_of(obj) > VERSION:
-        raise RotaxisError(f'A newer Rotaxis made the hinge "{obj.name}": update the add-on')
-    return obj[HINGE]
+        raise RotaxisError(f'A newer Rotaxis made the joint "{obj.name}": update the add-on')
+    return obj[JOINT]
 
 
-def limits_of(obj: Object) -> tuple[float, float] | None:
-    """Read the lowest and the highest angle. They swap sides when the Empty is mirrored."""
-    if not is_hinge(obj):
+def limits_of(obj: Object) -> Range | None:
+    """Read the lowest and the highest value. They swap sides when a hinge's Empty is mirrored."""
+    if not is_joint(obj):
         return None
-    stored = stored_numbers(obj[HINGE].get("limits"), 2)
+    stored = stored_numbers(obj[JOINT].get("limits"), 2)
     if stored is None or stored[0] > stored[1]:
         return None
     return as_stored(obj, float(stored[0]), float(stored[1]))
 
 
-def store_limits(hinge: Object, limits: tuple[float, float] | None) -> None:
+def store_limits(joint: Object, limits: Range | None) -> None:
     if limits is None:
-        hinge[HINGE].pop("limits", None)
+        joint[JOINT].pop("limits", None)
     else:
-        hinge[HINGE]["limits"] = as_stored(hinge, *limits)
+        joint[JOINT]["limits"] = as_stored(joint, *limits)
 
 
-def as_stored(hinge: Object, low: float, high: float) -> tuple[float, float]:
+def as_stored(joint: Object, low: float, high: float) -> Range:
     """Convert limits between the stored sense and the present one, either way."""
-    if version_of(hinge) >= 3 and is_left_handed(hinge):
+    if version_of(joint) >= 3 and is_left_handed(joint):
         return 0.0 - high, 0.0 - low
     return low, high
 
 
-def version_of(hinge: Object) -> int:
-    return hinge[HINGE]["version"]
+def version_of(joint: Object) -> int:
+    return joint[JOINT]["version"]
 
 
 def stored_numbers(value: Any, count: int) -> Array | None:

@@ -1,33 +1,35 @@
-"""Read what a following hinge follows. docs/mechanisms.md describes the format.
+"""Read what a follower follows. docs/file-format.md describes what is stored.
 
-Only the drivers name other hinges. Blender remaps those for a duplicate, and clears them when a
-hinge is deleted. Nothing here updates the scene.
+Only the drivers' variables name other joints. Blender remaps those for a duplicate, and clears
+them when a joint is deleted.
 """
 
-from collections.abc import Iterable
-from typing import Literal, NamedTuple
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
 
-import bpy
-from bpy.types import FCurve, Object
+from bpy.types import DriverVariable, Object
 
+from ...core.rig.links import LinkKind
 from ...core.wording import quoted
 from ..hierarchy import with_descendants
-from .joint_record import Group, is_hinge, socket_of
+from .joint_channel import CHANNELS, value_driver
+from .joint_record import Group, is_joint, is_left_handed, joints_in_file, socket_of, stored_numbers
 
-LINK = "rotaxis_link"
-ANGLE_PATH = "rotation_euler[2]"
+RELATION = "rotaxis_link"
 # An arrow Empty has no use for these two numbers. A driven custom property would do as well, but
 # Blender now and then reads one before it is written.
 SPAN_PATH = "empty_image_offset"
 PARTNER = "partner"  # A variable that no formula uses. It only names the other hinge of a link.
-Joint = Literal["PIN", "STRUT", "SLIDE"]
+OWN = "own"  # Stands for the follower, among the names of its driver's variables.
 _KINDS = ("RATIO", "PIN", "STRUT", "SLIDE")
+_VALUE_PATHS = {channel.full_path for channel in CHANNELS.values()}
 
 
-class Link(NamedTuple):
+class Linked(NamedTuple):
     """Two followers that close a loop."""
 
-    joint: Joint
+    kind: LinkKind
     first: Object
     second: Object
 
@@ -36,84 +38,112 @@ class Link(NamedTuple):
         return self.first, self.second
 
 
-def angle_driver(obj: Object) -> FCurve | None:
-    """Find the driver on the object's Z rotation."""
-    data = obj.animation_data
-    if data is None:
-        return None
-    return data.drivers.find("rotation_euler", index=2)
-
-
 def is_follower(obj: Object | None) -> bool:
-    """Say whether the object is a hinge that other hinges turn."""
-    if obj is None or not hasattr(obj.get(LINK), "to_dict"):
+    """Say whether the object is a joint that other joints move."""
+    if obj is None or not hasattr(obj.get(RELATION), "to_dict"):
         return False
-    return obj[LINK].get("kind") in _KINDS and is_hinge(obj) and angle_driver(obj) is not None
+    return obj[RELATION].get("kind") in _KINDS and is_joint(obj) and value_driver(obj) is not None
 
 
-def link_record_of(follower: Object) -> Group:
-    """Give the properties that describe how the follower is tied."""
-    return follower[LINK]
+def relation_record_of(follower: Object) -> Group:
+    return follower[RELATION]
+
+
+def follows_by_ratio(obj: Object) -> bool:
+    return is_follower(obj) and relation_record_of(obj)["kind"] == "RATIO"
+
+
+def leaders_by_name(obj: Object) -> dict[str, Object]:
+    """Give the joints whose values set this one's, by their variables. A free joint has none."""
+    if not is_follower(obj):
+        return {}
+    partner = _named_partner(obj)
+    leaders = {}
+    for variable in _variables(obj):
+        target = variable.targets[0]
+        is_value = target.data_path in _VALUE_PATHS
+        if (
+            is_value
+            and isinstance(target.id, Object)
+            and is_joint(target.id)
+            and target.id != partner
+        ):
+            leaders[variable.name] = target.id
+    return leaders
 
 
 def leaders_of(obj: Object) -> list[Object]:
-    """List the hinges whose angles turn this one. A free hinge has none."""
-    if not is_follower(obj):
-        return []
-    partner = _named_partner(obj)
-    read = [target.id for target in _targets(obj) if target.data_path == ANGLE_PATH]
-    return [each for each in read if isinstance(each, Object) and each != partner]
+    return list(leaders_by_name(obj).values())
 
 
-def has_lost_a_hinge(follower: Object) -> bool:
-    """Say whether its leader or its partner was deleted."""
-    return any(target.id is None for target in _targets(follower))
+def ratios_of(obj: Object) -> dict[Object, float]:
+    """Give the ratio by which a joint follows each leader. Empty for a link or a damaged record."""
+    if not follows_by_ratio(obj):
+        return {}
+    record, leaders = relation_record_of(obj), leaders_of(obj)
+    ratios = stored_numbers(record.get("ratios", [record.get("ratio")]), len(leaders))
+    return {} if ratios is None else dict(zip(leaders, ratios.tolist(), strict=True))
+
+
+def is_stranded(follower: Object) -> bool:
+    """Say whether the follower has lost a leader or its partner, and so can only be unlinked."""
+    if not follows_by_ratio(follower) and link_of(follower) is None:
+        return True
+    return not all(is_joint(each.targets[0].id) for each in _variables(follower))  # type: ignore[arg-type]
 
 
 def free_leaders(obj: Object) -> list[Object]:
-    """List the free hinges that turn a follower, at any remove: those to pose and to key."""
-    found = leaders_of(obj)
-    for leader in found:  # The loop goes on into what it adds.
-        found += [each for each in leaders_of(leader) if each not in found]
-    return [leader for leader in found if not is_follower(leader)]
+    """List the free joints that move a follower, at any remove: those to pose and to key."""
+    return [leader for leader in spread(leaders_of(obj), leaders_of) if not is_follower(leader)]
 
 
-def link_of(obj: Object) -> Link | None:
+def link_of(obj: Object) -> Linked | None:
     """Find the link that the hinge is half of. A half that was duplicated alone has none."""
-    if not is_follower(obj):
+    if not is_follower(obj) or follows_by_ratio(obj):
         return None
     partner = _named_partner(obj)
     if partner is None or not is_follower(partner) or _named_partner(partner) != obj:
         return None
-    record = link_record_of(obj)
-    if record["kind"] == "RATIO":
-        return None
+    record = relation_record_of(obj)
     if record.get("is_first"):
-        return Link(record["kind"], obj, partner)
-    return Link(record["kind"], partner, obj)
+        return Linked(record["kind"], obj, partner)
+    return Linked(record["kind"], partner, obj)
 
 
-def all_followers() -> list[Object]:
-    """List the followers in the file."""
-    return [obj for obj in bpy.data.objects if is_follower(obj)]
+def followers_by_leader() -> dict[Object, list[Object]]:
+    """Group the file's followers by the joints that they read directly."""
+    followers = defaultdict(list)
+    for joint in joints_in_file():
+        for leader in leaders_of(joint):
+            followers[leader].append(joint)
+    return followers
 
 
-def followers_of(hinges: Iterable[Object]) -> list[Object]:
-    """List the hinges that read any of these directly."""
-    leaders = set(hinges)
-    return [obj for obj in all_followers() if not leaders.isdisjoint(leaders_of(obj))]
+def followers_of(joints: Iterable[Object]) -> list[Object]:
+    """List the joints that read any of these directly."""
+    followers = followers_by_leader()
+    return list(dict.fromkeys(each for joint in joints for each in followers[joint]))
 
 
-def mechanism_of(hinge: Object) -> list[Object]:
-    """List the hinge and all that are tied to it, as leaders or followers, at any remove."""
-    neighbours: dict[Object, list[Object]] = {}
-    for follower in all_followers():
-        for leader in leaders_of(follower):
-            neighbours.setdefault(follower, []).append(leader)
-            neighbours.setdefault(leader, []).append(follower)
-    found = [hinge]
-    for each in found:  # The loop goes on into what it adds.
-        found += [other for other in neighbours.get(each, ()) if other not in found]
+def all_followers_of(joints: Iterable[Object]) -> list[Object]:
+    """List the joints that follow any of these, at any remove."""
+    return spread(followers_of(joints), followers_by_leader().__getitem__)
+
+
+def mechanism_of(joints: Iterable[Object]) -> list[Object]:
+    """List the joints and all that are tied to them, as leaders or followers, at any remove."""
+    followers = followers_by_leader()
+    return spread(joints, lambda joint: leaders_of(joint) + followers[joint])
+
+
+def spread(start: Iterable[Object], next_to: Callable[[Object], Iterable[Object]]) -> list[Object]:
+    """List the objects, those next to them, those next to these, and so on, each once."""
+    found = list(dict.fromkeys(start))
+    seen = set(found)
+    for obj in found:  # The loop goes on into what it adds.
+        new = [each for each in dict.fromkeys(next_to(obj)) if each not in seen]
+        found += new
+        seen.update(new)
     return found
 
 
@@ -124,44 +154,50 @@ def with_whole_links(objects: list[Object]) -> list[Object]:
         members = set(family)
         needed = []
         for link in filter(None, map(link_of, family)):
-            for hinge in (*link.hinges, *leaders_of(link.first)):
-                if hinge not in members:
-                    needed += [socket_of(hinge) or hinge, hinge]
+            for joint in (*link.hinges, *leaders_of(link.first)):
+                if joint not in members:
+                    needed += [socket_of(joint) or joint, joint]
         if not needed:
             return family
         family = with_descendants(dict.fromkeys(family + needed))
 
 
-def contact_warnings(turning: Iterable[Object]) -> list[str]:
-    """Say that a search for contact leaves the followers of these objects' hinges as they stand."""
-    hinges = {obj for each in turning for obj in (each, each.parent) if obj and is_hinge(obj)}
-    followers = followers_of(hinges) if hinges else []
-    if not followers:
-        return []
-    names = quoted(follower.name for follower in followers)
-    return [f"Contact does not move followers, so {names} counted as in the present pose"]
-
-
 def why_it_follows(obj: Object) -> str:
-    """Say why a follower cannot be turned or keyed, and what to do. Empty for a free hinge."""
+    """Say why a follower cannot be posed or keyed, and what to do. Empty for a free joint."""
     if not is_follower(obj):
         return ""
     names = [leader.name for leader in free_leaders(obj)]
     if not names:
-        return "it follows a hinge that is gone; unlink it"
-    return f"it follows {quoted(names)}; turn that, or unlink it"
+        return "it follows a joint that is gone; unlink it"
+    return f"it follows {quoted(names)}; move that, or unlink it"
 
 
-def _targets(follower: Object) -> list[bpy.types.DriverTarget]:
-    curve = angle_driver(follower)
-    if curve is None or curve.driver is None:
-        return []
-    return [variable.targets[0] for variable in curve.driver.variables]
+def note_hands(follower: Object) -> None:
+    """Note which hinges were left-handed when the follower's formulas were written.
+
+    Blender's own Mirror reverses the angles of those that it mirrors, and no driver can tell.
+    """
+    relation_record_of(follower)["left_handed"] = " ".join(sorted(_left_handed(follower)))
+
+
+def mirrored_since(follower: Object) -> set[str]:
+    """Name the variables whose hinges have changed hands since the formulas were written."""
+    noted = str(relation_record_of(follower).get("left_handed", ""))
+    return _left_handed(follower) ^ (set(noted.split()) & {OWN, *leaders_by_name(follower)})
+
+
+def _left_handed(follower: Object) -> set[str]:
+    joints = {OWN: follower, **leaders_by_name(follower)}
+    return {name for name, joint in joints.items() if is_left_handed(joint)}
+
+
+def _variables(follower: Object) -> list[DriverVariable]:
+    curve = value_driver(follower)
+    return list(curve.driver.variables) if curve and curve.driver else []
 
 
 def _named_partner(follower: Object) -> Object | None:
-    curve = angle_driver(follower)
-    variable = curve and curve.driver and curve.driver.variables.get(PARTNER)
-    if variable and isinstance(variable.targets[0].id, Object):
-        return variable.targets[0].id
+    for variable in _variables(follower):
+        if variable.name == PARTNER and isinstance(variable.targets[0].id, Object):
+            return variable.targets[0].id
     return None

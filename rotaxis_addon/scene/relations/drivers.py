@@ -1,87 +1,70 @@
-"""Write the followers' drivers, take them off again, and work out what they would give."""
+"""Store a relation of the model: its record, and the drivers that play it without Rotaxis."""
 
-from collections.abc import Mapping
 from typing import cast
 
-from bpy.types import Driver, FCurve, Object
+from bpy.types import Driver, Object
 
-from ...core.errors import RotaxisError
-from ...core.inputs import Array
-from ...core.linkages.expressions import work_out
-from ...core.linkages.loops import Formulas
+from ...core.rig.closures import Closure
+from ...core.rig.ratios import Ratio
 from ..animation import animation_data_of
-from ..records.relation_record import (
-    ANGLE_PATH,
-    PARTNER,
-    SPAN_PATH,
-    Link,
-    angle_driver,
-    is_follower,
-)
-from .link_mirrors import note_hands
+from ..records.joint_channel import channel_of
+from ..records.relation_record import PARTNER, RELATION, SPAN_PATH, note_hands
+from .rig_reading import Reading, hands_of, mark_scales
 
 Variables = dict[str, tuple[Object, str]]  # By name: the object and the path that each reads.
 _UNDRIVEN_PATH = "empty_display_size"  # Reading it makes no cycle between two partners.
 
 
-def drive_angle(hinge: Object, expression: str, variables: Variables) -> None:
-    """Give the hinge's angle this driver, in place of any that it has."""
-    _drive(hinge, "rotation_euler", 2, expression, variables)
-    note_hands(hinge)
+def write_ratio(reading: Reading, ratio: Ratio) -> None:
+    follower = reading.objects[ratio.follower]
+    ratios = list(ratio.ratios.values())
+    follower[RELATION] = {"kind": "RATIO", "ratios": ratios, "offset": ratio.offset}
+    _drive_value(follower, ratio.formula, _values(reading, ratio.names))
 
 
-def drive_link(link: Link, formulas: Formulas, names: Mapping[Object, str]) -> None:
-    """Give both hinges their drivers. `names` are the variables for the hinges of the loop."""
-    leaders: Variables = {}
-    for hinge, name in names.items():
-        if hinge not in link.hinges:
-            leaders[name] = hinge, ANGLE_PATH
+def write_closure(reading: Reading, closure: Closure) -> None:
+    link, formulas = closure.link, closure.formulas
+    first, second = (reading.objects[number] for number in link.hinges)
+    for hinge, mark, scale in zip(
+        (first, second), closure.marks, mark_scales(reading, link), strict=True
+    ):
+        stored = (mark / scale).tolist()
+        hinge[RELATION] = {"kind": link.kind, "is_first": hinge == first, "mark": stored}
+    first[RELATION]["shape"] = closure.loop.shape()
+    first[RELATION]["size"] = first.empty_display_size
+    pose = closure.closed_at[list(link.names)] * hands_of(reading, link)
+    first[RELATION]["closed_at"] = pose.tolist()
+
+    leaders = _values(reading, {number: link.names[number] for number in link.leaders})
     shared = dict(leaders)
-    link.first.driver_remove(SPAN_PATH)
+    first.driver_remove(SPAN_PATH)
     for index, expression in enumerate(formulas.span):
-        _drive(link.first, SPAN_PATH, index, expression, leaders)
-        shared["xy"[index]] = link.first, f"{SPAN_PATH}[{index}]"
-    drive_angle(link.first, formulas.angles[0], shared | {PARTNER: (link.second, _UNDRIVEN_PATH)})
-    if link.joint == "SLIDE":  # The piston rides on the rod.
-        shared[names[link.first]] = link.first, ANGLE_PATH
-    drive_angle(link.second, formulas.angles[1], shared | {PARTNER: (link.first, _UNDRIVEN_PATH)})
+        _drive(first, SPAN_PATH, index, expression, leaders)
+        shared["xy"[index]] = first, f"{SPAN_PATH}[{index}]"
+    _drive_value(first, formulas.angles[0], shared | {PARTNER: (second, _UNDRIVEN_PATH)})
+    if link.kind == "SLIDE":  # The piston rides on the rod.
+        shared |= _values(reading, {link.hinges[0]: link.names[link.hinges[0]]})
+    _drive_value(second, formulas.angles[1], shared | {PARTNER: (first, _UNDRIVEN_PATH)})
 
 
-def remove_drivers(hinge: Object) -> None:
-    """Take off the drivers that made the hinge a follower."""
-    hinge.driver_remove("rotation_euler", 2)
-    hinge.driver_remove(SPAN_PATH)
-    hinge.property_unset(SPAN_PATH)
+def remove_relation(follower: Object) -> None:
+    """Take off the record and the drivers that made the joint a follower."""
+    channel = channel_of(follower)
+    follower.driver_remove(channel.path, channel.index)
+    follower.driver_remove(SPAN_PATH)
+    follower.property_unset(SPAN_PATH)
+    del follower[RELATION]
 
 
-class Forecast:
-    """The angles that the followers would have for many angles of the free hinges."""
+def _values(reading: Reading, names: dict[int, str]) -> Variables:
+    joints = {name: reading.objects[number] for number, name in names.items()}
+    return {name: (joint, channel_of(joint).full_path) for name, joint in joints.items()}
 
-    def __init__(self, free_angles: Mapping[Object, Array]) -> None:
-        self._angles = dict(free_angles)
 
-    def angles_of(self, hinge: Object) -> Array:
-        """Work out the hinge's angles, as its drivers would. The scene is not touched."""
-        if hinge not in self._angles:
-            self._angles[hinge] = self._value_of(angle_driver(hinge))
-        return self._angles[hinge]
-
-    def _value_of(self, curve: FCurve | None) -> Array:
-        if curve is None or curve.driver is None:
-            raise RotaxisError("A link has lost one of its drivers: repair it first")
-        values = {}
-        for variable in curve.driver.variables:
-            source, path = variable.targets[0].id, variable.targets[0].data_path
-            if not isinstance(source, Object):
-                raise RotaxisError(
-                    f'"{cast(Object, curve.id_data).name}" has lost a hinge: unlink it'
-                )
-            if path == ANGLE_PATH:
-                values[variable.name] = self.angles_of(source)
-            elif path.startswith(SPAN_PATH) and is_follower(source):
-                drivers = animation_data_of(source).drivers
-                values[variable.name] = self._value_of(drivers.find(SPAN_PATH, index=int(path[-2])))
-        return work_out(curve.driver.expression, values)
+def _drive_value(follower: Object, expression: str, variables: Variables) -> None:
+    channel = channel_of(follower)
+    _drive(follower, channel.path, channel.index, expression, variables)
+    note_hands(follower)
 
 
 def _drive(obj: Object, path: str, index: int, expression: str, variables: Variables) -> None:

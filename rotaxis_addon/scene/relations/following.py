@@ -1,4 +1,4 @@
-"""Make a hinge follow another by a ratio, and set followers free again."""
+"""Make a joint follow others by ratios, and set followers free again."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -7,155 +7,187 @@ from bpy.types import Object
 
 from ...core.errors import RotaxisError, warn
 from ...core.inputs import as_number
-from ...core.linkages.expressions import AngleSum
+from ...core.linkages.expressions import LONGEST_EXPRESSION
+from ...core.rig.ratios import VARIABLES, Ratio, ratio_through
+from ...core.rig.travel import Travel
 from ...core.wording import by_reason, quoted
-from ..animation import transform_keys
-from ..clips import follower_clips
+from ..animation import curves_of
 from ..data_blocks import exists
 from ..editability import is_local
 from ..evaluation import evaluated
 from ..joints import keys
 from ..joints.upkeep import upgrade
+from ..records.joint_channel import set_value, value_driver, value_keys, value_of
+from ..records.joint_record import store_limits
 from ..records.relation_record import (
-    ANGLE_PATH,
-    LINK,
-    angle_driver,
     followers_of,
+    follows_by_ratio,
     is_follower,
+    is_stranded,
     link_of,
-    link_record_of,
+    ratios_of,
 )
 from ..solver.dependencies import upstream_of
-from .drivers import drive_angle, remove_drivers
+from .drivers import remove_relation, write_ratio
 from .leader_limits import (
-    Travel,
     give_limits,
     limits_to_take_back,
     narrowed,
     reach_within_limits,
-    set_limits,
     take_back_limits,
 )
-from .mending import is_stranded, mend_links, relinking_followers_of
+from .mending import mend_relations, relinking_followers_of
+from .rig_reading import Reading, read_rig
 
 _LARGEST_RATIO = 1e6
-_IS_CYCLE = "it would follow itself, or a hinge that it moves, which is a cycle; choose another"
+_IS_CYCLE = "it would follow itself, or a joint that it moves, which is a cycle; choose another"
 _FROM_LIBRARY = "it is from a library, so the change would not be saved; make it local"
 
 
-def follow(followers: list[Object], leader: Object, ratio: float) -> None:
-    """From now on, turn each follower by `ratio` times what the leader turns."""
+def follow(
+    followers: list[Object],
+    leader: Object,
+    ratio: float,
+    add: bool = False,
+    clear_keys: bool = False,
+) -> None:
+    """From now on, move each follower by `ratio` times what the leader moves.
+
+    With `add`, its other leaders stay. With `clear_keys`, the keys in its action are removed.
+    """
     ratio = as_number(ratio, "ratio")
     if abs(ratio) > _LARGEST_RATIO:
         raise RotaxisError(f"The ratio must lie within ±{_LARGEST_RATIO:,.0f}")
-    require_free_to_follow(followers, [leader], may_follow_already=True)
-    for hinge in (leader, *followers):
-        upgrade(hinge)
-    with keys.poses_kept(), evaluated([leader, *followers]), relinking_followers_of(followers):
-        travel = Travel({leader: "a"})
-        travel.poses()  # Raises if the leader's own drivers are broken.
-        for hinge in followers:
-            offset = hinge.rotation_euler.z - ratio * leader.rotation_euler.z
-            angle = AngleSum({"a": ratio}, offset)
-            take_back_limits(hinge)
-            hinge[LINK] = {"kind": "RATIO", "ratio": ratio}
-            drive_angle(hinge, str(angle), {"a": (leader, ANGLE_PATH)})
-            reach = reach_within_limits(travel, hinge, angle.at, ratio)
-            give_limits(hinge, narrowed(travel, hinge, [reach]))
+    require_free_to_follow(followers, [leader], may_follow_already=True, may_have_keys=clear_keys)
+    reading = read_rig([leader, *followers], as_free=followers)
+    relations = [_ratio_for(reading, each, leader, ratio, add) for each in followers]
+    upgrade([leader, *followers])
+    if clear_keys:
+        keys.remove_keys(followers)
+    with keys.poses_kept(followers), relinking_followers_of(followers):
+        for follower, relation in zip(followers, relations, strict=True):
+            take_back_limits(follower)
+            write_ratio(reading, relation)
+            travel = Travel(reading.model.with_relation(relation), relation.leaders)
+            reach = reach_within_limits(travel, relation.follower)
+            give_limits(follower, narrowed(reading, travel, follower, [reach]))
 
 
 def require_free_to_follow(
-    followers: Iterable[Object], leaders: Iterable[Object], may_follow_already: bool = False
+    followers: Iterable[Object],
+    leaders: Iterable[Object],
+    may_follow_already: bool = False,
+    may_have_keys: bool = False,
 ) -> None:
-    """Refuse hinges that cannot be given a driver that reads these leaders."""
+    """Refuse joints that cannot be given a driver that reads these leaders."""
     upstream: set[Object] = set()
     for leader in leaders:
         upstream |= upstream_of(leader)
     reasons = {}
-    for hinge in followers:
-        reason = _why_not_free(hinge, may_follow_already)
-        if hinge in upstream:
+    for joint in followers:
+        reason = _why_not_free(joint, may_follow_already) or _why_keys_forbid(joint, may_have_keys)
+        if joint in upstream:
             reason = _IS_CYCLE
         if reason:
-            reasons[hinge.name] = reason
+            reasons[joint.name] = reason
     if reasons:
         raise RotaxisError(f"Nothing was linked. {by_reason(reasons)}")
 
 
-def unlink(hinges: Iterable[Object]) -> list[Object]:
+def unlink(joints: Iterable[Object]) -> list[Object]:
     """Free those that follow, and their partners in links, where they stand. List all freed."""
-    freed = _with_partners(hinges)
+    freed = _with_partners(joints)
     _require_local(freed, "Nothing was unlinked")
     with evaluated(freed), relinking_followers_of(freed):
-        _set_free({hinge: hinge.rotation_euler.z for hinge in freed})
+        _set_free({joint: value_of(joint) for joint in freed})
     return freed
 
 
-def mend_mechanism(hinge: Object) -> None:
-    """Close the hinge's links again where a pivot was moved, or free it if its leader is gone."""
-    if is_follower(hinge) and is_stranded(hinge):
-        freed = unlink([hinge])
-        warn(f"{quoted(each.name for each in freed)}: no longer linked, and free to turn")
-    with keys.poses_kept():
-        mend_links(hinge)
+def mend_mechanism(joint: Object) -> None:
+    """Close the joint's links again where a pivot was moved, or free it if its leader is gone."""
+    if is_follower(joint) and is_stranded(joint):
+        freed = unlink([joint])
+        warn(f"{quoted(each.name for each in freed)}: no longer linked, and free to move")
+    with keys.poses_kept([joint]):
+        mend_relations(joint)
 
 
 @contextmanager
-def releasing_followers(hinge: Object) -> Iterator[None]:
-    """Free, once the hinge has been removed inside, all that followed it or was linked to it."""
-    tied = _with_partners([hinge, *followers_of([hinge])])
-    _require_local(tied, "The hinge was not removed")
+def releasing_followers(joint: Object) -> Iterator[None]:
+    """Once the joint has been removed or changed inside, free all that were tied to it."""
+    tied = _with_partners([joint, *followers_of([joint])])
+    _require_local(tied, "The joint was left as it was")
     with evaluated(tied):
-        angles = {each: each.rotation_euler.z for each in tied if each != hinge}
+        values = {each: value_of(each) for each in tied if each != joint}
     former_limits = [each for follower in tied for each in limits_to_take_back(follower)]
     yield
-    set_limits([(leader, limits) for leader, limits in former_limits if exists(leader)])
-    if angles:
-        with relinking_followers_of(list(angles)):
-            _set_free(angles)
-        warn(f"{quoted(each.name for each in angles)}: no longer linked, and free to turn")
+    for leader, limits in former_limits:
+        if exists(leader) and leader != joint:
+            store_limits(leader, limits)
+    values = {each: value for each, value in values.items() if exists(each)}
+    if values:
+        with relinking_followers_of(list(values)):
+            _set_free(values)
+        warn(f"{quoted(each.name for each in values)}: no longer linked, and free to move")
 
 
-def _set_free(angles: dict[Object, float]) -> None:
-    for hinge in angles:
-        take_back_limits(hinge)
-    with keys.poses_kept():
-        for hinge in angles:
-            follower_clips.return_clips(hinge)
-            remove_drivers(hinge)
-            del hinge[LINK]
-    for hinge, angle in angles.items():
-        hinge.rotation_euler.z = angle
+def _ratio_for(
+    reading: Reading, follower: Object, leader: Object, ratio: float, add: bool
+) -> Ratio:
+    ratios = (ratios_of(follower) if add else {}) | {leader: ratio}
+    by_number = {reading.numbers[each]: value for each, value in ratios.items()}
+    relation = ratio_through(reading.model.pose, reading.numbers[follower], by_number)
+    if len(ratios) > len(VARIABLES) or len(relation.formula) > LONGEST_EXPRESSION:
+        raise RotaxisError(
+            f'"{follower.name}" would have too many leaders for a driver: let it follow a joint '
+            "that follows some of them"
+        )
+    return relation
 
 
-def _with_partners(hinges: Iterable[Object]) -> list[Object]:
-    """List those of the hinges that follow, and the other halves of their links."""
+def _set_free(values: dict[Object, float]) -> None:
+    for joint in values:
+        take_back_limits(joint)
+    with keys.poses_kept(list(values)):
+        for joint in values:
+            remove_relation(joint)
+    upgrade(list(values))
+    for joint, value in values.items():
+        set_value(joint, value)
+
+
+def _with_partners(joints: Iterable[Object]) -> list[Object]:
+    """List those of the joints that follow, and the other halves of their links."""
     found: list[Object] = []
-    for hinge in filter(is_follower, hinges):
-        link = link_of(hinge)
-        found += link.hinges if link else [hinge]
+    for joint in filter(is_follower, joints):
+        linked = link_of(joint)
+        found += linked.hinges if linked else [joint]
     return list(dict.fromkeys(found))
 
 
-def _require_local(hinges: list[Object], opening: str) -> None:
-    reasons = {hinge.name: _FROM_LIBRARY for hinge in hinges if not is_local(hinge)}
+def _require_local(joints: list[Object], opening: str) -> None:
+    reasons = {joint.name: _FROM_LIBRARY for joint in joints if not is_local(joint)}
     if reasons:
         raise RotaxisError(f"{opening}. {by_reason(reasons)}")
 
 
-def _why_not_free(hinge: Object, may_follow_already: bool) -> str:
-    if not is_local(hinge):
+def _why_not_free(joint: Object, may_follow_already: bool) -> str:
+    if not is_local(joint):
         return _FROM_LIBRARY
-    if is_follower(hinge):
-        if may_follow_already and link_record_of(hinge)["kind"] == "RATIO":
-            return ""
-        return "it follows another hinge already; unlink it first"
-    if angle_driver(hinge) is not None:
-        return "a driver turns it; remove that first"
-    for curve in transform_keys(hinge, muted_too=True):
-        if (curve.data_path, curve.array_index) == ("rotation_euler", 2):
-            return (
-                "its angle has keys, which would no longer play; select only its Empty, and "
-                "choose Object > Animation > Clear Keyframes"
-            )
+    if not is_follower(joint):
+        return "" if value_driver(joint) is None else "a driver moves it; remove that first"
+    if may_follow_already and follows_by_ratio(joint):
+        return ""
+    return "it follows another joint already; unlink it first"
+
+
+def _why_keys_forbid(joint: Object, may_have_keys: bool) -> str:
+    curves = value_keys(joint, muted_too=True)
+    if any(curve not in curves_of(joint.animation_data) for curve in curves):
+        return "it has keys in NLA strips, which would no longer play; delete those strips"
+    if curves and not may_have_keys:
+        return (
+            "it has keys, which would no longer play; select only its Empty, and choose "
+            "Object > Animation > Clear Keyframes"
+        )
     return ""

@@ -1,4 +1,4 @@
-"""Notice a link that no longer fits its hinges, and close it again."""
+"""Notice a relation that no longer fits its joints, and write it again."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -8,157 +8,181 @@ import numpy as np
 
 from ...core.errors import RotaxisError, collecting_warnings, warn
 from ...core.inputs import Array
+from ...core.rig.closures import close
 from ...core.wording import by_reason
 from ..editability import is_local
 from ..evaluation import evaluated, from_blender
 from ..hierarchy import ancestors, children_by_parent
-from ..records.joint_record import is_hinge, stored_numbers
+from ..records.joint_record import is_joint, joints_in_file, stored_numbers
 from ..records.relation_record import (
-    Link,
-    all_followers,
+    OWN,
+    Linked,
     followers_of,
-    has_lost_a_hinge,
     is_follower,
+    is_stranded,
+    leaders_by_name,
     leaders_of,
     link_of,
-    link_record_of,
     mechanism_of,
+    mirrored_since,
+    relation_record_of,
 )
 from ..solver.dependencies import upstream_of
-from .link_closing import close_loop, stored_marks
-from .link_layout import Layout
-from .link_mirrors import mirror_formulas, mirrored_since
+from .drivers import write_ratio
+from .link_closing import close_loop
+from .meeting import Pair
+from .rig_reading import closed_at, leaders_first, read_joints, read_rig, stored_link, stored_ratio
 
 _NOTICED = 4  # Times a loop's tolerance: by how much its shape must have changed.
 
 
-def link_fault(hinge: Object) -> str:
-    """Say why an evaluated follower's link needs repair. Empty if it does not."""
-    if not is_follower(hinge):
+def relation_fault(joint: Object) -> str:
+    """Say why an evaluated follower's relation needs repair. Empty if it does not."""
+    if not is_follower(joint):
         return ""
-    if is_stranded(hinge):
-        return "a hinge that it follows, or is linked to, is gone"
-    if mirrored_since(hinge):
+    if is_stranded(joint):
+        return "a joint that it follows, or is linked to, is gone"
+    if mirrored_since(joint):
         return "Blender's own Mirror has reversed it or its leader"
-    link = link_of(hinge)
-    if link is None:
+    linked = link_of(joint)
+    if linked is None:
         return ""
+    reading = read_joints(linked.hinges)
     try:
-        layout = Layout(link)
-        loop = layout.loop(stored_marks(layout))
+        layout, _, misfit = stored_link(reading, linked)
     except RotaxisError:
-        return "the hinges of its link no longer make a flat loop"
-    if layout.leaders != leaders_of(link.first):
-        return "a hinge of its link was mounted on another part"
-    shape = loop.shape()
-    noted = stored_numbers(link_record_of(link.first).get("shape"), len(shape))
-    if noted is None or not np.abs(noted - shape).max() <= _NOTICED * loop.tolerance:
-        return "a pivot of its link was moved"
-    return ""
+        return "the joints of its link no longer make a flat loop"
+    if [reading.objects[number] for number in layout.link.leaders] != leaders_of(linked.first):
+        return "a joint of its link was mounted on another part"
+    return "" if misfit <= _NOTICED else "a pivot of its link was moved"
 
 
-def warn_of_broken_links(hinge: Object) -> None:
-    """Name the links in the hinge's mechanism that need repair."""
-    followers = list(filter(is_follower, mechanism_of(hinge)))
+def warn_of_broken_relations(joints: list[Object]) -> None:
+    """Name the followers in the joints' mechanisms that need repair."""
+    followers = list(filter(is_follower, mechanism_of(joints)))
     if not followers:
         return
     with evaluated(followers):
-        faults = {}
-        for follower in followers:
-            fault = link_fault(follower)
-            if fault:
-                faults[follower.name] = f"{fault}; press Repair in its panel"
+        faults = {follower.name: relation_fault(follower) for follower in followers}
+    faults = {
+        name: f"{fault}; press Repair in its panel" for name, fault in faults.items() if fault
+    }
     if faults:
         warn(by_reason(faults))
 
 
-def is_stranded(follower: Object) -> bool:
-    """Say whether the follower is without a leader or a partner, and so can only be unlinked."""
-    is_half = link_record_of(follower)["kind"] != "RATIO" and link_of(follower) is None
-    return is_half or has_lost_a_hinge(follower)
+def mend_relations(joint: Object) -> None:
+    """Write the relations of the joint's mechanism again, where they no longer fit."""
+    followers = [
+        each for each in mechanism_of([joint]) if is_follower(each) and not is_stranded(each)
+    ]
+    for follower in leaders_first(followers):
+        linked = link_of(follower)
+        if linked is not None:
+            with evaluated(linked.hinges):
+                if any(map(relation_fault, linked.hinges)):
+                    _close_again(linked, as_they_meet=True)
+        elif mirrored_since(follower) and is_local(follower):
+            _mirror_ratio(follower)
 
 
-def mend_links(hinge: Object) -> None:
-    """Close the links of the hinge's mechanism again, where they no longer fit."""
-    followers = list(filter(is_follower, mechanism_of(hinge)))
-    mirrored = [each for each in followers if is_local(each) and mirrored_since(each)]
-    for follower in mirrored:
-        mirror_formulas(follower)
-    for link in _links_among(followers):
-        with evaluated(link.hinges):
-            if link_fault(link.first) or link.first in mirrored or link.second in mirrored:
-                _close_again(link)
+def upgrade_relations(joints: list[Object]) -> None:
+    """Note on links of format 3 what lets them outlast Apply Scale."""
+    for linked in filter(None, map(link_of, filter(is_local, joints))):
+        record = relation_record_of(linked.first)
+        if "size" not in record and is_local(linked.first):
+            record["size"] = linked.first.empty_display_size
 
 
 @contextmanager
-def keeping_links(hinge: Object) -> Iterator[None]:
-    """Close the links again after the hinge's axis or mount has been changed inside.
+def keeping_links(joint: Object) -> Iterator[None]:
+    """Close the links again after the joint's axis or mount has been changed inside.
 
     A link that cannot be closed is left for Repair, since the next change may mend it.
     """
-    links = _links_moved_by(hinge)
-    mark = _mark_on_parts(hinge)
+    links = _links_among(
+        each for each in joints_in_file() if is_follower(each) and joint in ancestors(each)
+    )
+    mark = _mark_on_parts(joint)
     yield
     if mark is not None:
-        _restore_mark(hinge, mark)
-    for link in links:
+        _restore_mark(joint, mark)
+    for linked in links:
         try:
-            with evaluated(link.hinges):
-                if link_fault(link.first):
-                    _close_again(link)
+            with evaluated(linked.hinges):
+                if relation_fault(linked.first):
+                    _close_again(linked)
         except RotaxisError as error:
-            warn(f'The link of "{link.first.name}" no longer holds. {error}')
+            warn(f'The link of "{linked.first.name}" no longer holds. {error}')
 
 
 @contextmanager
-def relinking_followers_of(hinges: list[Object]) -> Iterator[None]:
-    """Write the links anew that read these hinges, after what turns those has changed inside.
+def relinking_followers_of(joints: list[Object]) -> Iterator[None]:
+    """Write the links anew that read these joints, after what moves those has changed inside.
 
     A formula may rely on two leaders turning alike, as the sides of a parallelogram do.
     """
     yield
-    for link in _links_among(followers_of(hinges)):
+    for linked in _links_among(followers_of(joints)):
         try:
-            with evaluated(link.hinges), collecting_warnings() as warnings:
-                if not link_fault(link.first):
-                    _close_again(link)
+            with evaluated(linked.hinges):
+                if not relation_fault(linked.first):
+                    _close_again(linked)
         except RotaxisError as error:
-            warnings.append(f'The link of "{link.first.name}" may no longer hold. {error}')
-        for warning in warnings:
-            warn(warning)
+            warn(f'The link of "{linked.first.name}" may no longer hold. {error}')
 
 
-def _close_again(link: Link) -> None:
-    layout = Layout(link)
-    if not all(map(is_local, link.hinges)):
-        raise RotaxisError(f'"{link.first.name}" is from a library: repair its link there')
-    for leader in layout.leaders:
-        if not upstream_of(leader).isdisjoint(link.hinges):
+def _close_again(linked: Linked, as_they_meet: bool = False) -> None:
+    """With `as_they_meet`, parts that are pinned together now stay so, whatever was stored."""
+    if not all(map(is_local, linked.hinges)):
+        raise RotaxisError(f'"{linked.first.name}" is from a library: repair its link there')
+    reading = read_rig(linked.hinges, as_free=linked.hinges)
+    layout, marks, _ = stored_link(reading, linked)
+    link, model = layout.link, reading.model
+    for leader in (reading.objects[number] for number in link.leaders):
+        if not upstream_of(leader).isdisjoint(linked.hinges):
             raise RotaxisError(
-                f'"{leader.name}" would both lead and follow "{link.first.name}", which is a '
+                f'"{leader.name}" would both lead and follow "{linked.first.name}", which is a '
                 "cycle: unlink one of them"
             )
-    close_loop(layout, stored_marks(layout))
+    meeting = (
+        Pair(reading, link).matching_holes(layout) if as_they_meet and link.kind == "PIN" else None
+    )
+    if meeting is not None:
+        close_loop(reading, link, meeting.marks, meeting.pose)
+        return
+    with collecting_warnings():  # Closing it for good gives them again.
+        bent_as_before = close(model, link, marks, closed_at(reading, link))
+    close_loop(reading, link, marks, model.with_relation(bent_as_before).followed(model.pose))
 
 
-def _links_among(followers: Iterable[Object]) -> list[Link]:
+def _mirror_ratio(follower: Object) -> None:
+    """Reverse, in the follower's relation, the angles that Blender's Mirror has reversed."""
+    reading = read_rig([follower], as_free=[follower])
+    ratio, mirrored = stored_ratio(reading, follower), mirrored_since(follower)
+    own = -1 if OWN in mirrored else 1
+    ratios = {}
+    for name, leader in leaders_by_name(follower).items():
+        number = reading.numbers[leader]
+        ratios[number] = ratio.ratios[number] * own * (-1 if name in mirrored else 1)
+    record = relation_record_of(follower)
+    limits = {key: list(value) for key, value in record.items() if key.startswith("limits_")}
+    write_ratio(reading, ratio._replace(ratios=ratios, offset=own * ratio.offset))
+    relation_record_of(follower).update(limits)
+
+
+def _links_among(followers: Iterable[Object]) -> list[Linked]:
     """List the links of these followers, each after the links that it reads."""
-    links = [link for link in dict.fromkeys(map(link_of, followers)) if link is not None]
-    return sorted(links, key=lambda link: len(upstream_of(link.first) | upstream_of(link.second)))
-
-
-def _links_moved_by(hinge: Object) -> list[Link]:
-    """List the links that the hinge is half of, or carries a half of, as each leader does."""
-    return _links_among([each for each in all_followers() if hinge in ancestors(each)])
+    return list(filter(None, map(link_of, leaders_first(list(followers)))))
 
 
 def _mark_on_parts(hinge: Object) -> tuple[Object, Array] | None:
     """Express a linked hinge's mark in a part's parent space, which a new axis leaves alone."""
-    link = link_of(hinge)
-    if link is None or (link.joint == "SLIDE" and hinge == link.first):
+    linked = link_of(hinge)
+    if linked is None or (linked.kind == "SLIDE" and hinge == linked.first):
         return None
-    mark = stored_numbers(link_record_of(hinge).get("mark"), 4)
-    parts = [part for part in children_by_parent().get(hinge, ()) if not is_hinge(part)]
+    mark = stored_numbers(relation_record_of(hinge).get("mark"), 4)
+    parts = [part for part in children_by_parent().get(hinge, ()) if not is_joint(part)]
     if mark is None or not parts:
         return None
     return parts[0], np.linalg.pinv(from_blender(parts[0].matrix_parent_inverse)) @ mark
@@ -166,4 +190,4 @@ def _mark_on_parts(hinge: Object) -> tuple[Object, Array] | None:
 
 def _restore_mark(hinge: Object, mark_on_part: tuple[Object, Array]) -> None:
     part, mark = mark_on_part
-    link_record_of(hinge)["mark"] = (from_blender(part.matrix_parent_inverse) @ mark).tolist()
+    relation_record_of(hinge)["mark"] = (from_blender(part.matrix_parent_inverse) @ mark).tolist()

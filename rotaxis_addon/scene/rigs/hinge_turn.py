@@ -5,26 +5,28 @@ import numpy as np
 
 from ...core.geometry import Axis
 from ...core.inputs import EPS32, Array
-from ...core.poses.motion import Motion
+from ...core.poses.motion import Motion, on_target
+from ...core.rig.kinematics import clamped
 from ...core.wording import degrees
 from .. import current
-from ..editability import IS_LIBRARY_DATA, is_library_data
 from ..evaluation import evaluated, update
 from ..hierarchy import ancestors, children_by_parent
 from ..joints import keys
-from ..joints.checks import CHAIN_NOISE
+from ..joints.checks import CHAIN_ROUNDINGS
 from ..joints.survey import parts_of
 from ..objects.object_move import ObjectMove
 from ..objects.object_turns import hand_move
-from ..records.joint_pose import axis_of_hinge, sense_along
-from ..records.joint_record import HINGE_MODE, VERSION, hinges_in_file, socket_of, version_of
-from ..records.relation_record import is_follower, why_it_follows
+from ..records.joint_channel import assign_value, set_value
+from ..records.joint_pose import axis_of_joint, sense_along
+from ..records.joint_record import JOINT_MODE, is_hinge, joints_in_file, socket_of
+from ..records.relation_record import is_follower
 from ..solver.dependencies import active_constraints, upstream_of
 from ..solver.property_table import PropertyTable
 from ..solver.reasons import overridden_by, what_overrides
 from ..transform_settings import naming
 from ..what_counts import is_shown
-from .joint_views import Hinge, within
+from .joint_views import Hinge
+from .posing import why_it_cannot_move
 
 
 def turn_by_hand(objects: list[Object], axis: Axis, angle: float) -> ObjectMove:
@@ -37,7 +39,9 @@ def turn_by_hand(objects: list[Object], axis: Axis, angle: float) -> ObjectMove:
 
 def hinges_to_turn(objects: list[Object], axis: Axis) -> dict[Object, int]:
     """Find the hinges on this line whose Empty or whose parts are chosen, each with its sense."""
-    hinges = [each for each in hinges_in_file() if each.rotation_mode == HINGE_MODE]
+    hinges = [
+        each for each in joints_in_file() if is_hinge(each) and each.rotation_mode == JOINT_MODE
+    ]
     if not hinges:
         return {}
     chosen = set(objects)
@@ -56,27 +60,12 @@ def hinges_to_turn(objects: list[Object], axis: Axis) -> dict[Object, int]:
     return {hinge: senses[hinge] for hinge in outermost}
 
 
-def with_their_hinges(objects: list[Object]) -> list[Object]:
-    """Add the hinges of which all parts are chosen, so that a mirror takes their motion too."""
+def with_their_joints(objects: list[Object]) -> list[Object]:
+    """Add the joints of which all parts are chosen, so that a mirror takes their motion too."""
     chosen = set(objects)
     children = children_by_parent()
-    hinges = [hinge for hinge in hinges_in_file() if _is_asked_for(hinge, chosen, children)]
-    return list(dict.fromkeys([*objects, *hinges]))
-
-
-def why_it_cannot_turn(hinge: Object) -> str:
-    """Say what keeps the user from setting the hinge's angle by hand. Empty if nothing does."""
-    if version_of(hinge) > VERSION:
-        return "a newer Rotaxis made it; update the add-on"
-    if is_library_data(hinge):
-        return IS_LIBRARY_DATA
-    if is_follower(hinge):
-        return why_it_follows(hinge)
-    if keys.is_driven(hinge):
-        return "a driver turns it; remove or mute the driver"
-    if hinge.lock_rotation[2]:
-        return "its Z rotation is locked; unlock it"
-    return ""
+    joints = [joint for joint in joints_in_file() if _is_asked_for(joint, chosen, children)]
+    return list(dict.fromkeys([*objects, *joints]))
 
 
 class HingeTurn(ObjectMove):
@@ -121,7 +110,7 @@ class HingeTurn(ObjectMove):
 
     def _turn(self, hinge: Object, riders: list[Object]) -> None:
         """Change one hinge's angle, and see that its chosen riders go with it."""
-        reason = why_it_cannot_turn(hinge)
+        reason = why_it_cannot_move(hinge)
         if reason:
             self._block(hinge, riders, reason)
             return
@@ -129,14 +118,14 @@ class HingeTurn(ObjectMove):
         wanted = old + self._changes[hinge]
         if limits is not None:  # An angle that is past a limit may come back, but does not jump.
             limits = min(limits[0], old), max(limits[1], old)
-        new = within(limits, wanted)
+        new = clamped(limits, wanted)
         watched = [hinge, *(obj for obj in riders if obj != socket_of(hinge))]
-        targets = Motion.about(axis_of_hinge(hinge), new - old).matrices @ _worlds(watched)
-        self.result.journal.assign(hinge, "rotation_euler", (*hinge.rotation_euler[:2], new))
+        targets = Motion.about(axis_of_joint(hinge), new - old).matrices @ _worlds(watched)
+        assign_value(self.result.journal, hinge, new)
         update()
         has_missed = _has_missed(_worlds(watched), targets, new)
         if has_missed[0] and active_constraints(hinge):
-            hinge.rotation_euler.z = old
+            set_value(hinge, old)
             update()
             self._block(hinge, riders, overridden_by(active_constraints(hinge)))
             return
@@ -194,8 +183,7 @@ def _worlds(objects: list[Object]) -> Array:
 
 def _has_missed(worlds: Array, targets: Array, angle: float) -> Array:
     """Say for each of n×4×4 matrices whether it is further from its target than rounding."""
-    sizes = np.abs(targets[:, :3, :3]).max(axis=(1, 2), initial=0)
-    extents = sizes + np.abs(targets[:, :3, 3]).max(initial=0)
-    allowed = (CHAIN_NOISE + EPS32 * abs(angle)) * np.column_stack([sizes, sizes, sizes, extents])
-    errors = np.abs(worlds - targets).max(axis=1, initial=0)
-    return ~(errors <= allowed).all(axis=1)
+    farthest = (
+        targets[[np.abs(targets[:, :3, 3]).sum(axis=1).argmax()]] if len(targets) else targets
+    )
+    return ~on_target(worlds, targets, [targets, farthest], EPS32 * abs(angle), CHAIN_ROUNDINGS)

@@ -120,6 +120,11 @@ class Operator(bpy.types.Operator):
     def run(self, context: Context) -> str | None:
         raise NotImplementedError
 
+    @property
+    def is_by_hand(self) -> bool:
+        """Say whether a button, a key or the redo panel runs it, and not a script."""
+        return self.options.is_invoke or self.options.is_repeat
+
     def warn_if_shared(self, names: list[str]) -> None:
         if names:
             warn(f"Its data is shared with {quoted(names)}, which changed too")

@@ -15,7 +15,7 @@ from ...scene.geometry.measures import selected_plane
 from ...scene.objects.object_turns import affine_motion, hand_move
 from ...scene.points.point_turns import move_points, points_of, selected_points
 from ...scene.points.points_by_hand import move_points_by_hand
-from ...scene.rigs.hinge_turn import with_their_hinges
+from ...scene.rigs.hinge_turn import with_their_joints
 from ...scene.what_counts import chosen_objects
 from ..settings import (
     direction_property,
@@ -41,7 +41,7 @@ class TransformOperator(Operator):
         elif self.apply_to == "OBJECTS":
             motion = affine_motion(matrix)
             if np.linalg.det(matrix) < 0 and keeps_shapes(motion.matrices):
-                objects = with_their_hinges(objects)
+                objects = with_their_joints(objects)
             hand_move(objects, motion).run_by_hand()
         else:
             meshes = [obj for obj in objects if obj.type == "MESH"]

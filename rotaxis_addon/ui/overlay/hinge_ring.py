@@ -7,10 +7,10 @@ from bpy.types import Context, Object
 import numpy as np
 
 from ...core.inputs import Array
-from ...scene.joints.survey import active_hinge, rest_direction
-from ...scene.records.joint_pose import axis_of_hinge
-from ...scene.records.joint_record import limits_of
-from ...scene.rigs.hinge_turn import why_it_cannot_turn
+from ...scene.joints.survey import active_joint, rest_direction
+from ...scene.records.joint_pose import axis_of_joint
+from ...scene.records.joint_record import is_hinge, limits_of
+from ...scene.rigs.posing import why_it_cannot_move
 from ..caches import cached
 from ..running_picks import running
 from ..settings import viewport_of
@@ -30,8 +30,8 @@ def hinge_with_ring(context: Context) -> Object | None:
     active = context.view_layer.objects.active
     if context.mode != "OBJECT" or running or active is None or not active.select_get():
         return None
-    hinge = active_hinge()
-    return None if hinge is None or why_it_cannot_turn(hinge) else hinge
+    hinge = active_joint()
+    return None if hinge is None or not is_hinge(hinge) or why_it_cannot_move(hinge) else hinge
 
 
 def is_shown(context: Context) -> bool:
@@ -45,7 +45,7 @@ class ROTAXIS_GT_hinge_ring(bpy.types.Gizmo):
         hinge = hinge_with_ring(context)
         if hinge is None:
             return
-        axis = axis_of_hinge(hinge)
+        axis = axis_of_joint(hinge)
         zero = cached("hinge's rest direction", hinge.as_pointer(), lambda: rest_direction(hinge))
         label = labels.get(context.region.as_pointer())
         is_held = self.is_highlight or label is not None
@@ -63,7 +63,7 @@ class ROTAXIS_GT_hinge_ring(bpy.types.Gizmo):
         hinge = hinge_with_ring(context)
         if hinge is None or context.region is None:
             return _MISSED
-        ring = ring_points(context, axis_of_hinge(hinge))
+        ring = ring_points(context, axis_of_joint(hinge))
         pixels = drawing.view_of(context, context.region).pixels_to_path(ring, location)
         return 0 if pixels <= _GRIP * drawing.ui_scale() else _MISSED
 
@@ -72,7 +72,7 @@ def _draw_limits(context: Context, hinge: Object, zero: Array) -> None:
     limits = limits_of(hinge)
     if limits is None:
         return
-    axis = axis_of_hinge(hinge)
+    axis = axis_of_joint(hinge)
     radius = ARC_RADIUS * drawing.pixel_size(context, axis.point)
     spokes = drawing.ring(zero, np.cross(axis.direction, zero), np.array(limits))
     ends = axis.point + spokes[:, None] * np.reshape(_STOP, (2, 1)) * radius

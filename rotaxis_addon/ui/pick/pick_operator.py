@@ -19,7 +19,7 @@ from ..attention import Phase
 from ..operators.base import Status, edited_geometry, selected_objects
 from ..operators.hinge_bone_operators import make_hinge_bone
 from ..operators.turn_operators import TurnOperator
-from ..rigs.joint_operators import MakesHinge
+from ..rigs.making_operators import MakesJoint
 from ..settings import angle_of, axis_of, settings_of, store_axis
 from .hover import axis_offered_at
 from .modal_tool import ModalTool
@@ -36,7 +36,7 @@ def _something_to_hinge(context: Context) -> str:
     return "" if context.mode in _BONE_MODES else selected_objects(context)
 
 
-class _PickOperator(ModalTool, TurnOperator, MakesHinge):
+class _PickOperator(ModalTool, TurnOperator, MakesJoint):
     """Picks an axis, and then turns about it or makes a hinge on it."""
 
     def finish(self, context: Context) -> Status:
@@ -54,7 +54,7 @@ class _PickOperator(ModalTool, TurnOperator, MakesHinge):
             pose_bones(armature)[name].rotation_euler.y = angle
             message = f'Made the bone "{name}"'
         elif chosen_objects():
-            message = self.make_hinge(context, axis, angle)
+            message = self.make_joint(context, axis, angle)
         else:
             raise RotaxisError("A hinge needs something to carry: select it first")
         store_axis(settings_of(context), axis)
@@ -63,9 +63,10 @@ class _PickOperator(ModalTool, TurnOperator, MakesHinge):
 
     def draw_turn(self, context: Context, is_hinge: bool) -> None:
         self.layout.use_property_split = True
-        self.layout.prop(self, "angle")
+        if not (is_hinge and self.kind == "SLIDER"):
+            self.layout.prop(self, "angle")
         if is_hinge and context.mode not in _BONE_MODES:
-            self.draw_hinge(context)
+            self.draw_joint(context)
         self.layout.prop(self, "point")
         self.layout.prop(self, "direction")
 
@@ -144,10 +145,10 @@ class ROTAXIS_OT_pick_and_rotate(_PickOperator):
 
 
 class ROTAXIS_OT_pick_hinge(_PickOperator):
-    """Click a hole, a pin or an edge, to put the selected objects on a hinge there"""
+    """Click a hole, a pin or an edge, to put the selected objects on a joint there"""
 
     bl_idname = "rotaxis.pick_hinge"
-    bl_label = "Pick a Hinge"
+    bl_label = "Pick a Joint"
     needs = (_something_to_hinge,)
 
     def start(self, context: Context) -> Session:

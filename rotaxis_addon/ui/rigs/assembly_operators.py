@@ -8,7 +8,7 @@ from bpy.types import Context, Object
 from ...core.errors import RotaxisError
 from ...scene.assemblies.review_marks import awaits_review, clear_mark, is_unsure
 from ...scene.assemblies.rigging import make_rigid, rig_assembly, try_next_axis
-from ...scene.rigs.joint_by_hand import select_empty
+from ...scene.rigs.joint_by_hand import select_empties
 from ...scene.rigs.joint_views import Hinge
 from ...scene.what_counts import chosen_objects
 from ..operators.base import Operator, object_mode
@@ -29,7 +29,7 @@ def _counted(count: int, thing: str) -> str:
 def _show_ring(context: Context, hinge: Hinge) -> None:
     """Make the hinge the active object, so that the user sees its axis and can try it."""
     if hinge.object.name in context.view_layer.objects:
-        select_empty(hinge.object)
+        select_empties([hinge.object])
         context.view_layer.objects.active = hinge.object
 
 
@@ -43,8 +43,7 @@ class ROTAXIS_OT_find_hinges(Operator):
     def run(self, context: Context) -> str:
         base = cast(Object, context.view_layer.objects.active)
         hinges, riders = rig_assembly(chosen_objects(), base)
-        for hinge in hinges:
-            select_empty(hinge.object)
+        select_empties([hinge.object for hinge in hinges])
         if len(hinges) == 1:
             _show_ring(context, hinges[0])
         message = f"Found {_counted(len(hinges), 'hinge')}"

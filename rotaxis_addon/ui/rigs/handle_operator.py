@@ -9,13 +9,13 @@ from ...core.errors import RotaxisError
 from ...core.picking.drag import Drag
 from ...core.wording import degrees
 from ...scene.data_blocks import exists
-from ...scene.rigs.hinge_turn import why_it_cannot_turn
-from ...scene.rigs.joint_views import Hinge, within
+from ...scene.rigs.joint_views import Hinge
+from ...scene.rigs.posing import why_it_cannot_move, within
 from ...scene.selection_turns.objects_by_hand import turn_objects_by_hand
 from ..operators.base import Operator, Status, object_mode
 from ..overlay import drawing, hinge_ring
 from ..settings import angle_of, angle_property
-from .joint_operators import a_hinge, the_hinge
+from .joint_operators import a_joint, the_joint
 
 _STEP, _FINE_STEP = math.radians(5), math.radians(1)  # As in Blender's own Rotate.
 _FINE = 0.1
@@ -27,12 +27,12 @@ class ROTAXIS_OT_turn_hinge(Operator):
 
     bl_idname = "rotaxis.turn_hinge"
     bl_label = "Turn Hinge"
-    needs = (object_mode, a_hinge)
+    needs = (object_mode, a_joint)
 
     angle: angle_property(description="The hinge's new angle", options={"SKIP_SAVE"})
 
     def run(self, context: Context) -> None:
-        hinge = the_hinge()
+        hinge = Hinge(the_joint().object)
         self.fill_in(angle=hinge.angle)
         turn_objects_by_hand([hinge.object], hinge.axis, angle_of(self) - hinge.angle)
 
@@ -40,12 +40,12 @@ class ROTAXIS_OT_turn_hinge(Operator):
         if context.region_data is None:
             return self.execute(context)
         try:
-            self._hinge: Hinge = the_hinge()
+            self._hinge: Hinge = Hinge(the_joint().object)
         except RotaxisError as error:
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}
         self._empty = self._hinge.object
-        reason = why_it_cannot_turn(self._empty)
+        reason = why_it_cannot_move(self._empty)
         if reason:
             self.report({"ERROR"}, f'"{self._empty.name}" cannot turn: {reason}')
             return {"CANCELLED"}
@@ -85,7 +85,7 @@ class ROTAXIS_OT_turn_hinge(Operator):
         if event.ctrl or event.oskey:
             step = _FINE_STEP if event.shift else _STEP
             wanted = round(wanted / step) * step
-        self.angle = self._empty.rotation_euler.z = allowed = within(self._hinge.limits, wanted)
+        self.angle = self._empty.rotation_euler.z = allowed = within(self._empty, wanted)
         words = degrees(math.radians(round(math.degrees(allowed), 2)))
         if allowed != wanted:
             words += ", its limit"

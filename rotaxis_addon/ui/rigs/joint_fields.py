@@ -8,7 +8,7 @@ from bpy.types import Object, Scene
 
 from ...scene.hierarchy import children_by_parent
 from ...scene.joints import keys
-from ...scene.joints.survey import active_hinge, parts_of
+from ...scene.joints.survey import active_joint, parts_of
 from ...scene.records.joint_record import limits_of
 from ...scene.records.relation_record import is_follower
 from ...scene.rigs.joint_views import Hinge
@@ -76,7 +76,7 @@ def fields_of(obj: Object) -> RotaxisHingeFields:
 
 
 def _row_of_active(scene: Scene) -> int:
-    hinge = active_hinge()
+    hinge = active_joint()
     return scene.objects.find(hinge.name) if hinge else -1
 
 

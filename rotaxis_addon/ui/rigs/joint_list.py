@@ -7,14 +7,16 @@ from bpy.types import Context, Object, Scene, UILayout
 
 from ...scene.animation import action_frame, animation_data_of, key_at
 from ...scene.editability import is_library_data, is_local
+from ...scene.hierarchy import ancestors
 from ...scene.joints.failed_mirrors import hinges_that_mirror_missed
-from ...scene.joints.keys import angle_curve, has_unkeyed_pose, is_driven
-from ...scene.joints.survey import active_hinge, as_tree, near_gimbal_lock
+from ...scene.joints.keys import has_unkeyed_pose
+from ...scene.joints.survey import active_joint, as_tree, near_gimbal_lock
 from ...scene.joints.upkeep import fault_of
 from ...scene.meshes.instances import evaluated_of
+from ...scene.records.joint_channel import is_driven, value_curve
 from ...scene.records.joint_record import VERSION, is_hinge, mount_of, version_of
 from ...scene.records.relation_record import is_follower
-from ...scene.relations.mending import link_fault
+from ...scene.relations.mending import relation_fault
 from ..caches import cached
 from ..panels.sidebar import SubPanel, paragraph
 from .joint_fields import RotaxisHingeFields, fields_of
@@ -44,7 +46,7 @@ class ROTAXIS_UL_hinges(bpy.types.UIList):
         split = layout.split(factor=0.6)
         split.alert = bool(_fault(item))
         label = split.row(align=True)
-        depth = as_tree([item])[item]
+        depth = sum(map(is_hinge, ancestors(item.parent)))
         for _ in range(min(depth, _DEEPEST)):  # One wide gap would make the row taller too.
             label.separator(factor=_INDENT)
         label.prop(item, "name", text="", emboss=False)
@@ -89,7 +91,7 @@ class ROTAXIS_PT_hinges(SubPanel):
             "ROTAXIS_UL_hinges", "", scene, "objects", scene, "rotaxis_hinge_row", rows=rows
         )
         _draw_notes(layout, context, hinges)
-        active = active_hinge()
+        active = active_joint()
         row = layout.row(align=True)
         if active is not None:
             row.operator("rotaxis.key_hinge", text="Key", icon="KEY_HLT")
@@ -124,7 +126,7 @@ def _draw_notes(layout: UILayout, context: Context, hinges: list[Object]) -> Non
     faulty = [hinge for hinge in hinges if _fault(hinge)]
     for hinge in faulty[:_MOST_NOTES]:
         words = f'"{hinge.name}" needs repair: {_fault(hinge)}.'
-        if hinge != active_hinge():
+        if hinge != active_joint():
             words += " Select it to repair it."
         paragraph(layout, context, words, "ERROR")
 
@@ -137,7 +139,7 @@ def _fault(hinge: Object) -> str:
     if hinge.as_pointer() not in faults:
         # Where a disabled hinge stands is out of date, and says nothing of its link.
         is_current = evaluated_of(hinge).is_evaluated
-        faults[hinge.as_pointer()] = link_fault(hinge) if is_current else ""
+        faults[hinge.as_pointer()] = relation_fault(hinge) if is_current else ""
     return faults[hinge.as_pointer()]
 
 
@@ -148,7 +150,7 @@ def _is_ours_to_change(hinge: Object) -> bool:
 
 def _key_icon(hinge: Object) -> "IconItems":
     """Choose the icon that Blender shows beside any property that can be keyed."""
-    curve = angle_curve(hinge)
+    curve = value_curve(hinge)
     if curve is None:
         return "DECORATE"
     now = action_frame(animation_data_of(hinge), bpy.context.scene.frame_current_final)

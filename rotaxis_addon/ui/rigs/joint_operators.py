@@ -1,177 +1,138 @@
-"""Operators that make, change and remove hinges."""
+"""Operators that change, select and remove joints."""
 
 from bpy.props import BoolProperty, EnumProperty, StringProperty
 from bpy.types import Context, Event, Object
 
 from ...core.errors import RotaxisError, warn
-from ...core.geometry import Axis
-from ...core.wording import degrees, quoted
-from ...scene.contact.free_swing import StuckError, limits_by_contact
-from ...scene.editability import is_local
+from ...core.wording import amount, quoted
+from ...scene.contact.free_swing import StuckError
 from ...scene.hierarchy import with_descendants
-from ...scene.joints.survey import active_hinge
-from ...scene.joints.upkeep import repair
-from ...scene.records.joint_record import is_hinge, is_socket, mount_of, socket_of
+from ...scene.joints.survey import active_joint, selected_joints
+from ...scene.records.joint_record import is_rig_empty, kind_of, mount_of, socket_of
 from ...scene.records.relation_record import mechanism_of
-from ...scene.relations.following import mend_mechanism
-from ...scene.rigs.joint_by_hand import make_hinge_by_hand
-from ...scene.rigs.joint_views import Hinge
-from ...scene.what_counts import chosen_objects
-from ..operators.base import Operator, Status, an_axis, object_mode, selected_objects
+from ...scene.rigs.animating import to_key_for
+from ...scene.rigs.contact_limits import limit_by_contact
+from ...scene.rigs.hand_posing import pose_by_hand
+from ...scene.rigs.joint_changes import repair_joint
+from ...scene.rigs.joint_views import Hinge, Slider, view_of
+from ...scene.rigs.rig import rig_joints
+from ..operators.base import Operator, Status, an_axis, object_mode
 from ..overlay.stuck_spot import show_spot
 from ..settings import axis_of, settings_of, store_axis
 
-NO_HINGE = "Select a hinge, or a part that is on one"
+NO_JOINT = "Select a hinge or a slider, or a part that is on one"
 
 
-def the_hinge() -> Hinge:
-    """Give the active hinge, or refuse."""
-    obj = active_hinge()
+def the_joint() -> Hinge | Slider:
+    """Give the active joint, or refuse."""
+    obj = active_joint()
     if obj is None:
-        raise RotaxisError(NO_HINGE)
-    return Hinge(obj)
+        raise RotaxisError(NO_JOINT)
+    return view_of(obj)
 
 
-def a_hinge(context: Context) -> str:
-    return "" if active_hinge() else NO_HINGE
+def named_joint(context: Context, name: str) -> Hinge | Slider:
+    """Give the joint whose Empty has this name, or with no name the active one."""
+    if name and name not in context.scene.objects:
+        raise RotaxisError(f'There is no joint "{name}": give the name of its Empty')
+    return view_of(context.scene.objects[name]) if name else the_joint()
 
 
-def _named_mount(context: Context, name: str) -> Object | None:
+def a_joint(context: Context) -> str:
+    return "" if active_joint() else NO_JOINT
+
+
+def named_mount(context: Context, name: str) -> Object | None:
     if name and name not in context.scene.objects:
         raise RotaxisError(f'There is no object "{name}" to mount on: choose another')
     return context.scene.objects.get(name)
 
 
-class MakesHinge(Operator):
-    """The properties and the redo panel of the operators that make a hinge."""
+class ROTAXIS_OT_rest_joint(Operator):
+    """Return the selected joints, or their whole rigs, to the rest pose"""
 
-    name: StringProperty(name="Name", options={"SKIP_SAVE"})
-    mount: StringProperty(
-        name="Mount",
-        description="The object that the hinge follows; if empty, the parts' shared parent",
-        options={"SKIP_SAVE"},
-    )
-    guess: BoolProperty(
-        description="Guess the mount, the name and the way that it opens, as for a click",
-        options={"HIDDEN", "SKIP_SAVE"},
-    )
+    bl_idname = "rotaxis.rest_joint"
+    bl_label = "Back to Rest"
+    needs = (a_joint,)
 
-    def make_hinge(self, context: Context, axis: Axis, angle: float = 0.0) -> str:
-        """Hinge the selection, and fill in what was guessed. Returns the message."""
-        parts = chosen_objects()
-        if parts and not self.guess and not self.name:
-            first = next((obj for obj in parts if not is_hinge(obj)), parts[0])
-            self.name = f"{first.name} Hinge"
-        # A mount that the user has cleared in the redo panel is set, and is not guessed again.
-        guess_mount = self.guess and not self.properties.is_property_set("mount")
-        mount = _named_mount(context, self.mount)
-        hinge, message = make_hinge_by_hand(
-            parts, axis, angle, self.name, guess_mount, mount, guess_sense=self.guess
-        )
-        self.name = self.name or hinge.object.name
-        if guess_mount and hinge.mount is not None:
-            self.mount = hinge.mount.name
-        if context.mode.startswith("EDIT"):
-            warn("Make Hinge takes whole objects. For some faces of a mesh, use Hinge Bone")
-        return message
+    whole_rig: BoolProperty(name="Whole Rig", options={"SKIP_SAVE"})
 
-    def draw_hinge(self, context: Context) -> None:
-        self.layout.use_property_split = True
-        self.layout.prop(self, "name")
-        self.layout.prop_search(self, "mount", context.scene, "objects")
-
-
-class ROTAXIS_OT_add_hinge(MakesHinge):
-    """Put the selected objects on a hinge along the axis, to animate them with one angle"""
-
-    bl_idname = "rotaxis.add_hinge"
-    bl_label = "Make Hinge"
-    needs = (selected_objects, an_axis)
-
-    def invoke(self, context: Context, event: Event) -> Status:
-        self.fill_in(guess=True)
-        return super().invoke(context, event)
-
-    def run(self, context: Context) -> str:
-        return self.make_hinge(context, axis_of(settings_of(context)))
-
-    def draw(self, context: Context) -> None:
-        self.draw_hinge(context)
+    def run(self, context: Context) -> None:
+        joints = rig_joints(selected_joints()) if self.whole_rig else selected_joints()
+        pose_by_hand(dict.fromkeys(to_key_for(joints), 0.0))
 
 
 class ROTAXIS_OT_mount_hinge(Operator):
-    """Choose the object that the hinge follows. Nothing moves, and its keys and limits stay"""
+    """Choose the object that the joint rides on. Nothing moves, and its keys and limits stay"""
 
     bl_idname = "rotaxis.mount_hinge"
-    bl_label = "Mount Hinge"
-    needs = (a_hinge,)
+    bl_label = "Mount Joint"
+    needs = (a_joint,)
 
     mount: StringProperty(
         name="Mount",
-        description="The object that the hinge follows; if empty, none",
+        description="The object that the joint rides on; if empty, none",
         options={"SKIP_SAVE"},
     )
 
     def invoke(self, context: Context, event: Event) -> Status:
-        hinge = active_hinge()
-        mount = hinge and mount_of(hinge)
+        joint = active_joint()
+        mount = joint and mount_of(joint)
         self.fill_in(mount=mount.name if mount else "")
         return context.window_manager.invoke_props_dialog(self)
 
     def run(self, context: Context) -> None:
-        the_hinge().mount = _named_mount(context, self.mount)
+        the_joint().mount = named_mount(context, self.mount)
 
     def draw(self, context: Context) -> None:
         self.layout.prop_search(self, "mount", context.scene, "objects")
 
 
 class ROTAXIS_OT_set_hinge_axis(Operator):
-    """Move the hinge onto the panel's axis. The parts' rest pose, the keys and the limits stay"""
+    """Move the joint onto the panel's axis. The parts' rest pose, the keys and the limits stay"""
 
     bl_idname = "rotaxis.set_hinge_axis"
-    bl_label = "Move Hinge to Axis"
-    needs = (a_hinge, an_axis)
+    bl_label = "Move Joint to Axis"
+    needs = (a_joint, an_axis)
 
     def run(self, context: Context) -> None:
-        the_hinge().axis = axis_of(settings_of(context))
+        the_joint().axis = axis_of(settings_of(context))
 
 
 class ROTAXIS_OT_limit_hinge(Operator):
-    """Set the hinge's limits to where its parts touch something"""
+    """Set the joint's limits to where its parts touch something"""
 
     bl_idname = "rotaxis.limit_hinge"
     bl_label = "Limits from Contact"
-    needs = (a_hinge,)
+    needs = (a_joint,)
 
     def run(self, context: Context) -> str:
-        hinge = the_hinge()
+        joint = the_joint().object
         try:
-            back, forth = limits_by_contact([hinge.object], hinge.axis)
+            limits = limit_by_contact(joint)
         except StuckError as error:
             show_spot(error.spot)
             raise
-        low, high = hinge.angle + back, hinge.angle + forth
-        hinge.limits = low, high
-        return f"It swings from {degrees(low)} to {degrees(high)}"
+        return "It moves from " + " to ".join(amount(kind_of(joint), end) for end in limits)
 
 
 class ROTAXIS_OT_select_hinge(Operator):
-    """Select the hinge with all that it carries or is linked to, ready to move or duplicate"""
+    """Select the joint with all that it carries or is linked to, ready to move or duplicate"""
 
     bl_idname = "rotaxis.select_hinge"
-    bl_label = "Select Hinge"
-    needs = (object_mode, a_hinge)
+    bl_label = "Select Joint"
+    needs = (object_mode, a_joint)
 
     def run(self, context: Context) -> None:
-        hinge = the_hinge().object
-        hinges = mechanism_of(hinge)
-        family = set(with_descendants(hinges)) | {socket_of(each) or each for each in hinges}
+        joint = the_joint().object
+        joints = mechanism_of([joint])
+        family = set(with_descendants(joints)) | {socket_of(each) or each for each in joints}
         objects = context.view_layer.objects
         for obj in objects:
-            if obj in family and (is_hinge(obj) or is_socket(obj)):
+            if obj in family and is_rig_empty(obj):
                 obj.hide_set(False)  # A hidden Empty cannot be selected, nor so be duplicated.
             obj.select_set(obj in family)
-            if obj == hinge:
+            if obj == joint:
                 objects.active = obj
         left_out = sorted(obj.name for obj in family if obj.users_scene and not obj.select_get())
         if left_out:
@@ -179,41 +140,41 @@ class ROTAXIS_OT_select_hinge(Operator):
 
 
 class ROTAXIS_OT_axis_from_hinge(Operator):
-    """Take the hinge's axis, where it is now"""
+    """Take the joint's axis, where it is now"""
 
     bl_idname = "rotaxis.axis_from_hinge"
-    bl_label = "Use Hinge as Axis"
-    needs = (a_hinge,)
+    bl_label = "Use Joint as Axis"
+    needs = (a_joint,)
 
     def run(self, context: Context) -> None:
-        store_axis(settings_of(context), the_hinge().axis)
+        store_axis(settings_of(context), the_joint().axis)
 
 
 class ROTAXIS_OT_remove_hinge(Operator):
-    """Remove the hinge, and give its parts back their former parents"""
+    """Remove the joint, and give its parts back their former parents"""
 
     bl_idname = "rotaxis.remove_hinge"
-    bl_label = "Remove Hinge"
-    needs = (a_hinge,)
+    bl_label = "Remove Joint"
+    needs = (a_joint,)
 
     pose: EnumProperty(
         name="Leave Parts",
         items=(
-            ("REST", "At the Rest Pose", "Where they are at an angle of 0"),
+            ("REST", "At the Rest Pose", "Where they are at a value of 0"),
             ("CURRENT", "At the Current Pose", "Where they are now"),
         ),
     )
 
     def run(self, context: Context) -> None:
-        the_hinge().remove(keep_pose=self.pose == "CURRENT")
+        the_joint().remove(keep_pose=self.pose == "CURRENT")
 
 
 class ROTAXIS_OT_repair_hinge(Operator):
-    """Mend a hinge whose Empty was altered, or a link whose pivot was moved"""
+    """Mend a joint whose Empty was altered, or a link whose pivot was moved"""
 
     bl_idname = "rotaxis.repair_hinge"
-    bl_label = "Repair Hinge"
-    needs = (a_hinge,)
+    bl_label = "Repair Joint"
+    needs = (a_joint,)
 
     axis: EnumProperty(
         name="Axis",
@@ -224,16 +185,12 @@ class ROTAXIS_OT_repair_hinge(Operator):
     )
 
     def run(self, context: Context) -> None:
-        obj = the_hinge().object
-        if not is_local(obj):
-            raise RotaxisError(f'"{obj.name}" is from a library: repair it there, or make it local')
-        repair(obj, keep_axis=self.axis == "CURRENT")
-        mend_mechanism(obj)
+        repair_joint(the_joint().object, keep_axis=self.axis == "CURRENT")
 
 
 classes = (
     ROTAXIS_OT_repair_hinge,
-    ROTAXIS_OT_add_hinge,
+    ROTAXIS_OT_rest_joint,
     ROTAXIS_OT_mount_hinge,
     ROTAXIS_OT_set_hinge_axis,
     ROTAXIS_OT_limit_hinge,

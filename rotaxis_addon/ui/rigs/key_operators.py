@@ -1,90 +1,119 @@
-"""Operators that key hinges."""
+"""Operators that key joints."""
+
+import math
 
 from bpy.props import BoolProperty, EnumProperty, FloatVectorProperty, IntProperty, StringProperty
 from bpy.types import Context, Object
 
-from ...core.errors import RotaxisError
+from ...core.errors import RotaxisError, warn
 from ...core.float32 import intended_angle
 from ...core.wording import quoted
-from ...scene.joints.keys import is_driven
-from ...scene.joints.survey import rig_of, selected_hinges
-from ...scene.records.joint_record import is_hinge
-from ...scene.records.relation_record import free_leaders, mechanism_of
-from ...scene.rigs.animating import Timing, angle_at, animate, key_hinges, usual_end
-from ...scene.rigs.joint_by_hand import select_empty
-from ...scene.rigs.joint_views import Hinge
+from ...scene.joints.keys import has_keys_between
+from ...scene.joints.survey import selected_joints
+from ...scene.records.joint_channel import value_keys
+from ...scene.records.joint_record import is_joint, is_slider
+from ...scene.records.relation_record import mechanism_of
+from ...scene.rigs.animating import (
+    Span,
+    Timing,
+    animate,
+    key_joints,
+    to_key_for,
+    usual_end,
+    value_at,
+)
+from ...scene.rigs.joint_by_hand import select_empties
+from ...scene.rigs.joint_views import view_of
+from ...scene.rigs.posing import within
+from ...scene.rigs.rig import Bases, without_driven
 from ..operators.base import Operator
-from ..settings import angle_property, settings_of
-from .joint_operators import NO_HINGE
+from ..settings import angle_property, distance_property, settings_of
+from .joint_operators import NO_JOINT
 
 _MOST_NAMES = 3
 
 
-def _some_hinges(context: Context) -> str:
-    return "" if selected_hinges() else NO_HINGE
+def _some_joints(context: Context) -> str:
+    return "" if selected_joints() else NO_JOINT
 
 
-def _without_driven(hinges: list[Object]) -> list[Object]:
-    """Leave out the hinges that drivers turn, unless that would leave none to tell of."""
-    return [hinge for hinge in hinges if not is_driven(hinge)] or hinges
+def _key(joints: list[Object]) -> str:
+    if not joints:
+        raise RotaxisError(NO_JOINT)
+    key_joints(joints)
+    if len(joints) > _MOST_NAMES:
+        return f"Keyed {len(joints)} joints"
+    return f"Keyed {quoted(joint.name for joint in joints)}"
 
 
-def _key(hinges: list[Object]) -> str:
-    if not hinges:
-        raise RotaxisError(NO_HINGE)
-    # A follower's pose is kept by keys on the hinges that turn it.
-    leaders = [leader for hinge in hinges for leader in free_leaders(hinge)]
-    hinges = _without_driven(list(dict.fromkeys(hinges + leaders)))
-    key_hinges(hinges)
-    if len(hinges) > _MOST_NAMES:
-        return f"Keyed {len(hinges)} hinges"
-    return f"Keyed {quoted(hinge.name for hinge in hinges)}"
+class _KeysSelection(Operator):
+    only_active: BoolProperty(
+        name="Only Active",
+        description="Leave the other selected joints alone",
+        options={"HIDDEN", "SKIP_SAVE"},
+    )
+
+    def joints(self) -> list[Object]:
+        return selected_joints()[: 1 if self.only_active else None]
+
+    def warn_if_replacing(self, others: list[Object], first: float, last: float) -> None:
+        """Before 1.0 a script's call keyed the active joint alone, and so spared these keys."""
+        if self.is_by_hand or self.properties.is_property_set("only_active"):
+            return
+        names = quoted(joint.name for joint in others if has_keys_between(joint, first, last))
+        if names:
+            warn(f"Keys of {names} are replaced too: pass only_active=True or False to settle that")
 
 
-class ROTAXIS_OT_key_hinge(Operator):
-    """Key the angles of the selected hinges at the current frame"""
+class ROTAXIS_OT_key_hinge(_KeysSelection):
+    """Key the selected joints at the current frame"""
 
     bl_idname = "rotaxis.key_hinge"
-    bl_label = "Key Hinge"
+    bl_label = "Key Joint"
 
-    name: StringProperty(description="If not the selected hinges", options={"HIDDEN", "SKIP_SAVE"})
+    name: StringProperty(description="If not the selected joints", options={"HIDDEN", "SKIP_SAVE"})
 
     def run(self, context: Context) -> str:
-        if not self.name:
-            return _key(selected_hinges())
-        if self.name not in context.scene.objects:
-            raise RotaxisError(NO_HINGE)
-        return _key([context.scene.objects[self.name]])
+        if self.name:
+            if self.name not in context.scene.objects:
+                raise RotaxisError(NO_JOINT)
+            return _key(to_key_for([view_of(context.scene.objects[self.name]).object]))
+        now = context.scene.frame_current_final
+        self.warn_if_replacing(self.joints()[1:], now, now)
+        return _key(to_key_for(self.joints()))
 
 
 class ROTAXIS_OT_key_rig(Operator):
-    """Key every hinge on the same base as the selected ones; with none selected, every hinge"""
+    """Key every joint on the same base as the selected ones; with none selected, every joint"""
 
     bl_idname = "rotaxis.key_rig"
-    bl_label = "Key All Hinges"
+    bl_label = "Key Rig"
 
     def run(self, context: Context) -> str:
-        rig = [each for hinge in selected_hinges() for each in rig_of(hinge)]
-        hinges = rig or filter(is_hinge, context.scene.objects)
-        return _key(list(dict.fromkeys(hinges)))
+        bases = Bases()
+        chosen = dict.fromkeys(map(bases.of, selected_joints()))
+        rig = [joint for base in chosen for joint in bases.joints[base]]
+        return _key(to_key_for(rig or list(filter(is_joint, context.scene.objects))))
 
 
-class ROTAXIS_OT_animate_hinge(Operator):
-    """Key a swing or a steady spin of the selected hinges, in place of the keys in its range"""
+class ROTAXIS_OT_animate_hinge(_KeysSelection):
+    """Key a swing or a steady spin of the selected joints, in place of the keys in its range"""
 
     bl_idname = "rotaxis.animate_hinge"
-    bl_label = "Animate Hinge"
-    needs = (_some_hinges,)
+    bl_label = "Animate Joint"
+    needs = (_some_joints,)
 
     kind: EnumProperty(
         name="Motion",
         items=(
-            ("SWING", "Swing", "Ease from one angle to the other"),
-            ("SPIN", "Spin", "Turn at a steady speed"),
+            ("SWING", "Swing", "Ease from one pose to the other"),
+            ("SPIN", "Spin", "Move at a steady speed"),
         ),
     )
     start_angle: angle_property("From", options={"SKIP_SAVE"})
     angle: angle_property("To", options={"SKIP_SAVE"})
+    start_distance: distance_property("From", options={"SKIP_SAVE"})
+    distance: distance_property("To", options={"SKIP_SAVE"})
     frame_start: IntProperty(name="First Frame", options={"SKIP_SAVE"})
     frame_end: IntProperty(name="Last Frame", options={"SKIP_SAVE"})
     and_back: BoolProperty(name="And Back", description="Return by the last frame")
@@ -95,32 +124,63 @@ class ROTAXIS_OT_animate_hinge(Operator):
     )
     # The redo panel hands back what a run filled in. While those are unchanged, they are no wish.
     filled_in: FloatVectorProperty(size=2, default=(1e30, 1e30), options={"HIDDEN", "SKIP_SAVE"})
+    filled_in_distances: FloatVectorProperty(
+        size=2, default=(1e30, 1e30), options={"HIDDEN", "SKIP_SAVE"}
+    )
 
     def run(self, context: Context) -> None:
-        timing = self._timing(context)
-        given_start = self._given("start_angle", 0)
-        given_end = self._given("angle", 1)
-        spans = {}
-        for hinge in map(Hinge, _without_driven(selected_hinges())):
-            start = angle_at(hinge, timing.first) if given_start is None else given_start
-            end = usual_end(hinge, start, timing.is_spin, settings_of(context).angle)
-            spans[hinge] = start, end if given_end is None else given_end
+        timing, joints = self._timing(context), without_driven(self.joints())
+        spans = {joint: self._span(context, joint, timing) for joint in joints}
+        self.warn_if_replacing(joints[1:], timing.first, timing.last)
+        if not self.is_by_hand and not is_slider(joints[0]):
+            self._warn_if_releases_differ(context, joints[0], spans[joints[0]])
         animate(spans, timing)
-        for hinge in spans:
-            for each in mechanism_of(hinge.object):
-                select_empty(each)
-        start, end = next(iter(spans.values()))
-        if given_start is None:
-            self.start_angle = self.filled_in[0] = start
-        if given_end is None:
-            self.angle = self.filled_in[1] = end
+        select_empties(mechanism_of(joints))
+        for joint in {is_slider(joint): joint for joint in reversed(joints)}.values():
+            for place, name in enumerate(_names_of_ends(joint)):
+                if self._given(joint, place) is None:
+                    setattr(self, name, spans[joint][place])
+                    self._filled_in(joint)[place] = spans[joint][place]
 
-    def _given(self, name: str, place: int) -> float | None:
-        """Read an angle that the user or the script chose."""
+    def _span(self, context: Context, joint: Object, timing: Timing) -> Span:
+        start, end = self._given(joint, 0), self._given(joint, 1)
+        if start is None:
+            start = value_at(joint, timing.first)
+            is_posed_at_end = end is not None and math.isclose(
+                start, within(joint, end), abs_tol=1e-6
+            )
+            if is_posed_at_end and not value_keys(joint):
+                start = within(joint, 0.0)
+        if end is None:
+            end = usual_end(joint, start, timing.is_spin, settings_of(context).angle)
+        return start, end
+
+    def _given(self, joint: Object, place: int) -> float | None:
+        """Read the first (0) or the last (1) value, if the user or the script chose it."""
+        name = _names_of_ends(joint)[place]
         value = getattr(self, name)
-        if not self.properties.is_property_set(name) or value == self.filled_in[place]:
+        if not self.properties.is_property_set(name) or value == self._filled_in(joint)[place]:
             return None
         return intended_angle(value)
+
+    def _filled_in(self, joint: Object) -> list[float]:
+        return self.filled_in_distances if is_slider(joint) else self.filled_in
+
+    def _warn_if_releases_differ(self, context: Context, hinge: Object, span: Span) -> None:
+        """Before 1.0, a call that left them out ran from 0 to a full turn, the pose or 90°."""
+        swing = view_of(hinge).value or settings_of(context).angle or math.pi / 2
+        earlier = 0.0, math.tau if self.kind == "SPIN" else swing
+        differing = [
+            name
+            for place, name in enumerate(_names_of_ends(hinge))
+            if self._given(hinge, place) is None
+            and not math.isclose(
+                within(hinge, span[place]), within(hinge, earlier[place]), abs_tol=1e-6
+            )
+        ]
+        if differing:
+            names = " and ".join(differing)
+            warn(f"Before 1.0 this call keyed other angles: pass {names} to settle that")
 
     def _timing(self, context: Context) -> Timing:
         scene = context.scene
@@ -137,12 +197,17 @@ class ROTAXIS_OT_animate_hinge(Operator):
 
     def draw(self, context: Context) -> None:
         self.layout.use_property_split = True
-        for name in ("kind", "start_angle", "angle", "frame_start", "frame_end"):
+        ends = dict.fromkeys(name for joint in self.joints() for name in _names_of_ends(joint))
+        for name in ("kind", *ends, "frame_start", "frame_end"):
             self.layout.prop(self, name)
         if self.kind == "SPIN":
             self.layout.prop(self, "endless")
         if not (self.kind == "SPIN" and self.endless):
             self.layout.prop(self, "and_back")
+
+
+def _names_of_ends(joint: Object) -> tuple[str, str]:
+    return ("start_distance", "distance") if is_slider(joint) else ("start_angle", "angle")
 
 
 classes = (ROTAXIS_OT_key_hinge, ROTAXIS_OT_key_rig, ROTAXIS_OT_animate_hinge)

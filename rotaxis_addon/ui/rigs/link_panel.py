@@ -5,7 +5,7 @@ import math
 from bpy.types import Object, UILayout
 
 from ...core.wording import degrees, quoted
-from ...scene.records.relation_record import leaders_of, link_of, link_record_of
+from ...scene.records.relation_record import leaders_of, link_of, ratios_of
 
 
 def draw_link_buttons(layout: UILayout) -> None:
@@ -30,6 +30,6 @@ def how_it_follows(hinge: Object) -> str:
     if link is not None:
         partner = link.second if hinge == link.first else link.first
         return f'At {angle}. Linked to "{partner.name}", it follows {leaders}.'
-    ratio = link_record_of(hinge).get("ratio")
-    by_ratio = f" by a ratio of {ratio:.6g}" if isinstance(ratio, float) else ""
+    ratios = ", ".join(f"{ratio:.6g}" for ratio in ratios_of(hinge).values())
+    by_ratio = f" by a ratio of {ratios}" if ratios else ""
     return f"At {angle}. It follows {leaders}{by_ratio}."

@@ -29,9 +29,9 @@ from helpers import (
     world_points,
 )
 from rotaxis_addon.scene.joints.failed_mirrors import hinges_that_mirror_missed
-from rotaxis_addon.scene.joints.keys import angle_curve
 from rotaxis_addon.scene.joints.survey import as_tree
 from rotaxis_addon.scene.joints.upkeep import fault_of
+from rotaxis_addon.scene.records.joint_channel import value_curve
 from rotaxis_addon.scene.selection_turns.live_turn import live_turn_of_selection
 
 pytestmark = pytest.mark.usefixtures("addon")
@@ -255,7 +255,7 @@ def test_key_all_takes_the_rig_of_the_selection():
     first.mount = second.mount = add_mesh()
     select(door)
     ops.key_rig()
-    assert [bool(angle_curve(each.object)) for each in (first, second, apart)] == [1, 1, 0]
+    assert [bool(value_curve(each.object)) for each in (first, second, apart)] == [1, 1, 0]
 
 
 @pytest.mark.parametrize("linked", [False, True])
@@ -264,7 +264,7 @@ def test_a_duplicate_plays_in_the_same_clip(tmp_path, linked, keyed_again):
     door, hinge = hinged_door()
     select(door)
     ops.animate_hinge(angle=rad(90), frame_start=1, frame_end=21)
-    angle_curve(hinge.object).modifiers.new("CYCLES").mode_after = "MIRROR"
+    value_curve(hinge.object).modifiers.new("CYCLES").mode_after = "MIRROR"
     hinge.object.hide_set(True)
     ops.select_hinge()
     bpy.ops.object.duplicate(linked=linked)
@@ -543,7 +543,7 @@ def test_a_mirrored_hinge_of_format_2_keeps_its_limits(tmp_path):
     bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "old.blend"))
     bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "old.blend"))
     empty = bpy.data.objects["Door Hinge"]
-    assert (empty["rotaxis_hinge"]["version"], rx.Hinge(empty).limits) == (3, (-0.5, 2))
+    assert (empty["rotaxis_hinge"]["version"], rx.Hinge(empty).limits) == (4, (-0.5, 2))
     assert "turned" in fault_of(empty)
 
 

@@ -97,6 +97,6 @@ def test_format_1_as_saved_by_blender_4_2_opens_whole():
 
 
 def test_a_hinge_from_a_newer_format_is_left_alone(hinge):
-    hinge.object["rotaxis_hinge"]["version"] = 4
+    hinge.object["rotaxis_hinge"]["version"] = 5
     with pytest.raises(RuntimeError, match="newer Rotaxis"):
         ops.remove_hinge()

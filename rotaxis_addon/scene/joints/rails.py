@@ -1,0 +1,73 @@
+"""A slider's rail is its parent space. Notice an Empty that has left it, and put it back."""
+
+from bpy.types import Object
+import numpy as np
+
+from ...core.inputs import Array
+from ...core.rig.kinematics import own_motion
+from .. import current
+from ..evaluation import from_blender
+from ..objects.parent_link import ParentLink, keep_in_place, spaces_by_parent
+from ..records.joint_channel import set_value, value_curve, value_of
+from ..records.joint_pose import axis_of_joint
+from ..records.joint_record import JOINT, JOINT_MODE
+from ..records.relation_record import is_follower
+from .building import place
+from .keys import keyed_value
+from .sockets import lacks_socket, mount_all
+
+_ON_RAIL = 1e-5  # Radians, or of the Empty's size.
+
+
+def rail_fault(slider: Object) -> str:
+    """Say why the slider needs repair. Empty if it does not."""
+    if lacks_socket(slider):
+        return "its socket was deleted, or it was parented by hand"
+    error = from_blender(slider.matrix_basis) - own_motion("SLIDER", value_of(slider))
+    error[:3, 3] /= slider.empty_display_size
+    if not np.abs(error).max() <= _ON_RAIL:
+        return "its Empty was mirrored, turned or moved off its line, or a transform was applied"
+    return ""
+
+
+def restore_rail(slider: Object, parts: list[Object], keep_axis: bool) -> None:
+    """Put an evaluated slider back on its old rail, or lay the rail where the Empty is now."""
+    if not rail_fault(slider):
+        return
+    (space,) = spaces_by_parent([slider])
+    # A part's parent inverse undoes the slider's world matrix, as it was when that was last set.
+    noted = np.linalg.pinv(from_blender(parts[0].matrix_parent_inverse)) if parts else None
+    if slider.parent is None and noted is not None and not keep_axis:
+        space = noted
+    applied = _basis_when_applied(slider, space, noted)
+    value = value_of(slider) if applied is None or is_follower(slider) else 0.0
+    if value_curve(slider):
+        value = keyed_value(slider, current.scene().frame_current_final)
+    world = rail = space @ (from_blender(slider.matrix_basis) if applied is None else applied)
+    if applied is not None:  # Apply Scale resized the Empty, and its distances must keep in step.
+        noted = slider[JOINT].get("size")
+        growth = slider.empty_display_size / noted if isinstance(noted, float) and noted else 1
+        slider.empty_display_size /= growth
+        rail = world * (growth, growth, growth, 1)
+    if keep_axis or applied is not None:
+        rail = rail @ own_motion("SLIDER", -value)
+    else:
+        rail, parts = space, []  # The parts go back with it.
+    slider.rotation_mode = JOINT_MODE
+    place(slider, "SLIDER", axis_of_joint(slider))
+    set_value(slider, value)
+    mount_all({slider: ParentLink.of(slider)}, rail[None])
+    keep_in_place(parts, world, rail @ own_motion("SLIDER", value))
+
+
+def _basis_when_applied(slider: Object, space: Array, noted: Array | None) -> Array | None:
+    """Give the Empty's channels as Apply Transform on its socket left them, if that happened.
+
+    Blender then writes the world matrix into them. A key or a driver may since have changed Z.
+    """
+    basis = from_blender(slider.matrix_basis)
+    if not any(slider.rotation_euler[:]):
+        return None
+    if noted is not None and np.allclose(noted[:2], basis[:2], atol=_ON_RAIL * np.abs(basis).max()):
+        return noted
+    return basis if np.allclose(space, np.eye(4), atol=1e-3) else None
