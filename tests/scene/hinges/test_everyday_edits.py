@@ -232,10 +232,12 @@ def test_an_exported_hinge_comes_back_as_a_plain_empty(tmp_path, kind, option):
 @pytest.mark.parametrize(
     "junk", ["text", 3, 0.5, [1, 2, 3], [2.0, 1.0], ["a", "b"], {"a": 1}, [{}]]
 )
-def test_a_malformed_record_gives_no_traceback(junk):
+def test_a_malformed_record_works_or_makes_no_hinge(junk):
     places = [(None, "rotaxis_hinge"), (None, "rotaxis_former")]
     places += [("hinge", key) for key in ("version", "id", "limits", "aim", "location")]
     places += [("part", key) for key in ("hinge", "inverse", "kind", "bone", "vertices", "parent")]
+    if junk == [2.0, 1.0]:  # Limits cannot be in this order, but it is a sound aim.
+        places.remove(("hinge", "aim"))
     for owner, key in places:
         door = add_mesh(parent=add())
         empty = rx.add_hinge([door], SLANT, mount=add()).object
@@ -245,11 +247,22 @@ def test_a_malformed_record_gives_no_traceback(junk):
             holder[key] = junk
         select(door)
         assert isinstance(empty.rotaxis.lowest, float)
-        for operator in (ops.animate_hinge, ops.repair_hinge, ops.remove_hinge):
-            try:
-                operator()
-            except RuntimeError as error:
-                assert "Traceback" not in str(error)
+        needed = {"rotaxis_hinge": (), "version": int, "id": str}
+        if isinstance(junk, needed.get(key, object)):
+            ops.animate_hinge(frame_end=11)
+            ops.repair_hinge()
+            at(11)
+            close(world(door), reference(SLANT, math.pi / 2))
+            name = empty.name
+            ops.remove_hinge()
+            assert name not in bpy.data.objects
+            at(1)
+        else:
+            for operator in (ops.animate_hinge, ops.repair_hinge, ops.remove_hinge):
+                with pytest.raises(RuntimeError, match=r"poll\(\) Select a hinge"):
+                    operator()
+            assert door.parent == empty
+        close(world(door), np.eye(4))
 
 
 def test_a_format_1_hinge_gets_its_socket_as_the_file_opens(tmp_path):
