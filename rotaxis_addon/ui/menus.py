@@ -57,7 +57,7 @@ class ROTAXIS_MT_hinge(_Menu):
     bl_label = "Hinge"
     groups = (
         ("add_hinge", "add_hinge_bone", "find_hinges"),
-        ("turn_hinge", "rest_joint", "limit_hinge", "select_hinge"),
+        ("turn_hinge", "limit_hinge", "select_hinge"),
         ("mount_hinge", "set_hinge_axis", "set_joint_kind"),
         ("keep_hinge", "next_hinge_axis", "make_rigid"),
         ("repair_hinge", "remove_hinge"),
@@ -67,7 +67,7 @@ class ROTAXIS_MT_hinge(_Menu):
 class ROTAXIS_MT_animate(_Menu):
     bl_label = "Animate"
     groups = (
-        ("key_hinge", "key_rig", "animate_hinge", "key_turn"),
+        ("rest_joint", "key_hinge", "key_rig", "animate_hinge", "key_turn"),
         ("follow_hinge", "link_hinges", "unlink_hinge"),
     )
 

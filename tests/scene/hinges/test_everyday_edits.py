@@ -269,12 +269,12 @@ def test_a_format_1_hinge_gets_its_socket_as_the_file_opens(tmp_path):
     cabinet = add_mesh(name="Cabinet", **untidy())
     door, hinge = keyed_door(SLANT, parent=cabinet)
     before, empty, socket = played(door), hinge.object, hinge.object.parent
-    inverse = empty.matrix_parent_inverse.copy()
+    inverse = socket.matrix_parent_inverse @ socket.matrix_basis @ empty.matrix_parent_inverse
     empty.parent, empty.matrix_parent_inverse = cabinet, inverse
     empty["rotaxis_hinge"] = {"version": 1, "id": empty["rotaxis_hinge"]["id"]}
     bpy.data.objects.remove(socket)
     objects = reopen(tmp_path / "old.blend")
-    assert objects["Door Hinge"]["rotaxis_hinge"]["version"] == 3
+    assert objects["Door Hinge"]["rotaxis_hinge"]["version"] == 4
     select(objects["Cabinet"])
     bpy.ops.object.transform_apply()
     close(played(objects["Door"]), before, 1e-4)
