@@ -11,12 +11,32 @@ import numpy as np
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-from benchmarks import accuracy, assemblies, command, contact, keying, mechanisms, speed, viewport
+from benchmarks import (
+    accuracy,
+    assemblies,
+    command,
+    contact,
+    keying,
+    mechanisms,
+    rigs,
+    speed,
+    viewport,
+)
 from benchmarks.common import Row
 
 CASES = {
     case.__name__: case
-    for module in (speed, keying, viewport, contact, assemblies, mechanisms, command, accuracy)
+    for module in (
+        speed,
+        keying,
+        viewport,
+        contact,
+        assemblies,
+        mechanisms,
+        rigs,
+        command,
+        accuracy,
+    )
     for case in module.CASES
 }
 UNITS = {

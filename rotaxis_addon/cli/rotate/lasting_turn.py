@@ -17,6 +17,7 @@ from ...scene.evaluation import world_matrices
 from ...scene.hierarchy import children_by_parent, topmost, with_descendants
 from ...scene.objects.object_move import ObjectMove
 from ...scene.objects.object_writer import channel_paths
+from ...scene.objects.off_pin import off_pin_warnings
 from ...scene.objects.parent_link import Parenting, ParentLink
 from ...scene.objects.shape_warnings import shape_warnings
 from ...scene.objects.shapers import helpers_of
@@ -28,6 +29,8 @@ def turn_for_good(objects: list[Object], motion: Motion) -> list[Object]:
 
     Returns the objects that could only be moved by a shear between them and their parents.
     """
+    for warning in off_pin_warnings(topmost(objects), axis=None):
+        warn(warning)
     animated = [obj for obj in topmost(objects) if _is_animated(obj)]
     carriers = [_put_under_empty(obj) for obj in animated]
     riders = set(with_descendants(animated))

@@ -15,6 +15,8 @@ from bpy.types import Action, Object
 from .. import current
 from ..animation import animation_data_of, has_slots, players_of
 from ..editability import is_local
+from ..evaluation import update
+from ..unkeyed_poses import Poses
 from .hook_listing import list_gltf_hook
 
 NAME = "(Hinges)"  # It sorts first, and an import of FBX plays the first take.
@@ -64,7 +66,12 @@ def removing_keys_of(joint: Object) -> Iterator[None]:
     if not action.users:
         bpy.data.actions.remove(action)
     elif slot and not slot.users():
+        update()
+        poses = Poses(players_of_ours())
         action.slots.remove(slot)
+        update()
+        poses.restore()
+        update()
 
 
 def _give_action(obj: Object, shared: list[Action]) -> None:

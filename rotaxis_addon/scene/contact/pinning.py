@@ -7,6 +7,7 @@ from ...core.assemblies.grip import grip_of
 from ...core.assemblies.spanning_tree import box_gaps
 from ...core.contact.body import Reach
 from ...core.geometry import Axis
+from ...core.inputs import Array
 from ...core.vectors import length, transform_points
 from ..evaluation import evaluated
 from .body_reading import body_of, bounds_of
@@ -42,7 +43,18 @@ def pinned_to(parts: list[Object], axis: Axis, others: list[Object]) -> Object |
 
         grips = {}
         for obj in largest_first[:_MOST_TRIED]:
-            grip = grip_of(body_of([obj]), part, axis)
+            holder = body_of([obj])
+            grip = grip_of(holder, part, axis)
             if grip is not None:
-                grips[obj] = grip
+                corners = transform_points(to_axis, holder.points)[holder.triangles]
+                # Of a crank and a second rod on its pin, only the crank is solid on the axis.
+                has_the_pin = grip.shared_circles > 0 and _is_pierced(corners)
+                grips[obj] = grip.is_more_than_a_pin, has_the_pin, grip
     return max(grips, key=grips.__getitem__, default=None)
+
+
+def _is_pierced(corners: Array) -> bool:
+    """Say whether Z passes through any of these n×3×3 triangles."""
+    x, y, _ = corners.T
+    turns = x * np.roll(y, -1, axis=0) - y * np.roll(x, -1, axis=0)
+    return bool(((turns.min(axis=0) >= 0) & (turns.max(axis=0) > 0)).any())

@@ -8,10 +8,9 @@ from ...core.rig.kinematics import own_motion
 from .. import current
 from ..evaluation import from_blender
 from ..objects.parent_link import ParentLink, keep_in_place, spaces_by_parent
-from ..records.joint_channel import set_value, value_curve, value_of
+from ..records.joint_channel import set_value, value_of
 from ..records.joint_pose import axis_of_joint
-from ..records.joint_record import JOINT, JOINT_MODE
-from ..records.relation_record import is_follower
+from ..records.joint_record import JOINT, JOINT_MODE, socket_of, stored_numbers
 from .building import place
 from .keys import keyed_value
 from .sockets import lacks_socket, mount_all
@@ -40,17 +39,14 @@ def restore_rail(slider: Object, parts: list[Object], keep_axis: bool) -> None:
     if slider.parent is None and noted is not None and not keep_axis:
         space = noted
     applied = _basis_when_applied(slider, space, noted)
-    value = value_of(slider) if applied is None or is_follower(slider) else 0.0
-    if value_curve(slider):
-        value = keyed_value(slider, current.scene().frame_current_final)
-    world = rail = space @ (from_blender(slider.matrix_basis) if applied is None else applied)
-    if applied is not None:  # Apply Scale resized the Empty, and its distances must keep in step.
-        noted = slider[JOINT].get("size")
-        growth = slider.empty_display_size / noted if isinstance(noted, float) and noted else 1
-        slider.empty_display_size /= growth
-        rail = world * (growth, growth, growth, 1)
-    if keep_axis or applied is not None:
+    world, value = space @ from_blender(slider.matrix_basis), value_of(slider)
+    if applied is not None:
+        world = space @ applied
+        rail = world * _undo_resizing(slider)
+        value = _distance_from_socket(slider, rail)
         rail = rail @ own_motion("SLIDER", -value)
+    elif keep_axis:
+        rail = world @ own_motion("SLIDER", -value)
     else:
         rail, parts = space, []  # The parts go back with it.
     slider.rotation_mode = JOINT_MODE
@@ -58,6 +54,25 @@ def restore_rail(slider: Object, parts: list[Object], keep_axis: bool) -> None:
     set_value(slider, value)
     mount_all({slider: ParentLink.of(slider)}, rail[None])
     keep_in_place(parts, world, rail @ own_motion("SLIDER", value))
+    set_value(slider, keyed_value(slider, current.scene().frame_current_final))
+
+
+def _undo_resizing(slider: Object) -> Array:
+    """Take back what Apply Scale did to the Empty's size. Returns the factors that it had taken."""
+    noted = stored_numbers([slider[JOINT].get("size")], 1)
+    growth = slider.empty_display_size / noted[0] if noted else 1.0
+    slider.empty_display_size /= growth
+    return np.array([growth, growth, growth, 1])
+
+
+def _distance_from_socket(slider: Object, frame: Array) -> float:
+    """Measure how far a frame is along its Z from the socket, where the slider rests."""
+    socket = socket_of(slider)
+    if socket is None:
+        return 0.0
+    x, y, z, _ = np.linalg.pinv(frame) @ from_blender(socket.matrix_world)[:, 3]
+    is_on_rail = np.hypot(x, y) < 100 * _ON_RAIL * slider.empty_display_size
+    return float(-z) if is_on_rail else 0.0
 
 
 def _basis_when_applied(slider: Object, space: Array, noted: Array | None) -> Array | None:

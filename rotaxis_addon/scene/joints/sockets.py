@@ -18,7 +18,8 @@ from ..editability import is_local
 from ..evaluation import evaluated, from_blender, to_blender, update
 from ..hierarchy import children_by_parent
 from ..objects.parent_link import ParentLink, spaces_by_parent
-from ..records.joint_record import SOCKET, VERSION, is_rig_empty, is_slider, is_socket
+from ..records.joint_pose import at_rest
+from ..records.joint_record import SOCKET, VERSION, is_joint, is_rig_empty, is_slider, is_socket
 
 _SIZE = 0.05  # Of the joint's arrow.
 
@@ -87,14 +88,18 @@ def _is_old_and_plain(obj: Object) -> bool:
 
 
 def _seat(socket: Object, bare: Array, spaces: dict[Object, Array]) -> None:
-    """Stand the socket at its first joint, turned as the mount is, and give those their spaces.
+    """Stand the socket where its first joint rests, turned as the mount is, and give those their spaces.
 
     `bare` is the socket's parent space with no parent inverse.
     """
     left, _, right = np.linalg.svd(bare[:3, :3])
     turn = left @ right
     joint, space = next(iter(spaces.items()))
-    pose = space @ from_blender(joint.matrix_basis)
+    pose = (
+        space @ at_rest(joint, from_blender(joint.matrix_basis))
+        if is_joint(joint)
+        else space.copy()
+    )
     pose[:3, :3] = turn * np.sign(np.linalg.det(turn))
     socket[SOCKET] = VERSION
     socket.matrix_parent_inverse = to_blender(np.linalg.inv(bare))

@@ -25,7 +25,7 @@ from ..transform_settings import ignored_for_objects
 from .move_order import tops_if_plain
 from .object_plan import ObjectPlan
 from .object_writer import Writer, channel_paths
-from .off_pin import off_pin_warnings
+from .off_pin import off_pin_warnings, sockets_to_leave
 from .parent_spaces import plain_parent_spaces
 from .shape_warnings import shape_warnings
 
@@ -41,6 +41,10 @@ class ObjectMove(Move[Object]):
         keys_block: bool = False,
         locks_block: bool = True,
     ) -> None:
+        staying = sockets_to_leave(objects)
+        if staying:
+            rows = [row for row, obj in enumerate(objects) if obj not in staying]
+            objects, motion = [objects[row] for row in rows], motion.take(rows)
         super().__init__(objects, motion)
         self._keys_block = keys_block
         self._locks_block = locks_block

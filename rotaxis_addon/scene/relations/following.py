@@ -36,7 +36,7 @@ from .leader_limits import (
     reach_within_limits,
     take_back_limits,
 )
-from .mending import mend_relations, relinking_followers_of
+from .mending import relinking_followers_of
 from .rig_reading import Reading, read_rig
 
 _LARGEST_RATIO = 1e6
@@ -103,13 +103,13 @@ def unlink(joints: Iterable[Object]) -> list[Object]:
     return freed
 
 
-def mend_mechanism(joint: Object) -> None:
-    """Close the joint's links again where a pivot was moved, or free it if its leader is gone."""
-    if is_follower(joint) and is_stranded(joint):
-        freed = unlink([joint])
-        warn(f"{quoted(each.name for each in freed)}: no longer linked, and free to move")
-    with keys.poses_kept([joint]):
-        mend_relations(joint)
+def free_if_stranded(joint: Object) -> bool:
+    """Free a follower whose leader or partner is gone, and say whether it was one."""
+    if not (is_follower(joint) and is_stranded(joint)):
+        return False
+    freed = unlink([joint])
+    warn(f"{quoted(each.name for each in freed)}: no longer linked, and free to move")
+    return True
 
 
 @contextmanager

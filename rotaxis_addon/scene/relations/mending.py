@@ -71,19 +71,28 @@ def warn_of_broken_relations(joints: list[Object]) -> None:
         warn(by_reason(faults))
 
 
-def mend_relations(joint: Object) -> None:
-    """Write the relations of the joint's mechanism again, where they no longer fit."""
-    followers = [
-        each for each in mechanism_of([joint]) if is_follower(each) and not is_stranded(each)
-    ]
-    for follower in leaders_first(followers):
+def mend_relations(joint: Object) -> tuple[bool, list[str]]:
+    """Write again those relations of the joint's mechanism that no longer fit.
+
+    Returns whether any was mended, and why each of the others could not be.
+    """
+    followers = [each for each in mechanism_of([joint]) if is_follower(each)]
+    was_mended, failures = False, []
+    for follower in leaders_first([each for each in followers if not is_stranded(each)]):
         linked = link_of(follower)
-        if linked is not None:
-            with evaluated(linked.hinges):
-                if any(map(relation_fault, linked.hinges)):
-                    _close_again(linked, as_they_meet=True)
-        elif mirrored_since(follower) and is_local(follower):
-            _mirror_ratio(follower)
+        joints = linked.hinges if linked else (follower,)
+        with evaluated(joints):
+            if not any(map(relation_fault, joints)):
+                continue
+        try:
+            if linked is None:
+                _mirror_ratio(follower)
+            else:
+                _close_again(linked, as_they_meet=True)
+            was_mended = True
+        except RotaxisError as error:
+            failures.append(f'"{follower.name}" was not mended. {error}; or unlink it')
+    return was_mended, failures
 
 
 def upgrade_relations(joints: list[Object]) -> None:
@@ -134,8 +143,7 @@ def relinking_followers_of(joints: list[Object]) -> Iterator[None]:
 
 def _close_again(linked: Linked, as_they_meet: bool = False) -> None:
     """With `as_they_meet`, parts that are pinned together now stay so, whatever was stored."""
-    if not all(map(is_local, linked.hinges)):
-        raise RotaxisError(f'"{linked.first.name}" is from a library: repair its link there')
+    _require_local(linked.hinges)
     reading = read_rig(linked.hinges, as_free=linked.hinges)
     layout, marks, _ = stored_link(reading, linked)
     link, model = layout.link, reading.model
@@ -158,6 +166,7 @@ def _close_again(linked: Linked, as_they_meet: bool = False) -> None:
 
 def _mirror_ratio(follower: Object) -> None:
     """Reverse, in the follower's relation, the angles that Blender's Mirror has reversed."""
+    _require_local([follower])
     reading = read_rig([follower], as_free=[follower])
     ratio, mirrored = stored_ratio(reading, follower), mirrored_since(follower)
     own = -1 if OWN in mirrored else 1
@@ -169,6 +178,12 @@ def _mirror_ratio(follower: Object) -> None:
     limits = {key: list(value) for key, value in record.items() if key.startswith("limits_")}
     write_ratio(reading, ratio._replace(ratios=ratios, offset=own * ratio.offset))
     relation_record_of(follower).update(limits)
+
+
+def _require_local(followers: Iterable[Object]) -> None:
+    for follower in followers:
+        if not is_local(follower):
+            raise RotaxisError(f'"{follower.name}" is from a library: repair it there')
 
 
 def _links_among(followers: Iterable[Object]) -> list[Linked]:

@@ -8,6 +8,7 @@ from ...core.wording import by_reason, degrees
 from ...scene import current
 from ...scene.placing.keyed_turn import key_turn
 from ...scene.placing.origin import cursor_to_axis, origin_to_axis
+from ...scene.rigs.posing import checked_frame
 from ...scene.what_counts import chosen_bones, chosen_objects
 from ..settings import angle_of, axis_of, settings_of
 from .base import Operator, an_axis, object_mode, objects_or_bones, selected_objects
@@ -70,7 +71,7 @@ class ROTAXIS_OT_key_turn(TurnOperator):
 
     def run(self, context: Context) -> str:
         self.fill_in(frame_start=current.scene().frame_current)
-        self.fill_in(frame_end=self.frame_start + _FRAMES)
+        self.fill_in(frame_end=int(checked_frame(self.frame_start)) + _FRAMES)
         items = chosen_bones() if context.mode == "POSE" else chosen_objects()
         first, last, angle = self.frame_start, self.frame_end, angle_of(self)
         outcome = key_turn(items, axis_of(self), angle, first, last, self.ease, skip_blocked=True)
