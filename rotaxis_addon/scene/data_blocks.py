@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+import bpy
 from bpy.types import ID, Collection, Object
 
 from ..core.errors import RotaxisError
@@ -42,7 +43,20 @@ def as_objects(objects: Object | Iterable[Object]) -> list[Object]:
 
 def editable_collections(obj: Object) -> list[Collection]:
     """List the collections into which a new object should go, to be beside this one."""
+    return _editable_among(obj.users_collection)
+
+
+def homes_of(objects: list[Object]) -> dict[Object, list[Collection]]:
+    """Do as `editable_collections` for many objects. Blender would search the file for each."""
+    found: dict[Object, list[Collection]] = {obj: [] for obj in objects}
+    for collection in (*bpy.data.collections, *(scene.collection for scene in bpy.data.scenes)):
+        for obj in found.keys() & collection.objects[:]:
+            found[obj].append(collection)
+    return {obj: _editable_among(collections) for obj, collections in found.items()}
+
+
+def _editable_among(collections: Iterable[Collection]) -> list[Collection]:
     physics = current.scene().rigidbody_world  # Blender fills its collections by itself.
     automatic = (physics.collection, physics.constraints) if physics else ()
-    homes = [home for home in obj.users_collection if home not in automatic and is_local(home)]
+    homes = [home for home in collections if home not in automatic and is_local(home)]
     return homes or [current.scene().collection]

@@ -14,7 +14,7 @@ from ...core.inputs import Array
 from ...core.rig.kinematics import Kind, own_motion
 from ...core.wording import by_reason
 from .. import current
-from ..data_blocks import editable_collections
+from ..data_blocks import homes_of
 from ..evaluation import evaluated, from_blender, update
 from ..hierarchy import children_by_parent
 from ..objects.parent_link import ParentLink, parents_restored_on_error, spaces_by_parent
@@ -68,8 +68,8 @@ def build_all(plans: list[Plan]) -> list[Object]:
     if strays:  # These ride on a part, as they would if they had not been selected.
         warn(by_reason({obj.name: f"it rides along, but {why}" for obj, why in strays.items()}))
     for plan, frame, (own_parts, _) in zip(plans, frames, chosen, strict=True):
-        motion = frame @ own_motion(plan.kind, 1.0) @ np.linalg.inv(frame)
-        if len(plans) == 1 or any(part.modifiers for part in own_parts):
+        if len(plans) == 1 or any(part.modifiers for part in own_parts):  # It reads the whole file.
+            motion = frame @ own_motion(plan.kind, 1.0) @ np.linalg.inv(frame)
             for warning in shape_warnings(own_parts, matrices=motion[None]):
                 warn(warning)
     return joints
@@ -108,7 +108,7 @@ def rail_along(axis: Axis) -> Array:
 
 def _add_empties(plans: list[Plan], beside: list[Object], made: list[Object]) -> None:
     """Add each Empty wherever its part is, in every scene; and in sight if that is."""
-    homes = list(map(editable_collections, beside))
+    homes = list(homes_of(beside).values())
     for plan, collections in zip(plans, homes, strict=True):
         empty = bpy.data.objects.new(plan.name, None)
         made.append(empty)

@@ -13,7 +13,7 @@ from ...core.errors import RotaxisError
 from ...core.float32 import exact_zeros
 from ...core.inputs import Array
 from ...core.poses.motion import is_flat
-from ..data_blocks import editable_collections
+from ..data_blocks import homes_of
 from ..editability import is_local
 from ..evaluation import evaluated, from_blender, to_blender, update
 from ..hierarchy import children_by_parent
@@ -46,7 +46,7 @@ def mount_all(links: dict[Object, ParentLink], spaces: Array, always_socket: boo
     for link, is_zero in zip(links.values(), is_flat(bare_spaces), strict=True):
         if link.parent is not None and is_zero:
             raise RotaxisError(f'The mount "{link.parent.name}" has a zero scale: give it one')
-    homes = {joint: editable_collections(joint) for joint in joints}
+    homes = homes_of(joints)
     for joint, bare, space in zip(joints, bare_spaces, spaces, strict=True):
         if always_socket or lacks_socket(joint):
             socket = bpy.data.objects.new(f"{joint.name} Socket", None)
@@ -88,18 +88,15 @@ def _is_old_and_plain(obj: Object) -> bool:
 
 
 def _seat(socket: Object, bare: Array, spaces: dict[Object, Array]) -> None:
-    """Stand the socket where its first joint rests, turned as the mount is, and give those their spaces.
+    """Stand the socket where its first joint rests, turned as the mount is, and set their spaces.
 
     `bare` is the socket's parent space with no parent inverse.
     """
     left, _, right = np.linalg.svd(bare[:3, :3])
     turn = left @ right
     joint, space = next(iter(spaces.items()))
-    pose = (
-        space @ at_rest(joint, from_blender(joint.matrix_basis))
-        if is_joint(joint)
-        else space.copy()
-    )
+    basis = from_blender(joint.matrix_basis)
+    pose = space @ (at_rest(joint, basis) if is_joint(joint) else basis)
     pose[:3, :3] = turn * np.sign(np.linalg.det(turn))
     socket[SOCKET] = VERSION
     socket.matrix_parent_inverse = to_blender(np.linalg.inv(bare))

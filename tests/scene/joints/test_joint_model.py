@@ -30,6 +30,13 @@ class Joint:
     leader: str | None = None  # Then its angle is ratio · the leader's + offset.
     ratio: float = 1
     offset: float = 0
+    turns: bool = True  # Else it is a slider, and its angle is a distance.
+    advance: float = 0  # Along the axis, for each unit of its angle.
+
+    def motion(self, angle):
+        matrix = reference(self.axis, angle * self.turns)
+        matrix[:3, 3] += self.axis.direction * self.advance * angle
+        return matrix
 
     def clamp(self, angle):
         return min(max(angle, self.limits[0]), self.limits[1])
@@ -37,7 +44,9 @@ class Joint:
     def carry(self, matrix):
         """Move the joint and its part by a matrix, which may be a mirror."""
         moved = self.axis.transformed(matrix)
-        self.axis = moved if np.linalg.det(matrix) > 0 else moved.reversed()
+        if self.turns and np.linalg.det(matrix) < 0:
+            moved, self.advance = moved.reversed(), -self.advance
+        self.axis = moved
         self.rest = matrix @ self.rest
 
 
@@ -51,7 +60,10 @@ class Session:
         return bpy.data.objects[name]
 
     def hinge(self, name):
-        return rx.Hinge(self.part(name).parent)
+        joint, empty = self.joints[name], self.part(name).parent
+        if not joint.turns:
+            return rx.Slider(empty)
+        return rx.Hinge(empty.parent if joint.advance else empty)
 
     def any_axis(self):
         return rx.Axis(*self.random.normal(size=(2, 3)))
@@ -104,16 +116,26 @@ class Session:
         if name is None:
             return np.eye(4)
         joint = self.joints[name]
-        return self.turn_of(joint.mount) @ reference(joint.axis, self.angle_of(name))
+        return self.turn_of(joint.mount) @ joint.motion(self.angle_of(name))
 
     def add(self, _=None):
         part = add_mesh(name=f"Part {len(self.joints)}", location=self.random.normal(size=3))
         self.joints[part.name] = joint = Joint(self.any_axis(), world(part))
-        rx.add_hinge([part], joint.axis)
+        kind = self.random.choice(["hinge", "hinge", "slider", "screw"])
+        if kind == "slider":
+            joint.turns, joint.advance = False, 1
+            rx.add_slider([part], joint.axis)
+        elif kind == "screw":
+            joint.advance = self.random.normal()
+            rx.add_screw([part], joint.axis, math.tau * joint.advance)
+        else:
+            rx.add_hinge([part], joint.axis)
 
     def rotate(self, name):
         name = self.free(name)
         joint, way, angle = self.joints[name], self.random.choice((1, -1)), self.random.normal()
+        if not joint.turns:
+            return
         line = joint.axis.transformed(self.turn_of(joint.mount))
         select(self.part(name) if self.random.random() < 0.5 else self.hinge(name).object)
         ops.rotate(point=line.point, direction=way * line.direction, angle=way * angle)
@@ -125,7 +147,10 @@ class Session:
         joint = self.joints[name]
         joint.angle = joint.clamp(self.random.normal())
         select(self.part(name))
-        ops.turn_hinge(angle=joint.angle)
+        if joint.turns:
+            ops.turn_hinge(angle=joint.angle)
+        else:
+            self.hinge(name).distance = joint.angle
 
     def limit(self, name):
         name = self.free(name)
@@ -217,7 +242,7 @@ class Session:
 
     def check(self, edit):
         for name, joint in self.joints.items():
-            assert abs(self.hinge(name).angle - self.angle_of(name)) < 1e-5, (edit, name)
+            assert abs(self.hinge(name).value - self.angle_of(name)) < 1e-5, (edit, name)
             error = world(self.part(name)) - self.turn_of(name) @ joint.rest
             assert np.abs(error).max() < 2e-4, (edit, name)
 

@@ -1,4 +1,4 @@
-"""Random work on four-bars. After each edit, every one of them must still be joined."""
+"""Random work on four-bars, struts and pistons. After each edit, every one must still hold."""
 
 import bpy
 import numpy as np
@@ -6,19 +6,45 @@ import pytest
 from linkages import Bench
 
 import rotaxis_addon as rx
-from helpers import add, at, close, seeds, select, world_points
+from helpers import add, add_mesh, at, close, seeds, select, world_points
 
 ops = bpy.ops.rotaxis
 NAMES = ("Crank", "Coupler", "Rocker")
+END, PIN = 0.6 + 0.8j, 3.5 + 2.5j
 
 
 class Workshop:
-    """A four-bar is known by what its parts' names end in. Each edit takes one such ending."""
+    """A mechanism is known by what its parts' names end in. Each edit takes one such ending.
 
-    def __init__(self, seed, path):
-        bench = Bench(seed, mounted=seed % 2)
-        bench.four_bar()
-        self.random, self.path = bench.random, path
+    The Coupler rides on the Crank. The Rocker is pinned to it, is its barrel, or is its piston.
+    """
+
+    def __init__(self, kind, seed, path):
+        bench = Bench(seed)
+        bench.base = add_mesh(name="Stand", rotation_euler=(0, 0, seed % 2)) if seed % 3 else None
+        if kind == "PIN":
+            bench.four_bar()
+        else:
+            bench.bar("Crank", 0j, END)
+            bench.bar("Coupler", END, PIN, on="Crank")
+            is_piston = kind == "SLIDE"
+            ends = (PIN, 2 * PIN) if is_piston else (2 * PIN - END, PIN)
+            bench.bar("Rocker", *ends, on="Coupler" if is_piston else None)
+            bench.link("Coupler", "Rocker", slide=PIN if is_piston else None)
+        self.kind, self.random, self.path = kind, bench.random, path
+
+    def gap(self, ending):
+        """How far it is open, in the crank's length. A part has its tip and then its pivot."""
+        (end, base, _), (tip, foot, _), (head, pivot, _) = (
+            world_points(self.part(name, ending)) for name in NAMES
+        )
+        if self.kind == "PIN":
+            gaps = [tip - head]
+        else:
+            line = pivot - (foot if self.kind == "STRUT" else base)
+            pointing = [head - pivot, tip - foot][: 1 + (self.kind == "STRUT")]
+            gaps = np.cross(pointing, line / np.linalg.norm(line))
+        return np.abs(gaps).max() / np.linalg.norm(end - base)
 
     def endings(self):
         meshes = [obj.name for obj in bpy.data.objects if obj.type == "MESH"]
@@ -59,8 +85,12 @@ class Workshop:
     def relink(self, ending):
         before, (coupler, rocker) = self.pins(), (self.hinge(name, ending) for name in NAMES[1:])
         rocker.unlink()
-        pin = rx.Axis(world_points(self.part("Rocker", ending))[0], rocker.axis.direction)
-        rx.link_hinges(*[coupler, rocker][:: self.random.choice((1, -1))], pin)
+        head, pivot, _ = world_points(self.part("Rocker", ending))
+        if self.kind == "SLIDE":
+            rx.link_hinges(coupler, rocker, slide=head - pivot)
+        else:
+            pin = rx.Axis(head, rocker.axis.direction) if self.kind == "PIN" else None
+            rx.link_hinges(*[coupler, rocker][:: self.random.choice((1, -1))], pin)
         close(self.pins(), before, 1e-4)
 
     def move(self, ending):
@@ -84,14 +114,41 @@ class Workshop:
 
     def mount(self, ending):
         base, before = add("Stand", location=self.random.normal(size=3)), self.pins()
-        self.hinge(self.random.choice(NAMES[::2]), ending).mount = base
+        name = "Crank" if self.kind == "SLIDE" else self.random.choice(NAMES[::2])
+        self.hinge(name, ending).mount = base
         close(self.pins(), before, 1e-4)
 
     def shift_pivot(self, ending):
+        if self.kind == "SLIDE":  # The piston would keep to its old track, beside its new pin.
+            return
         rocker = self.hinge("Rocker", ending)
         rocker.object.location += rocker.object.matrix_basis.col[0].xyz.normalized() * 0.02
         select(self.part(self.random.choice(NAMES), ending))
         ops.repair_hinge()
+
+    def delete_mount(self, ending):
+        """Or join it into another mesh."""
+        mount, before = self.hinge("Crank", ending).mount, self.pins()
+        if mount is None:
+            return
+        if mount.type == "MESH" and self.random.random() < 0.5:
+            select(mount, add_mesh(name="Floor"))
+            bpy.ops.object.join()
+        else:
+            select(mount)
+            bpy.ops.object.delete()
+        close(self.pins(), before, 1e-4)
+
+    def rest(self, ending):
+        select(self.part(self.random.choice(NAMES), ending))
+        ops.rest_joint()
+        assert self.hinge("Crank", ending).angle == 0
+
+    def repair(self, ending):
+        before = self.pins()
+        select(self.part(self.random.choice(NAMES), ending))
+        ops.repair_hinge()
+        close(self.pins(), before, 1e-9)
 
     def undo(self, ending):
         bpy.ops.ed.undo_push()
@@ -105,18 +162,22 @@ class Workshop:
         bpy.ops.wm.open_mainfile(filepath=str(self.path))
 
 
-EDITS = "turn turn key scrub relink move mirror duplicate copy_around mount shift_pivot undo reopen"
+EDITS = (
+    "turn turn key scrub relink move mirror duplicate copy_around mount shift_pivot undo reopen "
+    "delete_mount rest repair"
+)
 
 
 @pytest.mark.filterwarnings("error::UserWarning")
 @pytest.mark.usefixtures("addon", "whole_undo")
-@pytest.mark.parametrize("seed", seeds(6))
-def test_random_work_leaves_every_four_bar_joined(tmp_path, seed):
-    shop = Workshop(seed, tmp_path / "linkage.blend")
+@pytest.mark.parametrize("kind", ["PIN", "STRUT", "SLIDE"])
+@pytest.mark.parametrize("seed", seeds(4))
+def test_random_work_leaves_every_mechanism_joined(tmp_path, kind, seed):
+    shop = Workshop(kind, seed, tmp_path / "linkage.blend")
     for edit in shop.random.choice(EDITS.split(), 20):
         getattr(shop, edit)(str(shop.random.choice(shop.endings())))
         for ending in shop.endings():
             crank = shop.hinge("Crank", ending)
             assert shop.hinge("Rocker", ending).leaders == [crank], edit
             crank.angle += 1  # This would warn of a link that needs repair.
-        assert np.ptp(shop.pins(), axis=1).max() < 1e-4, edit
+            assert shop.gap(ending) < 1e-4, edit
