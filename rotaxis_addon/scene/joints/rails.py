@@ -10,7 +10,7 @@ from ..evaluation import from_blender
 from ..objects.parent_link import ParentLink, keep_in_place, spaces_by_parent
 from ..records.joint_channel import set_value, value_of
 from ..records.joint_pose import axis_of_joint
-from ..records.joint_record import JOINT, JOINT_MODE, socket_of, stored_numbers
+from ..records.joint_record import JOINT, JOINT_MODE, stored_numbers
 from .building import place
 from .keys import keyed_value
 from .sockets import lacks_socket, mount_all
@@ -29,13 +29,18 @@ def rail_fault(slider: Object) -> str:
     return ""
 
 
+def restore_applied_rail(slider: Object, parts: list[Object]) -> None:
+    """Do as `restore_rail`, if it was Apply Transform that took the Empty off its rail."""
+    if _basis_when_applied(slider, spaces_by_parent([slider])[0], _noted_by(parts)) is not None:
+        restore_rail(slider, parts, keep_axis=True)
+
+
 def restore_rail(slider: Object, parts: list[Object], keep_axis: bool) -> None:
     """Put an evaluated slider back on its old rail, or lay the rail where the Empty is now."""
     if not rail_fault(slider):
         return
     (space,) = spaces_by_parent([slider])
-    # A part's parent inverse undoes the slider's world matrix, as it was when that was last set.
-    noted = np.linalg.pinv(from_blender(parts[0].matrix_parent_inverse)) if parts else None
+    noted = _noted_by(parts)
     if slider.parent is None and noted is not None and not keep_axis:
         space = noted
     applied = _basis_when_applied(slider, space, noted)
@@ -43,7 +48,7 @@ def restore_rail(slider: Object, parts: list[Object], keep_axis: bool) -> None:
     if applied is not None:
         world = space @ applied
         rail = world * _undo_resizing(slider)
-        value = _distance_from_socket(slider, rail)
+        value = _distance_from_parent(slider, rail)
         rail = rail @ own_motion("SLIDER", -value)
     elif keep_axis:
         rail = world @ own_motion("SLIDER", -value)
@@ -57,6 +62,11 @@ def restore_rail(slider: Object, parts: list[Object], keep_axis: bool) -> None:
     set_value(slider, keyed_value(slider, current.scene().frame_current_final))
 
 
+def _noted_by(parts: list[Object]) -> Array | None:
+    """Give a slider's world matrix as it was when a part's parent inverse was set to undo that."""
+    return np.linalg.pinv(from_blender(parts[0].matrix_parent_inverse)) if parts else None
+
+
 def _undo_resizing(slider: Object) -> Array:
     """Take back what Apply Scale did to the Empty's size. Returns the factors that it had taken."""
     noted = stored_numbers([slider[JOINT].get("size")], 1)
@@ -65,12 +75,11 @@ def _undo_resizing(slider: Object) -> Array:
     return np.array([growth, growth, growth, 1])
 
 
-def _distance_from_socket(slider: Object, frame: Array) -> float:
-    """Measure how far a frame is along its Z from the socket, where the slider rests."""
-    socket = socket_of(slider)
-    if socket is None:
+def _distance_from_parent(slider: Object, frame: Array) -> float:
+    """Measure how far a frame is along its Z from the slider's parent, at which it rests."""
+    if slider.parent is None:
         return 0.0
-    x, y, z, _ = np.linalg.pinv(frame) @ from_blender(socket.matrix_world)[:, 3]
+    x, y, z, _ = np.linalg.pinv(frame) @ from_blender(slider.parent.matrix_world)[:, 3]
     is_on_rail = np.hypot(x, y) < 100 * _ON_RAIL * slider.empty_display_size
     return float(-z) if is_on_rail else 0.0
 

@@ -22,7 +22,7 @@ from ..solver.dependencies import active_constraints, upstream_of
 from .building import aim_along, place, rail_along
 from .former_parents import fix_former_parent
 from .sockets import give_socket, mount_all
-from .upkeep import fault_of
+from .upkeep import fault_of, take_back_applied
 
 
 def set_mount(joint: Object, mount: Object | None) -> None:
@@ -34,6 +34,7 @@ def set_mount(joint: Object, mount: Object | None) -> None:
     children = children_by_parent()
     parts = children.get(joint, [])
     _require_local(joint, parts, "mount")
+    take_back_applied([joint])
     if mount is not None and joint in upstream_of(mount):
         raise RotaxisError(
             f'"{mount.name}" rides on the joint "{joint.name}", which cannot follow it in turn: '
@@ -95,6 +96,7 @@ def set_kind(joint: Object, kind: Kind) -> None:
 def require_changeable(joint: Object, what: str) -> None:
     """Refuse a joint that cannot be given another axis or kind."""
     _require_local(joint, children_by_parent().get(joint, []), what)
+    take_back_applied([joint])
     fault = fault_of(joint)
     if fault:
         raise RotaxisError(f'"{joint.name}" needs repair first: {fault}. Press Repair')

@@ -20,6 +20,7 @@ from ..hierarchy import children_by_parent
 from ..objects.parent_link import ParentLink, spaces_by_parent
 from ..records.joint_pose import at_rest
 from ..records.joint_record import SOCKET, VERSION, is_joint, is_rig_empty, is_slider, is_socket
+from .applied_transforms import note_seat
 
 _SIZE = 0.05  # Of the joint's arrow.
 
@@ -104,3 +105,5 @@ def _seat(socket: Object, bare: Array, spaces: dict[Object, Array]) -> None:
     world = exact_zeros(from_blender(socket.matrix_basis))
     for joint, space in spaces.items():
         joint.matrix_parent_inverse = to_blender(np.linalg.solve(world, space))
+        if is_joint(joint):
+            note_seat(joint)

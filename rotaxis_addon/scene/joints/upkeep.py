@@ -14,8 +14,9 @@ from ..hierarchy import children_by_parent
 from ..objects.parent_link import keep_in_place
 from ..records import joint_record
 from ..records.joint_channel import set_value, value_curve, value_of
+from .applied_transforms import angle_offset, applied_turn, take_back
 from .keys import keyed_value, poses_kept
-from .rails import rail_fault, restore_rail
+from .rails import rail_fault, restore_applied_rail, restore_rail
 from .sockets import give_socket, lacks_socket, upgrade_sockets
 
 _SAME_AIM = 1e-5  # Radians: what a trip through a float32 matrix may leave.
@@ -32,6 +33,10 @@ def fault_of(joint: Object) -> str:
     location, aim = joint_record.placing_of(joint)
     if joint.rotation_mode != joint_record.JOINT_MODE:
         return "its Empty's rotation mode was changed"
+    turn = applied_turn(joint)
+    if turn is not None:
+        is_off = abs(angle_offset(joint, turn)) > _SAME_AIM
+        return "Apply Transform on its socket has shifted its angle" if is_off else ""
     if aim is not None and _has_lost_aim(joint, aim):
         return "its Empty was turned, or its rotation applied"
     if _has_lost_location(joint, location):
@@ -47,6 +52,7 @@ def repair(joint: Object, keep_axis: bool) -> None:
     if not math.isfinite(value_of(joint)):
         set_value(joint, 0)
     upgrade([joint])
+    take_back_applied([joint])
     with evaluated([joint, *parts]):
         if joint_record.is_slider(joint):
             restore_rail(joint, parts, keep_axis)
@@ -57,6 +63,18 @@ def repair(joint: Object, keep_axis: bool) -> None:
         joint_record.note_placing(joint)
         if lacks_socket(joint):
             give_socket(joint)
+
+
+def take_back_applied(joints: list[Object]) -> None:
+    """Mend those that Apply Transform on a whole machine has altered. That needs no choice."""
+    for joint in filter(is_local, joints):
+        if joint_record.is_slider(joint):
+            if any(joint.rotation_euler[:]):
+                with evaluated([joint]):
+                    restore_applied_rail(joint, children_by_parent().get(joint, []))
+        elif (turn := applied_turn(joint)) is not None:
+            take_back(joint, turn)
+            set_value(joint, keyed_value(joint, current.scene().frame_current_final))
 
 
 def upgrade(joints: list[Object]) -> None:

@@ -58,8 +58,8 @@ def relation_fault(joint: Object) -> str:
 
 
 def warn_of_broken_relations(joints: list[Object]) -> None:
-    """Name the followers in the joints' mechanisms that need repair."""
-    followers = list(filter(is_follower, mechanism_of(joints)))
+    """Name the followers among the joints that need repair."""
+    followers = list(filter(is_follower, joints))
     if not followers:
         return
     with evaluated(followers):

@@ -15,13 +15,14 @@ from ..hierarchy import children_by_parent
 from ..joints import keys, remounting, removal
 from ..joints.building import Plan, build_all
 from ..joints.survey import thread_of
-from ..joints.upkeep import fault_of, repair
+from ..joints.upkeep import fault_of, repair, take_back_applied
 from ..records.joint_channel import set_value, value_curve, value_keys, value_of
 from ..records.joint_pose import axis_of_joint
 from ..records.joint_record import JOINT, THREAD, kind_of, limits_of
 from ..records.relation_record import is_follower, ratios_of
 from ..relations.drivers import remove_relation
 from ..relations.following import follow, free_if_stranded, releasing_followers
+from ..relations.machines import rig_joints
 from ..relations.mending import mend_relations
 
 Style = Literal["HINGE", "SLIDER", "SCREW"]  # A joint as the user sees it.
@@ -45,6 +46,7 @@ def repair_joint(joint: Object, keep_axis: bool) -> None:
     if not is_local(joint):
         raise RotaxisError(f'"{joint.name}" is from a library: repair it there, or make it local')
     faulty = [each for each in (joint, thread_of(joint)) if each and fault_of(each)]
+    take_back_applied(rig_joints([joint]))
     for each in faulty:
         repair(each, keep_axis)
     was_freed = free_if_stranded(joint)

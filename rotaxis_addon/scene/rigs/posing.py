@@ -6,10 +6,10 @@ from ...core.errors import RotaxisError, warn
 from ...core.inputs import MAX32, as_number
 from ...core.rig.kinematics import clamped
 from ..editability import IS_LIBRARY_DATA, is_library_data
-from ..joints.upkeep import fault_of, upgrade
+from ..joints.upkeep import fault_of, take_back_applied, upgrade
 from ..records.joint_channel import channel_of, is_driven, is_locked
 from ..records.joint_record import VERSION, is_hinge, limits_of, noun_for, record_of, version_of
-from ..records.relation_record import is_follower, why_it_follows
+from ..records.relation_record import is_follower, mechanism_of, why_it_follows
 from ..relations.mending import warn_of_broken_relations
 
 _LAST_FRAME = 1_048_574
@@ -29,7 +29,9 @@ def require_posable(joints: list[Object]) -> None:
         if is_follower(joint):
             raise RotaxisError(f'"{joint.name}" cannot be posed or keyed: {why_it_follows(joint)}')
     upgrade(joints)
-    warn_of_broken_relations(joints)
+    mechanism = mechanism_of(joints)
+    take_back_applied(mechanism)
+    warn_of_broken_relations(mechanism)
     for joint in joints:
         fault = fault_of(joint)
         if fault:

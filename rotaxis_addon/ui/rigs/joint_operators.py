@@ -10,12 +10,12 @@ from ...scene.hierarchy import with_descendants
 from ...scene.joints.survey import active_joint, selected_joints
 from ...scene.records.joint_record import is_rig_empty, kind_of, mount_of, socket_of
 from ...scene.records.relation_record import mechanism_of
+from ...scene.relations.machines import rig_joints
 from ...scene.rigs.animating import to_key_for
 from ...scene.rigs.contact_limits import limit_by_contact
 from ...scene.rigs.hand_posing import pose_by_hand
 from ...scene.rigs.joint_changes import repair_joint
 from ...scene.rigs.joint_views import Hinge, Slider, view_of
-from ...scene.rigs.rig import rig_joints
 from ..operators.base import Operator, Status, an_axis, object_mode
 from ..overlay.stuck_spot import show_spot
 from ..settings import axis_of, settings_of, store_axis

@@ -13,6 +13,7 @@ from ...scene.joints.survey import selected_joints
 from ...scene.records.joint_channel import value_keys
 from ...scene.records.joint_record import is_joint, is_slider
 from ...scene.records.relation_record import mechanism_of
+from ...scene.relations.machines import Bases
 from ...scene.rigs.animating import (
     Span,
     Timing,
@@ -25,7 +26,7 @@ from ...scene.rigs.animating import (
 from ...scene.rigs.joint_by_hand import select_empties
 from ...scene.rigs.joint_views import view_of
 from ...scene.rigs.posing import within
-from ...scene.rigs.rig import Bases, without_driven
+from ...scene.rigs.rig import without_driven
 from ..operators.base import Operator
 from ..settings import angle_property, distance_property, settings_of
 from .joint_operators import NO_JOINT

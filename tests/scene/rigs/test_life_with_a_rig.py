@@ -19,6 +19,7 @@ from helpers import (
     add_box,
     add_mesh,
     apply,
+    at,
     channels,
     close,
     cloud_gap,
@@ -107,9 +108,11 @@ def scaled_machine(kind):
     return bench
 
 
+@pytest.mark.parametrize("turn", [(0, 0, 0), (0, 0, 2), (0.3, 1, 2)])
 @pytest.mark.parametrize("kind", ["PIN", "STRUT", "SLIDE"])
-def test_apply_scale_on_a_whole_machine_is_no_fault(kind):
+def test_apply_scale_on_a_whole_machine_is_no_fault(kind, turn):
     bench = scaled_machine(kind)
+    bench.base.rotation_euler = turn
     crank = bench.hinges["Crank"]
     crank.angle = 1
     expected = [world_points(part) for part in bench.parts.values()]
@@ -120,6 +123,32 @@ def test_apply_scale_on_a_whole_machine_is_no_fault(kind):
     select(bench.parts["Rocker"])
     ops.repair_hinge()
     close([world_points(part) for part in bench.parts.values()], expected, 2e-6)
+
+
+@pytest.mark.parametrize("is_keyed", [False, True])
+@pytest.mark.parametrize("way", ["pose", "repair"])
+def test_a_posed_and_turned_arm_outlasts_apply_transform(is_keyed, way):
+    base, *parts = (add_mesh(location=(x, 0, 0)) for x in range(5))
+    joints = [rx.add_hinge(parts[:1], Z, mount=base), rx.add_slider(parts[1:2], X, mount=parts[0])]
+    joints.append(rx.add_hinge(parts[2:3], SLANT, mount=parts[1]))
+    joints.append(rx.add_screw(parts[3:], Y, 0.5, mount=parts[2]))
+    base.scale, base.rotation_euler.z = (0.5, 0.5, 0.5), 1
+    rig = rx.Rig(base)
+    rig.pose(dict.fromkeys(joints, -1))
+    expected = world_points(parts[-1])
+    rig.pose(dict.fromkeys(joints, 0.7))
+    if is_keyed:
+        rig.keyframe(1)
+    select(*bpy.data.objects)
+    bpy.ops.object.transform_apply(location=False, rotation=False)
+    at(2)
+    assert "shifted its angle" in fault_of(joints[0].object)
+    if way == "repair":
+        select(parts[0])
+        ops.repair_hinge()
+        close([joint.value for joint in joints], 0.7)
+    rig.pose(dict.fromkeys(joints, -1))
+    close(world_points(parts[-1]), expected)
 
 
 def test_a_pivot_that_is_moved_after_apply_scale_is_repaired_in_the_new_unit():
