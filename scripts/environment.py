@@ -19,6 +19,7 @@ BLENDERS = {
     "5": ("3.13", "bpy>=5.1,<6"),
 }
 TESTING = ("hypothesis", "manifold3d", "mpmath", "plyfile", "pytest", "scipy", "trimesh", "ufbx")
+BENCHMARKING = (*TESTING, "ikpy")
 # What the bpy wheel links on Linux → its Debian package.
 LIBRARIES = {
     "libX11.so.6": "libx11-6",

@@ -1,6 +1,7 @@
 """Blender executables on a virtual screen, for the window tests and the pictures in the docs.
 
 Run this file as root on Debian or Ubuntu to install them, each into a folder of its own.
+The current one gets Godot beside it, a real engine that plays what is exported.
 """
 
 import os
@@ -27,6 +28,10 @@ MISSING = "no Blender with a window; `python3 scripts/windowed.py`, as root, ins
 
 def is_installed(suite: str) -> bool:
     return (CACHE / suite / "ready").exists() and os.geteuid() == 0
+
+
+def has_godot() -> bool:
+    return is_installed(CURRENT) and (CACHE / CURRENT / "usr/bin/godot").exists()
 
 
 def available(suite: str) -> bool:
@@ -70,22 +75,34 @@ def install(suite: str) -> None:
     shutil.rmtree(system, ignore_errors=True)
     system.mkdir(parents=True)
     subprocess.run(["debootstrap", "--variant=minbase", suite, str(system)], check=True)
-    apt = ["env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "install", "-qq"]
-    # A mirror may serve a dated snapshot. Its signature is still checked.
-    options = ["-o", "Acquire::Check-Valid-Until=false", "--no-install-recommends"]
-    subprocess.run(["chroot", str(system), *apt, *options, *PACKAGES[suite].split()], check=True)
+    _apt(suite, "install", *PACKAGES[suite].split())
     subprocess.run(["chroot", str(system), "/usr/bin/blender", "--version"], check=True)
     (system / "ready").touch()
+
+
+def install_godot() -> None:
+    if not has_godot():
+        _apt(CURRENT, "update")  # Its Blender may have been installed long ago.
+        _apt(CURRENT, "install", "godot")
+
+
+def _apt(suite: str, *arguments: str) -> None:
+    apt = ["env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq", "--no-install-recommends"]
+    # A mirror may serve a dated snapshot. Its signature is still checked.
+    options = ["-o", "Acquire::Check-Valid-Until=false"]
+    subprocess.run(["chroot", str(CACHE / suite), *apt, *options, *arguments], check=True)
 
 
 def main() -> None:
     install(OLDER)
     try:
         install(CURRENT)
+        install_godot()
     except subprocess.CalledProcessError as error:
+        lacking = "Godot" if is_installed(CURRENT) else "The current Blender and Godot"
         print(
-            f"The current Blender could not be installed from Debian {CURRENT} ({error}). "
-            "The window tests go on with Blender 4.3 alone.",
+            f"{lacking} could not be installed from Debian {CURRENT} ({error}). "
+            "The tests go on without.",
             file=sys.stderr,
         )
 

@@ -1,3 +1,4 @@
+import atexit
 import os
 import subprocess
 import sys
@@ -16,6 +17,15 @@ os.environ["BLENDER_USER_RESOURCES"] = PROFILE.name
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+@atexit.register
+def end_with_the_verdict():
+    """As they unload, Blender and manifold3d list what the tests' modules still hold."""
+    flush_all()
+    nowhere = os.open(os.devnull, os.O_WRONLY)
+    for stream in (1, 2):
+        os.dup2(nowhere, stream)
 
 
 @pytest.fixture

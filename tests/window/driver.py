@@ -314,8 +314,8 @@ def _start():
     preferences.view.show_tooltips = False
     preferences.view.smooth_view = 0
     preferences.system.use_region_overlap = True
-    # Anti-aliasing triples the time with no graphics card. The manual's pictures, from 5, need it.
-    if bpy.app.version < (5, 0):
+    # Anti-aliasing triples the time with no graphics card. Only the manual's pictures need it.
+    if not os.environ.get("ROTAXIS_PICTURES"):
         preferences.system.viewport_aa = "OFF"
     yield from settle(5)
     yield from press("ESC")

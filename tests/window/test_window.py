@@ -1,5 +1,6 @@
 """Plays each scenario in a real window. Its screenshots are kept in build/screenshots."""
 
+import os
 import shutil
 from pathlib import Path
 
@@ -9,6 +10,8 @@ import windowed
 
 HERE = Path(__file__).parent
 SCREENSHOTS = HERE.parents[1] / "build/screenshots"
+# Runs in different chroots share the displays, but cannot see each other's lock files.
+FIRST_DISPLAY = str(100 + os.getpid() % 50_000)
 
 
 def play(folder, suite, name, backend):
@@ -18,7 +21,7 @@ def play(folder, suite, name, backend):
         f"driver.play({name}.scenario, {backend!r})"
     )
     result = windowed.run(
-        folder, "xvfb-run", "-a", "-s", "-screen 0 1280x860x24",
+        folder, "xvfb-run", "-n", FIRST_DISPLAY, "-a", "-s", "-screen 0 1280x860x24",
         "blender", "--gpu-backend", backend, "--enable-event-simulate", "--python-expr", script,
     )  # fmt: skip
     (album := SCREENSHOTS / f"{suite}-{backend}").mkdir(parents=True, exist_ok=True)
