@@ -8,6 +8,7 @@ import json
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 
@@ -47,6 +48,27 @@ def _points(scene):
     return found
 
 
+def _bind_matrices(scene):
+    found = {}
+    for pose in _each(scene, "poses"):
+        for entry in _each(pose, "bone_poses"):
+            rows = np.transpose(entry.bone_to_world)
+            found[_get(entry, "bone_node").name] = [*rows.tolist(), [0, 0, 0, 1]]
+    return found
+
+
+def _cameras(scene, has_template):
+    """In the file's own axes and unit, as ufbx does not convert properties."""
+    found = {}
+    for camera in _each(scene, "cameras"):
+        tables = [_get(camera, "props")]
+        if has_template:  # The binding crashes if it is asked for one that is not there.
+            tables.insert(0, _get(camera, "props", "defaults"))
+        props = [prop for table in tables for prop in _each(table, "props")]
+        found[camera.name] = {prop.name: list(prop.value_vec4)[:3] for prop in props}
+    return found
+
+
 def _survey(ufbx, path):
     axes = ufbx.axes_right_handed_z_up
     scene = ufbx.load_file(path, target_axes=axes, target_unit_meters=1.0, evaluate_skinning=True)
@@ -64,6 +86,9 @@ def _survey(ufbx, path):
     return {
         "takes": takes,
         "rest": _points(scene),
+        "bound": _bind_matrices(scene),
+        "hidden": [node.name for node in _each(scene, "nodes") if not node.visible],
+        "cameras": _cameras(scene, b"FbxCamera" in Path(path).read_bytes()),
         **{kind: [each.name for each in _each(scene, kind)] for kind in kinds},
     }
 

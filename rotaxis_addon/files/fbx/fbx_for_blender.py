@@ -12,8 +12,9 @@ import numpy as np
 from ...core.inputs import Array
 from ..edit import NUMBER_TAG, Edit, damaged
 from .fbx_binary import BinaryDocument
+from .fbx_carrier import add_carrier, place, roots_of
 from .fbx_paths import keep_files_in_reach
-from .fbx_properties import FIRST_VALUE
+from .fbx_properties import FIRST_VALUE, table_of
 from .fbx_records import Blob, Document, Long, PackedArray, Record, Value
 from .fbx_scene import FbxScene, is_id
 
@@ -32,10 +33,15 @@ def write_for_blender(source: Path, copy: Path, tagged: bool) -> None:
     scene = FbxScene(source)
     document = scene.document
     is_readable = isinstance(document, BinaryDocument) and not document.is_big_endian
-    if is_readable and not tagged:
+    is_left_handed = scene.settings().is_left_handed
+    if is_readable and not (tagged or is_left_handed or source.is_symlink()):
         return
     if tagged:
         _tag_nodes(scene)
+    if is_left_handed and roots_of(scene):  # The importer takes such axes for its own.
+        mirror = np.eye(4)
+        mirror[:3, :3] = scene.settings().axes
+        place(scene, add_carrier(scene, roots_of(scene), b"Left-handed Axes"), mirror)
     keep_files_in_reach(scene, Edit(source, copy, copy, np.eye(4)))
     if not is_readable:
         document = _as_binary(document)
@@ -64,10 +70,7 @@ def unknown_to_blender(path: Path) -> list[str]:
 def _tag_nodes(scene: FbxScene) -> None:
     new = scene.document.new
     for number, node in enumerate(scene.nodes.values()):
-        table = node.record.first(b"Properties70")
-        if table is None:
-            table = new(b"Properties70")
-            node.record.children.append(table)
+        table = table_of(scene.document, node.record)
         table.children.append(new(b"P", NUMBER_TAG.encode(), b"int", b"Integer", b"U", number))
 
 

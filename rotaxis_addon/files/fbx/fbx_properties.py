@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...core.inputs import Array
 from ..edit import damaged
@@ -17,6 +18,7 @@ TRANSFORM_DEFAULTS = {
     b"ScalingOffset": 0.0, b"ScalingPivot": 0.0,
     b"GeometricTranslation": 0.0, b"GeometricRotation": 0.0, b"GeometricScaling": 1.0,
 }  # fmt: skip
+_UP_VECTORS = (b"UpVector", b"WorldUpVector")  # Of a camera and a constraint. Y, by default.
 _EULER_ORDERS = {1: "XZY", 2: "YZX", 3: "YXZ", 4: "ZXY", 5: "ZYX"}
 
 
@@ -24,19 +26,23 @@ class Properties:
     """Those of an object. Where it lacks one, the file's template for its class gives it."""
 
     def __init__(self, owner: Record | None, template: "Properties | None" = None) -> None:
+        self._owner = owner
         self.own: dict[bytes, Record] = dict(_named_records(owner))
-        self._records = self.own
-        if template:
-            self._records = template.own | self.own
+        self.records = template.own | self.own if template else self.own
 
     def number(self, name: bytes, default: float) -> float:
         return float(self._numbers(name, 1, default)[0])
 
     def vector(self, name: bytes) -> Array:
-        return self._numbers(name, 3, TRANSFORM_DEFAULTS.get(name, 0.0))
+        default = (0, 1, 0) if name in _UP_VECTORS else TRANSFORM_DEFAULTS.get(name, 0.0)
+        return self._numbers(name, 3, default)
 
-    def set_vector(self, name: bytes, vector: Array) -> None:
-        """Change a property that the object itself has."""
+    def set_vector(self, document: Document, name: bytes, vector: Array) -> None:
+        """Change it for this object alone, also where the template or a default gave it."""
+        assert self._owner
+        if name not in self.own:
+            self.own[name] = self.records[name] = new_vector_property(document, name, vector)
+            table_of(document, self._owner).children.append(self.own[name])
         for place, number in enumerate(vector.tolist(), FIRST_VALUE):
             self.own[name].set_value(place, number + 0.0)
 
@@ -65,17 +71,17 @@ class Properties:
         )
 
     def is_plain(self) -> bool:
-        """Tell whether its own translation and XYZ rotation are all that places the node."""
+        """Tell whether its translation and XYZ rotation are all that places the node."""
         settable = {b"Lcl Translation", b"Lcl Rotation"}
         for name, default in TRANSFORM_DEFAULTS.items():
             if name not in settable and (self.vector(name) != default).any():
                 return False
-        return settable <= set(self.own) and self.number(b"RotationOrder", 0) == 0
+        return self.number(b"RotationOrder", 0) == 0
 
-    def _numbers(self, name: bytes, count: int, default: float) -> Array:
-        if name not in self._records:
-            return np.full(count, float(default))
-        values = self._records[name].values()[FIRST_VALUE:]
+    def _numbers(self, name: bytes, count: int, default: ArrayLike) -> Array:
+        if name not in self.records:
+            return np.full(count, default, float)
+        values = self.records[name].values()[FIRST_VALUE:]
         if len(values) != count or not all(map(_is_finite_number, values)):
             wanted = "one number" if count == 1 else f"{count} numbers"
             raise damaged(f"its {name.decode()} is not {wanted}, with decimal points")
@@ -83,8 +89,21 @@ class Properties:
 
 
 def new_vector_property(document: Document, name: bytes, vector: Array) -> Record:
-    kind = (name, b"", b"A") if name.startswith(b"Lcl") else (b"Vector3D", b"Vector", b"")
+    kind = b"Vector", b"", b"A"  # As a camera has them.
+    if name.startswith(b"Lcl"):
+        kind = name, b"", b"A"
+    elif name in TRANSFORM_DEFAULTS:
+        kind = b"Vector3D", b"Vector", b""
     return document.new(b"P", name, *kind, *(vector + 0.0).tolist())
+
+
+def table_of(document: Document, owner: Record) -> Record:
+    """Return the record that holds an object's own properties, and add it if there is none."""
+    table = owner.first(b"Properties70")
+    if table is None:
+        table = document.new(b"Properties70")
+        owner.children.append(table)
+    return table
 
 
 def _named_records(owner: Record | None) -> Iterator[tuple[bytes, Record]]:

@@ -55,6 +55,10 @@ class Settings(NamedTuple):
     rate: float | None  # Frames a second.
 
     @property
+    def is_left_handed(self) -> bool:
+        return bool(np.linalg.det(self.axes) < 0)
+
+    @property
     def to_world(self) -> Array:
         matrix = np.eye(4)
         matrix[:3, :3] = self.axes * self.unit / 100
@@ -71,7 +75,7 @@ class FbxScene:
         self.links_to: dict[int, list[Link]] = defaultdict(list)
         self.links_from: dict[int, list[Link]] = defaultdict(list)
         self.root = self._root_id()
-        self.node_template = Properties(self._node_template())
+        self._templates: dict[bytes, Properties] = {}
         for record in self._objects.children:
             self._note_item(record)
         for record in self._connections.children:
@@ -86,7 +90,9 @@ class FbxScene:
             axes[row] = (
                 (np.arange(3) == column) * sign * np.sign(given.number(name + b"AxisSign", 1))
             )
-        if np.linalg.det(axes) < 0.5:  # Blender takes left-handed axes for its own.
+        is_stated = all(name + b"Axis" in given.own for name in (b"Coord", b"Front", b"Up"))
+        handedness = round(np.linalg.det(axes))
+        if handedness == 0 or (handedness < 0 and not is_stated):  # Importers then convert nothing.
             axes = np.eye(3)
         unit = given.number(b"UnitScaleFactor", 1)
         if not 1 / MAX32 < unit < MAX32:
@@ -132,6 +138,9 @@ class FbxScene:
                 raise damaged("its nodes are each other's parents")
         return line
 
+    def with_ancestors(self, nodes: Iterable[int]) -> set[int]:
+        return {each for node in nodes for each in self.line_from(node)}
+
     def with_descendants(self, nodes: Iterable[int]) -> set[int]:
         found: set[int] = set()
         pending = list(nodes)
@@ -143,7 +152,19 @@ class FbxScene:
         return found
 
     def properties(self, node: int) -> Properties:
-        return Properties(self.nodes[node].record, self.node_template)
+        return self.properties_of(self.nodes[node])
+
+    def properties_of(self, item: Item) -> Properties:
+        return Properties(item.record, self.template(item.record.name))
+
+    def template(self, name: bytes) -> Properties:
+        """Gather the values that the objects of one class have unless they say otherwise."""
+        if name not in self._templates:
+            self._templates[name] = merged = Properties(None)
+            for definition in self._definitions(name):
+                for template in reversed(list(definition.all(b"PropertyTemplate"))):
+                    merged.own.update(Properties(template).own)
+        return self._templates[name]
 
     def world_matrix(self, node: int) -> Array:
         """Compose where a node stands in the file's own space, with no animation."""
@@ -154,6 +175,11 @@ class FbxScene:
 
     def is_animated(self, node: int) -> bool:
         return any(link.target_property in TRANSFORM_DEFAULTS for link in self.links_to[node])
+
+    def is_skinned(self, node: int) -> bool:
+        meshes = self.parts_of(node, b"Geometry")
+        deformers = [each for mesh in meshes for each in self.parts_of(mesh.id, b"Deformer")]
+        return any(deformer.kind == b"Skin" for deformer in deformers)
 
     def add(self, name: bytes, label: bytes, kind: bytes, children: list[Record]) -> Item:
         """Add an object of the class `name`, under an id that is free."""
@@ -209,11 +235,6 @@ class FbxScene:
             for definition in section.all(b"ObjectType"):
                 if definition.values()[:1] == [name]:
                     yield definition
-
-    def _node_template(self) -> Record | None:
-        for definition in self._definitions(b"Model"):
-            return definition.first(b"PropertyTemplate")
-        return None
 
     def _count(self, name: bytes, more: int) -> None:
         """Keep up the file's counts of all its objects, and of those of one class."""

@@ -6,11 +6,11 @@ from ...core.errors import warn
 from ...core.inputs import Array
 from ...core.wording import quoted
 from ..edit import turned
-from .fbx_properties import Properties
-from .fbx_scene import FbxScene, Item
+from .fbx_scene import FbxScene, Item, numbers_in
 
 # A camera repeats where its node puts it. Its up vector also sets the roll when it has a target.
-_CAMERA_VECTORS = {b"Position": True, b"InterestPosition": True, b"UpVector": False}  # Is a point.
+# Each is a property, and once more a record for older readers.
+_CAMERA_VECTORS = {b"Position": b"Position", b"InterestPosition": b"LookAt", b"UpVector": b"Up"}
 _UP_OF_SCENE, _UP_BY_VECTOR = 0, 3  # Of an aim constraint's WorldUpType.
 _POLE_BY_VECTOR = 0  # Of an IK chain's PoleVectorType.
 
@@ -22,12 +22,22 @@ def turn_cameras(scene: FbxScene, moved: set[int], matrix: Array) -> None:
             if attribute.kind in (b"Camera", b"CameraStereo"):
                 cameras[attribute.id] = attribute
     for camera in cameras.values():
-        properties = Properties(camera.record)
-        for name, is_point in _CAMERA_VECTORS.items():
-            if name in properties.own:
-                properties.set_vector(
-                    name, turned(properties.vector(name)[None], matrix, is_point)[0]
-                )
+        _turn_camera(scene, camera, matrix)
+
+
+def _turn_camera(scene: FbxScene, camera: Item, matrix: Array) -> None:
+    properties = scene.properties_of(camera)
+    for name, record_name in _CAMERA_VECTORS.items():
+        is_point = name != b"UpVector"
+        (image,) = turned(properties.vector(name)[None], matrix, is_point)
+        properties.set_vector(scene.document, name, image)
+        for record in camera.record.all(record_name):
+            if len(record.values()) == 3:
+                (image,) = turned(numbers_in(record)[None], matrix, is_point)
+                for place, number in enumerate(image.tolist()):
+                    record.set_value(place, number + 0.0)
+    if any(link.target_property in _CAMERA_VECTORS for link in scene.links_to[camera.id]):
+        warn(f'"{camera.label}": the keys of a camera\'s own target or up vector are not turned')
 
 
 def name_what_stays(scene: FbxScene, moved: set[int], matrix: Array) -> None:
@@ -66,14 +76,14 @@ def _ends_of(scene: FbxScene, constraint: Item) -> tuple[set[int], set[int]]:
 
 def _has_world_direction(scene: FbxScene, constraint: Item, matrix: Array) -> bool:
     """Tell whether the constraint holds a direction in world space that the turn would change."""
-    properties = Properties(constraint.record)
+    properties = scene.properties_of(constraint)
     kind = constraint.record.value_of(b"Type") or constraint.kind
     direction = np.zeros(3)
     if kind == b"Aim":
         up_type = properties.number(b"WorldUpType", _UP_OF_SCENE)
-        if up_type in (_UP_OF_SCENE, _UP_BY_VECTOR):
+        if up_type == _UP_OF_SCENE:
             direction = scene.settings().axes[2]
-        if up_type == _UP_BY_VECTOR and b"WorldUpVector" in properties.own:
+        elif up_type == _UP_BY_VECTOR:
             direction = properties.vector(b"WorldUpVector")
     elif kind == b"Position From Positions":
         direction = properties.vector(b"Translation")
