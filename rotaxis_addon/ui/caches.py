@@ -14,9 +14,10 @@ _values: dict[Hashable, tuple[object, object]] = {}
 
 def cached(name: Hashable, state: object, make: Callable[[], T]) -> T:
     """`state` is whatever else the value depends on, besides objects and their data."""
-    if name not in _values or _values[name][0] != state:
-        _values[name] = state, make()
-    return cast(T, _values[name][1])
+    entry = _values.get(name)  # Just once, as a render's thread may clear them at any time.
+    if entry is None or entry[0] != state:
+        entry = _values[name] = state, make()
+    return cast(T, entry[1])
 
 
 @handlers.persistent
