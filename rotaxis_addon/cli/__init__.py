@@ -11,6 +11,7 @@ from typing import Any
 
 from ..core.errors import RotaxisError
 from .arguments import parse
+from .memory_limit import why_blender_does_not_fit
 from .output import NEEDS_BLENDER, describe
 
 _MODULES = {
@@ -40,6 +41,8 @@ def _run(arguments: Sequence[str]) -> int:
     except KeyboardInterrupt:
         return _INTERRUPTED
     try:
+        if options.command == "demo" and why_blender_does_not_fit():
+            raise RotaxisError(why_blender_does_not_fit())
         return import_module(_MODULES[options.command], __name__).run(options)
     except ModuleNotFoundError as error:
         if error.name != "bpy":

@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass, field
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -34,7 +35,7 @@ class Edit(NamedTuple):
 
     @property
     def changes_folder(self) -> bool:
-        return self.source.parent != self.target.parent
+        return self.source != self.target and _folders_of(self.source) != [self.target.parent]
 
     def from_target(self, path: Path) -> str:
         """Spell the path by which the result can refer to a file."""
@@ -79,21 +80,26 @@ def is_foreign(reference: str) -> bool:
     return re.match(r"[/\\]|[A-Za-z][\w+.-]*:", reference) is not None
 
 
-def file_beside(folder: Path, reference: str) -> Path | None:
-    """Find the ordinary file that a relative reference names, if there is one."""
+def _folders_of(owner: Path) -> list[Path]:
+    """List where its references may start. A link's companions lie beside either of its ends."""
+    return list(dict.fromkeys([owner.resolve().parent, owner.parent.resolve()]))
+
+
+def file_beside(owner: Path, reference: str) -> Path | None:
+    """Find the ordinary file that a relative reference in `owner` names, if there is one."""
     if is_foreign(reference) or "\0" in reference:
         return None
-    for spelling in (reference, legible(reference)):
+    for folder, spelling in product(_folders_of(owner), (reference, legible(reference))):
         path = Path(os.path.normpath(folder / spelling.replace("\\", "/")))
         if os.path.isfile(path):  # noqa: PTH113  # Path's raises on a long name.
             return path
     return None
 
 
-def file_as_importers_find_it(folder: Path, reference: str) -> Path | None:
+def file_as_importers_find_it(owner: Path, reference: str) -> Path | None:
     """Find a texture by its relative path, or else by its bare name beside the model."""
     bare_name = reference.replace("\\", "/").rpartition("/")[2]
-    return file_beside(folder, reference) or file_beside(folder, bare_name)
+    return file_beside(owner, reference) or file_beside(owner, bare_name)
 
 
 def legible(name: str) -> str:

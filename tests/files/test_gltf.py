@@ -9,10 +9,11 @@ import bpy
 import numpy as np
 import pytest
 
-from commands import MATRIX, TURN, warnings_of
+from commands import MATRIX, TURN, all_shown, read, same_cloud, warnings_of, write
 from environment import gltf_validator
 from helpers import (
     X,
+    add,
     add_armature,
     add_mesh,
     apply,
@@ -167,3 +168,14 @@ def test_links_of_extensions_follow_and_what_stays_in_the_world_is_named(rotaxis
     assert result["extensions"]["EXT_lights_ies"]["lights"] == [{"uri": "../lamp%201.ies"}]
     assert result["extensions"]["EXT_structural_metadata"] == {"schemaUri": "../schema.json"}
     assert result["nodes"][0]["translation"] == result["nodes"][1]["translation"] != [0, 0, 0]
+
+
+@pytest.mark.parametrize("target", ["b.glb", "b.stl"])
+def test_integers_may_be_written_with_a_point(rotaxis, target):
+    add_mesh(parent=add(**untidy()))
+    expected = apply(MATRIX, all_shown())
+    path = write("a.gltf")
+    path.write_text(json.dumps(json.loads(path.read_text(), parse_int=float)))
+    assert warnings_of(rotaxis, path, "-o", target) == ""
+    read(target)
+    same_cloud(all_shown(), expected)

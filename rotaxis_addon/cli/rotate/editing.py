@@ -12,7 +12,7 @@ from ...core.errors import RotaxisError, collecting_warnings
 from ...core.inputs import Array, require_finite
 from ...files.atomic import commit, scratch_beside, write_whole
 from ...files.edit import Edit
-from .formats import format_of, is_usd
+from .formats import as_source, followed, format_of, is_usd
 
 _FILES = __name__.removesuffix(".cli.rotate.editing") + ".files"
 
@@ -51,7 +51,7 @@ def bounds_of(editor: ModuleType, source: Path) -> Array | None:
     if is_usd(source):
         return None
     with collecting_warnings():  # The edit gives the same ones.
-        return editor.bounds(source.resolve())
+        return editor.bounds(as_source(source))
 
 
 def edit_file(
@@ -64,16 +64,17 @@ def edit_file(
     """Turn the file, and return the names in it. With no target, only find out whether it can."""
     require_finite(matrix, "turn")
     require_content(source)
-    source = source.resolve()
+    source = as_source(source)
     if target is None:
         with TemporaryDirectory() as folder:
             trial = Path(folder, f"trial{source.suffix.lower()}")
             return editor.turn(Edit(source, source, trial, matrix, chosen)).names
-    target = target.resolve()
-    with scratch_beside(target, target.suffix.lower()) as scratch:
+    place = target.resolve()
+    target = source if place == source.resolve() else followed(target)
+    with scratch_beside(place, target.suffix.lower()) as scratch:
         result = editor.turn(Edit(source, target, scratch, matrix, chosen))
         for path, content in result.companions.items():
             if not path.exists():  # If it does, it has this content already.
                 write_whole(path, content)
-        commit(scratch, target)
+        commit(scratch, place)
     return result.names

@@ -35,7 +35,9 @@ def save(target: Path, source: Path | None = None) -> None:
         bpy.ops.object.mode_set(mode="OBJECT")
     options = kind.export_options | _options_for(suffix)
     if source:
-        options |= _conventions(source, target)
+        options |= _conventions(source, target.with_suffix(suffix))
+        if kind is BLEND and source.resolve() == target:
+            options["relative_remap"] = False  # The paths of a link to a blob start at the link.
     with scratch_beside(target, ".glb" if suffix == ".gltf" else suffix) as scratch:
         scratch.touch(exist_ok=False)  # A folder that cannot be written is named plainly here.
         scratch.unlink()

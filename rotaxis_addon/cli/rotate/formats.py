@@ -72,6 +72,21 @@ def is_usd(path: Path) -> bool:
     return is_model(path) and path.suffix.lower().startswith(".usd")
 
 
+def followed(path: Path) -> Path:
+    """Follow a link, unless it leads to a nameless blob, as in a cache of downloads."""
+    real = path.resolve()
+    return real if real.suffix.lower() == path.suffix.lower() else _unfollowed(path)
+
+
+def as_source(path: Path) -> Path:
+    """Give the full path by which to read it. Our own readers look beside both ends of a link."""
+    return followed(path) if is_usd(path) or format_of(path) is BLEND else _unfollowed(path)
+
+
+def _unfollowed(path: Path) -> Path:
+    return path.parent.resolve() / path.name
+
+
 def format_of(path: Path) -> Format:
     if not is_model(path):
         raise RotaxisError(f"Unknown format {path.suffix!r}: use one of {', '.join(FORMATS)}")

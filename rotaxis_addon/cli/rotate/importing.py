@@ -19,7 +19,7 @@ from ...files.edit import NOTHING_TO_TURN
 from ...scene import current
 from ...scene.animation import all_curves
 from .editing import edit_file, has_openusd, require_content
-from .formats import BLEND, format_of, is_usd
+from .formats import BLEND, as_source, format_of, is_usd
 
 if TYPE_CHECKING:
     from ...files.usd import Conventions
@@ -37,7 +37,7 @@ def load(source: Path, allow_newer: bool = False, tagged: bool = False) -> None:
         _open_blend(source, allow_newer)
         return
     clear()
-    with _readable(source.resolve(), tagged) as path:
+    with _readable(as_source(source), tagged) as path:
         options = kind.import_options | _unit_correction(path)
         call(kind.importer, path, options, "Cannot read it; it may be damaged or truncated")
     if kind.editor == "fbx":
@@ -58,7 +58,7 @@ def _is_nothing(imported: Object, source: Path) -> bool:
 
 def _open_blend(source: Path, allow_newer: bool) -> None:
     failure = "Cannot read it; it may be damaged, or from a newer Blender"
-    call(BLEND.importer, source.resolve(), BLEND.import_options, failure)
+    call(BLEND.importer, as_source(source), BLEND.import_options, failure)
     version = bpy.data.version[:]
     if version > bpy.app.version_file[:] and not allow_newer:
         raise RotaxisError(
@@ -95,7 +95,7 @@ def usd_conventions(path: Path) -> "Conventions | None":
         return None
     from ...files import usd
 
-    with _readable(path.resolve(), tagged=False) as readable:
+    with _readable(as_source(path), tagged=False) as readable:
         return usd.conventions_of(readable)
 
 

@@ -3,7 +3,7 @@
 import glob
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -52,19 +52,30 @@ def _below(folder: Path, top: Path, results: Path | None) -> Iterator[Input]:
 def _matching(pattern: Path, results: Path | None) -> Iterator[Input]:
     """Expand a wildcard, which cmd.exe leaves to the program."""
     top = next(parent for parent in pattern.parents if _is_plain(parent))
-    rest = str(pattern.relative_to(top))
+    parts = pattern.relative_to(top).parts
     # Brackets are far more often part of a name than a choice of letters, so try that first.
-    names = glob.glob(rest.replace("[", "[[]"), root_dir=top, recursive=True)  # noqa: PTH207
-    if not names:
-        names = glob.glob(rest, root_dir=top, recursive=True)  # noqa: PTH207
-    for name in sorted(names):
-        path = top / name
+    paths = set(_expanded(top, [part.replace("[", "[[]") for part in parts], top))
+    for path in sorted(paths or set(_expanded(top, parts, top)), key=str):
         if _is_within(path, results, top):
             continue
         if os.path.isdir(path):  # noqa: PTH112
             yield from _below(path, top, results)
         elif is_model(path):
-            yield Input(path, Path(name))
+            yield Input(path, path.relative_to(top))
+
+
+def _expanded(folder: Path, parts: Sequence[str], top: Path) -> Iterator[Path]:
+    """Match one folder at a time, as glob's own ** goes round and round a link that leads back."""
+    if not parts:
+        yield folder
+        return
+    part, *rest = parts
+    if part == "**":
+        yield from _expanded(folder, rest, top)
+        part, rest = "*/", list(parts)
+    for name in glob.glob(part, root_dir=folder):  # noqa: PTH207
+        if name == part or not _leads_back(folder / name, top):
+            yield from _expanded(folder / name, rest, top)
 
 
 def _is_plain(folder: Path) -> bool:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...core.errors import RotaxisError
+from ..memory_limit import why_blender_does_not_fit
 from ..output import silenced
 from .editing import has_openusd
 from .formats import format_of, is_usd
@@ -76,6 +77,8 @@ def _check_targets(jobs: list[Job], in_place: bool) -> dict[Hashable, Path]:
 def _check_layers(jobs: list[Job], sources_by_target: dict[Hashable, Path]) -> None:
     """Refuse to overwrite a USD layer that an input refers to, where it would then turn twice."""
     if not any(job.target and is_usd(job.target) and _exists(job.target) for job in jobs):
+        return
+    if why_blender_does_not_fit():  # Then no USD is written, and each job says why.
         return
     with silenced():
         if not has_openusd():

@@ -1,4 +1,4 @@
-"""Run Blender in a second process, so that a file that crashes it does not end the batch.
+"""Run Blender in a second process, so that a file that crashes it is reported, and the rest go on.
 
 The command sends the options, and then one job at a time. The worker answers each with a line.
 """
@@ -17,11 +17,13 @@ from typing import Any
 
 from ...files.atomic import remove_scratch_of
 from ..arguments import WORKER_FLAG
+from ..memory_limit import why_blender_does_not_fit
 from .file_attempts import Report, attempt_with_blender
 from .targets import Job
 
 _MARK = "rotaxis answers: "  # Blender prints on the same stream.
 _PATIENCE = 20  # Seconds.
+_OWN_STATUSES = (0, 1, 2)  # Any other is that of a crash.
 _CRASHED = "Blender crashed on it: it may be damaged, or too large for the memory"
 
 
@@ -30,16 +32,19 @@ class Worker:
 
     def __init__(self, options: Namespace) -> None:
         self._options = options
-        self._is_wanted = len(options.jobs) > 1
+        # One file is not worth a second Blender, if this process is one.
+        self._is_wanted = len(options.jobs) > 1 or "bpy" not in sys.modules
         self._process: subprocess.Popen[bytes] | None = None
         self._process_id = 0  # On Windows, `_process` may only be the launcher of a Python.
 
     def attempt(self, job: Job) -> Report:
+        if why_blender_does_not_fit():
+            return Report.of(job, why_blender_does_not_fit())
         if self._is_wanted and self._process is None:
             self._start()
         if not self._is_wanted:
             return attempt_with_blender(job, self._options)
-        answer = self._ask(job)
+        answer = self._ask(job) if self._process else None
         if answer is not None:
             return Report(**answer)
         self.close()
@@ -70,8 +75,10 @@ class Worker:
             )
             answer = self._ask(self._options)
         if answer is None:
+            process = self._process
             self.close()
-            self._is_wanted = False
+            # What crashed it as it started would crash this process too.
+            self._is_wanted = process is not None and process.returncode not in _OWN_STATUSES
         else:
             self._process_id = answer["process_id"]
 

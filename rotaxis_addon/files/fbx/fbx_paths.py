@@ -24,6 +24,6 @@ def keep_files_in_reach(scene: FbxScene, edit: Edit) -> None:
         match record.values()[place:]:
             case [bytes(reference)] if reference not in embedded:
                 name = reference.decode(errors="surrogateescape")
-                path = file_as_importers_find_it(edit.source.parent, name)
+                path = file_as_importers_find_it(edit.source, name)
                 if path:
                     record.set_value(place, edit.from_target(path).encode(errors="surrogateescape"))

@@ -16,6 +16,8 @@ Json = dict[str, Any]
 GLB_HEADER = struct.Struct("<4sII")  # "glTF", the version and the file's size.
 CHUNK_HEADER = struct.Struct("<I4s")  # The size and the kind.
 _LONG_DATA = re.compile(rb'(?<!\\)"(data:[\w/.+-]*;base64,)([A-Za-z0-9+/]{1000,}+)={0,2}(")')
+# The specification lets an integer be written as 3.0, and some programs write all numbers so.
+_INTEGER_WITH_POINT = re.compile(rb'"(?:byteLength|componentType|mesh|scene)"\s*:\s*\d+\.0+\b')
 
 
 class Gltf:
@@ -26,6 +28,7 @@ class Gltf:
         self.token = f"data:{os.urandom(16).hex()};"
         self.set_aside: list[DataUri] = []
         self.is_binary = False
+        self.has_integers_with_points = False
         self.binary: Stretch | None = None  # What a .glb's binary chunk holds.
         self.further_chunks = Stretch(path, 0, 0)  # With their headers.
         self.document = self._parse(self._find_json())
@@ -52,8 +55,7 @@ class Gltf:
         return Stretch(path, 0, path.stat().st_size) if path else None
 
     def file_for(self, uri: str) -> Path | None:
-        folder = self.path.parent
-        return file_beside(folder, unquote(uri)) or file_beside(folder, uri)
+        return file_beside(self.path, unquote(uri)) or file_beside(self.path, uri)
 
     def require_no_foreign(self, name: str) -> None:
         for item in self.items(name):
@@ -104,8 +106,11 @@ class Gltf:
             data = file.read(stretch.size)
         if b'"asset"' in data:  # Then it is UTF-8, and not UTF-16.
             data = _LONG_DATA.sub(set_aside, data).rstrip(b"\0")
+        self.has_integers_with_points = bool(_INTEGER_WITH_POINT.search(data))
         try:
-            document = json.loads(data)
+            document = json.loads(
+                data, parse_float=_whole if self.has_integers_with_points else None
+            )
         except (ValueError, RecursionError) as error:
             raise RotaxisError(f"{TRUNCATED} ({error})") from error
         asset = document.get("asset") if isinstance(document, dict) else None
@@ -130,6 +135,11 @@ class Gltf:
             is_short = claimed > content.size if content else needs_chunk and claimed > 0
             if is_short:
                 raise RotaxisError("A buffer is shorter than the file claims: it is truncated")
+
+
+def _whole(spelling: str) -> int | float:
+    number = float(spelling)
+    return int(number) if number.is_integer() and abs(number) < 1 << 53 else number
 
 
 def objects_in(owner: Json, name: str) -> list[Json]:

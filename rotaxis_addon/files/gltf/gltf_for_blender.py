@@ -11,16 +11,18 @@ _DECIDES_GEOMETRY = ("_compression", "_quantization", "_instancing")  # How such
 
 
 def write_for_blender(source: Path, copy: Path, tagged: bool) -> None:
-    """Refuse a file that leads Blender elsewhere. Write the copy only if it is to be `tagged`."""
+    """Refuse a file that leads Blender elsewhere. Write the copy only if it is needed."""
     gltf = Gltf(source)
     gltf.require_no_foreign("buffers")
-    if not tagged:
+    if tagged:
+        for number, node in enumerate(gltf.items("nodes")):
+            node["extras"] = {NUMBER_TAG: number}
+        _drop_looks(gltf)
+    else:
         gltf.require_no_foreign("images")
-        return
-    for number, node in enumerate(gltf.items("nodes")):
-        node["extras"] = {NUMBER_TAG: number}
-    _drop_looks(gltf)
-    write(gltf, copy, as_binary=source.suffix.lower() == ".glb")
+    # Blender would look for the files of a link beside only one of its ends.
+    if tagged or source.is_symlink() or gltf.has_integers_with_points:
+        write(gltf, copy, as_binary=source.suffix.lower() == ".glb")
 
 
 def _drop_looks(gltf: Gltf) -> None:

@@ -16,7 +16,7 @@ _TEXTURE = re.compile(
 def bring_libraries(names: str, edit: Edit, result: Result) -> str:
     """Have the libraries of one `mtllib` line copied beside the result. Returns their new names."""
     copies = []
-    for path in _library_paths(edit.source.parent, names):
+    for path in _library_paths(edit.source, names):
         library = _with_textures_at(path, edit.from_target)
         if "newmtl" not in library.lower():
             continue
@@ -31,13 +31,13 @@ def bring_libraries(names: str, edit: Edit, result: Result) -> str:
     return new_names
 
 
-def copy_libraries_for_blender(names: str, folder: Path, copy_folder: Path) -> list[str]:
+def copy_libraries_for_blender(names: str, source: Path, copy_folder: Path) -> list[str]:
     """Copy the libraries of one `mtllib` line, with absolute paths. Returns the copies' names.
 
     No relative path leads out of a temporary folder that is on another drive.
     """
     copies = []
-    for path in _library_paths(folder, names):
+    for path in _library_paths(source, names):
         library = legible(_with_textures_at(path, Path.as_posix))
         content = "\n".join(library.splitlines()).encode()
         copy = free_library_name(copy_folder / "materials.mtl", content)
@@ -53,12 +53,12 @@ def free_library_name(wanted: Path, content: bytes) -> Path:
     return wanted.with_stem(f"{wanted.stem}-{hashlib.sha256(content).hexdigest()[:8]}")
 
 
-def _library_paths(folder: Path, names: str) -> list[Path]:
+def _library_paths(source: Path, names: str) -> list[Path]:
     """Find the files. Blender reads the rest of the line as one name, other programs as several."""
-    whole = file_beside(folder, names.strip('"'))
+    whole = file_beside(source, names.strip('"'))
     if whole:
         return [whole]
-    paths = (file_beside(folder, name) for name in names.split())
+    paths = (file_beside(source, name) for name in names.split())
     return [path for path in paths if path]
 
 
@@ -70,10 +70,10 @@ def _with_textures_at(library: Path, spell: Callable[[Path], str]) -> str:
         words = match[2].split(" ")
         for start in range(len(words)):
             reference = " ".join(words[start:]).strip('"')
-            path = file_beside(library.parent, reference)
+            path = file_beside(library, reference)
             if path:
                 return match[1] + " ".join([*words[:start], spell(path)])
-        path = file_as_importers_find_it(library.parent, match[2])
+        path = file_as_importers_find_it(library, match[2])
         if path and not match[2].startswith("-"):
             return match[1] + spell(path)
         return match[0]

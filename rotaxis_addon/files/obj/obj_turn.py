@@ -68,7 +68,7 @@ def bounds(path: Path) -> Array | None:
 
 def write_for_blender(source: Path, copy: Path) -> None:
     def new_library_lines(match: re.Match[str]) -> str:
-        names = copy_libraries_for_blender(match[2], source.parent, copy.parent)
+        names = copy_libraries_for_blender(match[2], source, copy.parent)
         return "".join(f"\nmtllib {name}" for name in names) or "\n"
 
     def tidy(block: str) -> str:

@@ -67,7 +67,7 @@ def _with_textures_in_reach(lines: list[str], edit: Edit) -> Iterator[str]:
     for line in lines:
         match = TEXTURE.match(line)
         if match and edit.changes_folder:
-            path = file_beside(edit.source.parent, encoding.to_name(match[2]))
+            path = file_beside(edit.source, encoding.to_name(match[2]))
             if path:
                 line = match[1] + encoding.from_name(edit.from_target(path)) + line[match.end() :]
         yield line

@@ -63,7 +63,7 @@ def _is_relative(reference: str, edit: Edit) -> bool:
     if reference.startswith(".") or "<" in reference:  # Such as paint.<UDIM>.png.
         return True
     package = reference.partition("[")[0]  # Such as kit.usdz[chair.usd].
-    return any(file_beside(edit.source.parent, name) for name in (reference, package))
+    return any(file_beside(edit.source, name) for name in (reference, package))
 
 
 def _from_target(path: Path, edit: Edit) -> str:
