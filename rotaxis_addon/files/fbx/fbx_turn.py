@@ -38,7 +38,7 @@ def turn(edit: Edit) -> Result:
         groups = _chosen_groups(scene, edit.chosen)
     moved = scene.with_descendants(node for _, siblings in groups for node in siblings)
     if scene.settings().is_left_handed:
-        warn("Its axes are left-handed, so Blender's legacy importer will show another turn")
+        warn("Its axes are left-handed, which Blender misreads: it will show another turn")
     name_what_stays(scene, moved, matrix)
     turn_cameras(scene, moved, matrix)
     carriers = [_turn_siblings(scene, siblings, name, matrix) for name, siblings in groups]
