@@ -62,7 +62,8 @@ def run(folder: Path, *command: str) -> "subprocess.CompletedProcess[str]":
     variables = [f"BLENDER_USER_RESOURCES={inside}/profile", f"TMPDIR={inside}", "LC_ALL=C.UTF-8"]
     if prefix:
         variables.append("PATH=/usr/bin")
-    line = [*prefix, "env", "-C", str(inside), "-u", "PYTHONPATH", *variables, *command]
+    unset = "-u", "PYTHONPATH", "-u", "OCIO"  # Importing bpy 5 points OCIO at its own files.
+    line = [*prefix, "env", "-C", str(inside), *unset, *variables, *command]
     return subprocess.run(line, capture_output=True, text=True, timeout=900)
 
 
