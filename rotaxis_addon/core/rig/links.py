@@ -110,6 +110,12 @@ class Layout:
         self.tilt = 0.0  # Radians: the most by which an axis is out of true.
         self._chains = [self._chain(numbers) for numbers in link.chains]
 
+    def at_rest(self) -> "Layout":
+        """Give the layout with every joint of the loop at 0."""
+        rest = self.model.pose
+        rest[list(self.link.names)] = 0
+        return Layout(self.model.at(rest), self.link)
+
     def mark_frames(self) -> tuple[Array, Array]:
         """Give the frames that the two marks are fixed to."""
         first, second = (self.model.joints[number].frame for number in self.link.hinges)

@@ -9,6 +9,7 @@ from ...core.errors import RotaxisError, warn
 from ...core.geometry import Axis, nearest_on
 from ...core.inputs import Array
 from ...core.rig.links import Layout, LinkKind, link_between
+from ...core.vectors import length
 from ...core.wording import degrees, position, quoted
 from ..evaluation import evaluated
 from ..joints.keys import poses_kept, remove_keys
@@ -17,7 +18,7 @@ from .following import require_free_to_follow
 from .link_closing import close_loop
 from .meeting import Meeting, Pair
 from .mending import relinking_followers_of
-from .rig_reading import Reading, read_rig
+from .rig_reading import read_rig
 
 _ASKEW = 1e-3  # Radians. A pin or a track only gives a place or a heading, so it may be less exact.
 _SLIGHT_TILT = 1e-5  # Radians. From here on, a tilt between the axes shows at the pin.
@@ -48,7 +49,7 @@ def link(
     for number in loop.names:
         _require_true(reading.objects[number])
     if kind == "SLIDE":
-        meeting = _on_track(reading, layout, line)
+        meeting = _on_track(layout, line)
     elif kind == "STRUT":
         meeting = Pair(reading, loop).strut()
     else:
@@ -102,33 +103,38 @@ def _at_pin(pair: Pair, pin: Axis | None, strict: bool) -> Meeting:
     return meeting
 
 
-def _on_track(reading: Reading, layout: Layout, line: Axis | None) -> Meeting:
-    link = layout.link
-    crank, piston = (reading.model.joints[number] for number in (link.chains[0][0], link.hinges[1]))
-    rest = reading.model.pose
-    rest[list(link.names)] = 0
-    direction = (
-        _toward_crank(Layout(reading.model.at(rest), link)) if line is None else line.direction
-    )
-    tilt = math.pi / 2 - layout.across_axes(direction)
+def _on_track(now: Layout, line: Axis | None) -> Meeting:
+    """Lay the track through the piston: where it is, or where it was before its crank swung it."""
+    rest = now.at_rest()
+    is_swung = not now.model.pose[list(now.link.hinges)].any()
+    if line is None:
+        layout = rest if is_swung else now
+        direction = _toward_crank(layout)
+    else:
+        direction = line.direction
+        is_in_line = [_aims_at_crank(each, direction) for each in (now, rest)]
+        layout = rest if is_swung and is_in_line == [False, True] else now
+    tilt = math.pi / 2 - now.across_axes(direction)
     if tilt > _ASKEW:
         raise RotaxisError(
             f"The slide must be at a right angle to the hinges, and is {degrees(tilt)} off: "
             "take the direction in which the piston runs"
         )
-    # A piston that has only been swung round with its crank was not assembled so.
-    if crank.value and not reading.model.pose[list(link.hinges)].any():
-        layout = Layout(reading.model.at(rest), link)
-        piston = layout.model.joints[link.hinges[1]]
+    piston = layout.model.joints[layout.link.hinges[1]]
     marks = layout.own_marks((piston.frame[:, 3], np.append(direction, 0)))
     return Meeting(marks, layout.model.pose)
 
 
 def _toward_crank(layout: Layout) -> Array:
-    """Give the direction from the piston's pin to the crank's axis, along which most run."""
-    crank, piston = (
-        layout.model.joints[each] for each in (layout.link.chains[0][0], layout.link.hinges[1])
-    )
+    """Give the way from the piston's pin to the crank's axis, along which most pistons run."""
+    crank, *_, piston = (layout.model.joints[number] for number in layout.link.chains[1])
     if crank.kind == "SLIDER":
         raise RotaxisError("Take the line along which the piston runs as the panel's axis first")
     return nearest_on(crank.axis, piston.axis.point) - piston.axis.point
+
+
+def _aims_at_crank(layout: Layout, direction: Array) -> bool:
+    if layout.model.joints[layout.link.chains[1][0]].kind == "SLIDER":
+        return False
+    way = _toward_crank(layout)
+    return bool(length(np.cross(way, direction)) <= _ASKEW * length(way))

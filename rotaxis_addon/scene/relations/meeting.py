@@ -11,6 +11,7 @@ from bpy.types import Object
 import numpy as np
 from mathutils.geometry import convex_hull_2d
 
+from ...core.assemblies.all_circles import Body
 from ...core.inputs import TINY, Array
 from ...core.rig.links import Layout, Link, Marks
 from ...core.vectors import length, transform_points
@@ -40,10 +41,13 @@ class Figure:
     """The parts of a hinge, seen along its axis, in its own frame."""
 
     def __init__(self, members: list[Object], frame: Array) -> None:
-        with evaluated(members):
-            has_faces = bounds_of(members) is not None
-            self._body = body_of(members) if has_faces else None
+        self._members = members
         self._to_own = np.linalg.inv(frame)
+
+    @cached_property
+    def _body(self) -> Body | None:
+        with evaluated(self._members):
+            return None if bounds_of(self._members) is None else body_of(self._members)
 
     @cached_property
     def outline(self) -> Array:
@@ -104,12 +108,10 @@ class Pair:
             Figure(members_on(reading.objects[number], children), model.joints[number].frame)
             for number in link.hinges
         ]
-        rest = model.pose
-        rest[list(link.names)] = 0
         self.now = Layout(model, link)
         self.layouts = [self.now]
-        if not np.array_equal(rest, model.pose):
-            self.layouts.append(Layout(model.at(rest), link))
+        if model.pose[list(link.names)].any():
+            self.layouts.append(self.now.at_rest())
 
     def at_pin(self, point: Array) -> Meeting:
         """Join them at a point in world space; or at rest, if only there both parts reach it."""
@@ -148,10 +150,10 @@ class Pair:
 
     def strut(self) -> Meeting:
         """Point each at the other as they are now; or at rest, if they are in line only there."""
-        now, *others = (self._miss(layout) for layout in self.layouts)
         layout = self.now
-        if others and others[0] < _AIMED and others[0] < 2 * now and now > 1e-4:
-            layout = self.layouts[1]
+        for rest in self.layouts[1:]:
+            if self._miss(rest) < min(_AIMED, self._miss(self.now) - _TOUCHING):
+                layout = rest
         first, second = (layout.model.joints[number].frame[:, 3] for number in layout.link.hinges)
         return Meeting(layout.own_marks((second - first, first - second)), layout.model.pose)
 

@@ -153,6 +153,16 @@ def test_a_rod_that_rides_on_another_rod_is_thrown_by_their_crank(is_first_linke
     assert bench.point("Piston") == pytest.approx(math.sqrt(1.5**2 - 0.4**2), abs=1e-5)
 
 
+def test_a_piston_that_was_put_on_a_turned_crank_is_linked_where_it_stands():
+    bench = Bench()
+    bench.bar("Crank", 0j, 1 + 0j)
+    bench.turn("Crank", math.pi / 2)
+    bench.bar("Rod", 1j, 3 + 0.5j, on="Crank")
+    bench.bar("Piston", 3 + 0.5j, 3 + 0.5j, 4 + 0j, on="Rod")
+    assert bench.link("Rod", "Piston", slide=1) == ""
+    assert bench.point("Piston") == pytest.approx(3 + 0.5j, abs=1e-5)
+
+
 def test_a_click_mounts_each_rod_on_the_crank(addon):
     crank_pin = made.pin(0.1, 0, 0.7, (0.4, 0))
     rods = {"First": drilled(0.4, 1.5j, 1), "Second": drilled(0.4, 1.9, 2)}
