@@ -11,10 +11,11 @@ from ..angles import aiming_angle, touching_angles
 from ..errors import RotaxisError
 from ..geometry import Axis, nearest_on
 from ..inputs import EPS32, Array
-from ..surfaces.polygon import axis_of_polygons
+from ..rotation import rotate_points
+from ..surfaces.polygon import axis_of_polygons, is_within
 from .drag import Drag
 from .hit import FLAT_EDGE, KINDS, OPENING, Hit
-from .snapping import flat_side, snapped
+from .snapping import flat_side, snapped, snapped_for_axis, whole_side
 from .typed import Typed
 from .view import View
 
@@ -22,6 +23,7 @@ NO_STOPS = (-math.inf, math.inf)
 _FINE_SPEED = 0.1
 _NAVIGATION = ("MIDDLEMOUSE", "WHEEL", "TRACKPAD", "MOUSEROTATE", "MOUSESMARTZOOM", "NDOF", "HOME")
 _LETTERS = ("X", "Y", "Z")
+_BESIDE = "The point passes beside the face, and stops on its plane: C stops at contact"
 
 
 class Stage(Enum):
@@ -68,12 +70,18 @@ class Gesture:
     stopping: bool = False  # At contact,
     stops: tuple[float, float] = NO_STOPS  # which is at these angles.
     solutions: tuple[float, ...] = ()
+    _beside: tuple[float, ...] = ()  # Those at which the point is on a face's plane, but off it.
     _dragged: float = 0.0
 
     @property
     def angle(self) -> float:
         """The angle that was typed, found or dragged, up to the stops."""
         return self._stopped(self._asked_angle())
+
+    @property
+    def shortfall(self) -> str:
+        """Words for it, if the turn to a face ends in mid-air."""
+        return _BESIDE if self.solutions and self.angle in self._beside else ""
 
     @property
     def follows_mouse(self) -> bool:
@@ -100,9 +108,9 @@ class Gesture:
         """Return what a click on this vertex, edge or face would pick now."""
         if self.stage is not Stage.AXIS or self.wanted == ("face",):
             return hit
-        found = hit if self.plain else snapped(hit)
         if not (self.first or self.ctrl):
-            return found
+            return hit if self.plain else snapped_for_axis(hit)
+        found = hit if self.plain else snapped(hit)
         if found.kind == "round":  # A wall has no one point to offer.
             return hit.as_point()
         return found.as_point()
@@ -218,6 +226,7 @@ class Gesture:
         elif key == "F":
             self.axis = self.axis.reversed()
             self.solutions = tuple(-angle for angle in self.solutions)
+            self._beside = tuple(-angle for angle in self._beside)
         elif key == "TAB":
             self.solutions = self.solutions[::-1]
         elif key in _LETTERS and self.along:
@@ -260,9 +269,15 @@ class Gesture:
         assert self.axis and self.first
         start = self.first.point
         noise = self.first.noise + target.noise + 2 * EPS32 * np.abs(start).max()
+        beside = []
         if target.kind == "vertex":
             angles = [aiming_angle(self.axis, start, target.point, noise)]
         else:
-            angles = touching_angles(self.axis, start, target.polygon().plane, noise)
-        self.solutions, self.typed = tuple(angles), Typed()
+            plane, side = target.polygon().plane, whole_side(target)
+            angles = touching_angles(self.axis, start, plane, noise)
+            for angle in angles:
+                end = rotate_points(start, self.axis, angle)
+                if not is_within(side.points, side.sizes, plane.normal, end, noise):
+                    beside.append(angle)
+        self.solutions, self._beside, self.typed = tuple(angles), tuple(beside), Typed()
         self._switch_to(Stage.TURN)

@@ -14,12 +14,15 @@ from ..surfaces.polygon import fan_triangles, following_corners
 from ..surfaces.polygon_index import PolygonIndex
 from ..surfaces.recognition import Surfaces
 from ..surfaces.welded import Polygons, WeldedMesh, likely_noises
-from ..vectors import dot, length, ranges, transform_points
+from ..vectors import dot, length, ranges, transform_points, unit
 
 _TRIES = 16  # How many hiding faces to look behind before giving up.
 _PAIR_BUDGET = 100_000  # Of spots and triangles, to test at once.
 _SAME_SURFACE = 32 * EPS32  # Relative. A spot this close behind a face is on it.
 _NUDGE = (1.3e-7, 0.7e-7)  # Keeps a pixel off the diagonals of a fan, where it would count twice.
+# In a straight view, much that is hidden lies exactly on the outline of what hides it. So a spot
+# must be clear at these offsets too, in pixels.
+_ALL_ROUND = 0.02 * np.array([(0, 0), (4, 3), (-3, 4), (-4, -3), (3, -4)])
 
 
 @dataclass
@@ -29,6 +32,7 @@ class Placed:
     polygons: PolygonIndex
     matrix: Array  # To world space.
     solid: bool = True  # False if it is drawn as wire.
+    all_edges: bool = False  # Whether those within flat sides are drawn too, as in Edit Mode.
 
     @cached_property
     def surfaces(self) -> Surfaces:
@@ -146,14 +150,8 @@ class Patch:
             if not len(rows):
                 break
             best = Spot(rows[0], spots[rows[0]])
-            if self._see_through:
-                return best
-            face = self.front_face(_pixels(self._clip_of(best.point)))
-            if face is None:
-                return best
-            # One face often hides many of the spots, so strike them all out at once.
-            hidden = self._hides(face.row, spots[rows])
-            if not hidden[0]:
+            hidden = None if self._see_through else self._hidden_with_first(spots[rows])
+            if hidden is None:
                 return best
             rows = rows[~hidden]
         return None
@@ -186,17 +184,32 @@ class Patch:
         cuts = np.where((start_ahead < 0) & (end_ahead < 0), np.nan, cuts)
         return np.where(start_ahead < 0, cuts, starts), np.where(end_ahead < 0, cuts, ends)
 
-    def _hides(self, polygon: int, spots: Array) -> Array:
-        """Say for each of n×3 spots whether it is known to lie behind the polygon."""
+    def _hidden_with_first(self, spots: Array) -> Array | None:
+        """Mask the n×3 spots behind the face that hides the first of them. None if none does."""
+        pixel = _pixels(self._clip_of(spots[0]))
+        for offset in _ALL_ROUND:
+            face = self.front_face(pixel + offset)
+            if face:
+                hidden = self._hides(face.row, spots, offset)
+                if hidden[0]:
+                    return hidden
+        return None
+
+    def _hides(self, polygon: int, spots: Array, offset: Array) -> Array:
+        """Say for each of n×3 spots whether the polygon is in front, this many pixels beside it."""
         own = np.flatnonzero(self.polygon_of[self._fans[0]] == polygon)
         fans = self._fans[:, own]
         tested = spots
         if fans.shape[1] * len(spots) > _PAIR_BUDGET:
             tested = spots[:1]
-        covers, weights = _covering(self._fans_clip[..., own], _pixels(self._clip_of(tested)))
-        offsets = tested[:, None] - np.einsum("knt,ktc->ntc", weights, self.world[fans])
-        margin = _SAME_SURFACE * np.abs(self.world[fans]).max()
-        behind = (offsets @ self._to_clip[2, :3] > 0) & (length(offsets) > margin)
+        clip, corners = self._clip_of(tested), self.world[fans]
+        covers, weights = _covering(self._fans_clip[..., own], _pixels(clip) + offset)
+        ways = tested[:, None] - np.einsum("knt,ktc->ntc", weights, corners)
+        normals = unit(np.cross(corners[1] - corners[0], corners[2] - corners[0]), (0, 0, 0))
+        off_the_plane = np.abs(np.einsum("ntc,tc->nt", ways, normals))
+        aside = length(offset) * clip[:, 3:] / length(self._to_clip[0, :3])  # In world space.
+        margin = _SAME_SURFACE * np.abs(corners).max() + 2 * aside
+        behind = (ways @ self._to_clip[2, :3] > 0) & (off_the_plane > margin)
         is_hidden = (covers & behind).sum(axis=1) % 2 == 1  # Twice means in a notch.
         return np.pad(is_hidden, (0, len(spots) - len(tested)))
 

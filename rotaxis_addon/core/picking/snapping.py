@@ -27,17 +27,34 @@ def snapped(hit: Hit) -> Hit:
     else:
         feature = _Junction(hit.source).feature()
     if feature:
-        return hit._replace(kind="round" if feature.half_length else "rim", feature=feature)
+        return _with_feature(hit, feature)
     if hit.kind == "edge" and is_unmarked(hit):
         return hit._replace(name="Mesh edge on a curved surface")
     return hit
 
 
 def is_unmarked(hit: Hit) -> bool:
-    """Say whether the eye sees only a surface there: no feature, no crease and no corner."""
+    """Say whether the eye sees only a surface there: no feature, no line and no corner."""
     if hit.source is None or hit.feature:
         return False
-    return hit.kind == "face" or _Junction(hit.source).sharpest_bend <= _SMOOTH
+    if hit.kind == "face":
+        return True
+    bend = _Junction(hit.source).sharpest_bend
+    is_straight_cut = hit.kind == "edge" and bend <= _ALIGNED  # Offered only where it is drawn.
+    return bend <= _SMOOTH and not is_straight_cut
+
+
+def snapped_for_axis(hit: Hit) -> Hit:
+    """Do as `snapped`, and take a flat side with a round outline for the pin that it ends."""
+    hit = snapped(hit)
+    if hit.kind != "face" or hit.source is None:
+        return hit
+    feature = hit.source.mesh.surfaces.ended_by(int(hit.source.touching.ids[0]))
+    return _with_feature(hit, feature) if feature else hit
+
+
+def _with_feature(hit: Hit, feature: Feature) -> Hit:
+    return hit._replace(kind="round" if feature.half_length else "rim", feature=feature)
 
 
 def flat_side(hit: Hit) -> Hit:
@@ -47,6 +64,15 @@ def flat_side(hit: Hit) -> Hit:
     if side is None:
         raise RotaxisError("That face is part of a curved surface: point at a flat side")
     return hit._replace(kind="flat", feature=side)
+
+
+def whole_side(face: Hit) -> Polygons:
+    """Return the polygons of the flat side that a face is part of, or else the face alone."""
+    if face.source:
+        side = face.source.mesh.surfaces.flat_at(int(face.source.touching.ids[0]))
+        if side:
+            return side.polygons
+    return Polygons(face.corners, np.array([len(face.corners)]), np.array([-1]))
 
 
 def whole_feature(hit: Hit) -> Hit | None:

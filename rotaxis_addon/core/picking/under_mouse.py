@@ -9,7 +9,7 @@ from ..inputs import Array
 from ..surfaces.polygon_index import Boxes
 from .hit import FLAT_EDGE, KINDS, OPENING, Hit, Source
 from .openings import opening_within
-from .patch import Patch, Placed, Spot
+from .patch import Patch, Placed
 from .snapping import snapped
 from .view import View
 
@@ -34,6 +34,8 @@ def pick(
     `boxes` bound the meshes in world space, and `placed` gives the mesh in one of them.
     """
     search = _Search(placed, boxes, view, mouse)
+    if view.all_edges:
+        kinds = (*kinds, FLAT_EDGE)
     with np.errstate(divide="ignore", invalid="ignore"):  # NaN fails every comparison.
         hit = search.nearest(kinds)
         if OPENING not in kinds or (hit and snapped(hit).kind != "face"):
@@ -99,7 +101,7 @@ class _Search:
         if not parts:
             return None
         patch = Patch(parts, self._to_clip, see_through=False)
-        return _edge_hit(patch, radius, also_flat=False)
+        return _edge_hit(patch, radius, lambda mesh: False)
 
     def _meshes_in_strip(self, radius: float) -> Array:
         """Left and right alone rule out nearly all meshes, at a third of the cost."""
@@ -143,7 +145,8 @@ def _best_hit(patch: Patch, radius: float, kinds: Collection[str]) -> Hit | None
             return _hit(patch, "vertex", [vertex.row], vertex.point)
     if "edge" in kinds:
         limits = np.where((face is not None) & (sizes > 2), narrowed, radius)
-        edge = _edge_hit(patch, _EDGE_SHARE * limits, also_flat=FLAT_EDGE in kinds)
+        limits = _EDGE_SHARE * limits
+        edge = _edge_hit(patch, limits, lambda mesh: mesh.all_edges or FLAT_EDGE in kinds)
         if edge:
             return edge
     if face and "face" in kinds:
@@ -151,33 +154,27 @@ def _best_hit(patch: Patch, radius: float, kinds: Collection[str]) -> Hit | None
     return None
 
 
-def _edge_hit(patch: Patch, limits: Array | float, also_flat: bool) -> Hit | None:
-    """Return the nearest visible edge that is within its limit, in pixels."""
-    if also_flat:
-        _, distances, spots = patch.edges_on_screen
-        edge = patch.nearest_visible(spots, distances, limits)
-    else:
-        edge = _nearest_bent_edge(patch, limits)
-    if edge is None:
-        return None
-    return _hit(patch, "edge", [edge.row, patch.following[edge.row]], edge.point)
+def _edge_hit(
+    patch: Patch, limits: Array | float, also_flat: Callable[[Placed], bool]
+) -> Hit | None:
+    """Return the nearest visible edge that is within its limit, in pixels.
 
-
-def _nearest_bent_edge(patch: Patch, limits: Array | float) -> Spot | None:
-    """Pass over flat edges. Telling those is slow, so it goes mesh by mesh, as far as needed."""
+    Telling flat edges is slow, so it goes mesh by mesh, as far as needed.
+    """
     _, distances, spots = patch.edges_on_screen
     is_unjudged = distances <= limits
     corner = int(np.argmin(np.where(is_unjudged, distances, np.inf)))
     edge = None
     while is_unjudged[corner]:
         in_mesh = patch.in_mesh_of(corner)
-        distances = np.where(patch.flat_edges(is_unjudged & in_mesh), np.inf, distances)
+        if not also_flat(patch.owner_of(patch.polygon_of[corner])):
+            distances = np.where(patch.flat_edges(is_unjudged & in_mesh), np.inf, distances)
         is_unjudged &= ~in_mesh
         edge = patch.nearest_visible(spots, distances, limits)
         if edge is None:
             break
         corner = edge.row
-    return edge
+    return edge and _hit(patch, "edge", [edge.row, patch.following[edge.row]], edge.point)
 
 
 def _hit(patch: Patch, kind: str, corners: list[int] | Array, point: Array) -> Hit:

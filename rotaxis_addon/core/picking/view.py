@@ -23,6 +23,7 @@ class View(NamedTuple):
     size: tuple[float, float]  # In pixels, as is the mouse.
     radius: float = 10  # How near the mouse must come to a vertex or an edge.
     see_through: bool = False
+    all_edges: bool = False  # Whether those within flat sides are drawn too, as in Wireframe.
 
     def around(self, mouse: Sequence[float]) -> Array:
         """Return the matrix from world to clip space, with x/w and y/w in pixels from the mouse."""
@@ -46,6 +47,15 @@ class View(NamedTuple):
         to_clip = self.around((0, 0))
         x, y, _, w = to_clip @ (*point, 1)
         return (to_clip[:2, :3] - np.outer((x / w, y / w), to_clip[3, :3])) / w
+
+    def pixel_of(self, point: Array) -> tuple[float, float]:
+        """Return where a point in front of the eye is drawn."""
+        x, y, _, w = self.around((0, 0)) @ (*point, 1)
+        return x / w, y / w
+
+    def reach_at(self, point: Array) -> float:
+        """Return the length that looks as long as the radius, at the depth of the point."""
+        return self.radius / float(np.linalg.norm(self.steps_on_screen(point)[0]))
 
     def pixels_to_path(self, path: Array, mouse: Sequence[float]) -> float:
         """Return how far the mouse is from a line through n×3 points that lie close together."""

@@ -7,10 +7,10 @@ import numpy as np
 from ..inputs import Array
 from ..vectors import dot
 from .feature import Feature
-from .polygon import fan_triangles
+from .polygon import fan_triangles, following_corners
 from .rims import ON_SURFACE
 from .sections import Section
-from .welded import MAX_STEP, WeldedMesh
+from .welded import MAX_STEP, WeldedMesh, components
 
 _CURVED_FACETS = 4  # So many in a gentle row are a curve, and no longer a few flat sides.
 _MUCH_SMALLER = 1 / 3
@@ -72,7 +72,7 @@ def _alike_among_slivers(shares: Array, is_nearly_level: Array) -> int:
 
 
 def measure_side(mesh: WeldedMesh, seed: int) -> Feature | None:
-    """The seed's flat stretch, with its centre of area. None if it has no area, or is not flat."""
+    """The seed's flat stretch, centred on its outline. None if it has no area, or is not flat."""
     own = mesh.facets == mesh.facets[seed]
     polygons = mesh.polygons(own)
     first, second, third = polygons.points[fan_triangles(polygons.sizes)]
@@ -88,5 +88,26 @@ def measure_side(mesh: WeldedMesh, seed: int) -> Feature | None:
     bulge = np.abs((polygons.points - center) @ normal).max()
     if own.sum() > 1 and bulge > ON_SURFACE * mesh.noise:
         return None
+    hole_area, hole_moment = _holes(mesh, own, center, normal)
+    center += hole_moment / (size / 2 + hole_area)
     center[np.abs(center) < mesh.noise / 4] = 0
     return Feature("Flat side", center, normal, (0.0, 0.0), 0.0, polygons, mesh.noise)
+
+
+def border_corners(mesh: WeldedMesh, faces: Array) -> Array:
+    """List the corners of the masked faces whose edges no other of those has."""
+    corners = np.flatnonzero((faces & mesh.is_face)[mesh.face_of])
+    edges = mesh.edge_of[corners]
+    return corners[np.bincount(edges)[edges] == 1]
+
+
+def _holes(mesh: WeldedMesh, faces: Array, center: Array, normal: Array) -> tuple[float, Array]:
+    """Measure the holes in a flat stretch: their area, and its moment about `center`."""
+    corners = border_corners(mesh, faces)
+    ends = mesh.corners[np.column_stack([corners, following_corners(mesh.sizes)[corners]])]
+    tails, heads = mesh.points[ends.T] - center
+    windings = np.where(mesh.normals[mesh.face_of[corners]] @ normal < 0, -1, 1)
+    areas = -windings * (np.cross(tails, heads) @ normal) / 2  # A hole's border runs clockwise.
+    loops = components(len(mesh.points), ends)[ends[:, 0]]
+    areas = np.where(np.bincount(loops, areas)[loops] > 0, areas, 0)
+    return float(areas.sum()), areas @ (tails + heads) / 3

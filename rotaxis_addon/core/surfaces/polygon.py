@@ -6,8 +6,8 @@ import numpy as np
 
 from ..errors import RotaxisError
 from ..geometry import Axis, Plane
-from ..inputs import Array
-from ..vectors import ranges
+from ..inputs import TINY, Array
+from ..vectors import dot, length, ranges
 
 FACE_MODES = ("AUTO", "INTERSECTION", "CENTERS")
 # Faces this close to parallel, in radians, meet 50,000 times their distance away.
@@ -59,6 +59,18 @@ def axis_of_polygons(first: Polygon, second: Polygon, mode: str = "AUTO") -> tup
         raise RotaxisError("The faces' centres coincide: select two faces that lie apart")
     why = ", as the faces are parallel" if mode == "AUTO" else ""
     return Axis.from_points(start, end), f"through the two faces' centres{why}"
+
+
+def is_within(corners: Array, sizes: Array, normal: Array, point: Array, noise: float) -> bool:
+    """Say whether a point of their plane is on one of some polygons, or on an edge of one."""
+    tails = corners - point
+    tails -= np.outer(tails @ normal, normal)
+    heads = tails[following_corners(sizes)]
+    sweeps = np.arctan2(np.cross(tails, heads) @ normal, dot(tails, heads))
+    is_encircled = np.abs(np.add.reduceat(sweeps, np.cumsum(sizes) - sizes)) > np.pi
+    edges = heads - tails
+    shares = np.clip(-dot(tails, edges) / np.maximum(dot(edges, edges), TINY), 0, 1)
+    return bool(is_encircled.any() or length(tails + shares[:, None] * edges).min() <= 4 * noise)
 
 
 def following_corners(sizes: Array) -> Array:

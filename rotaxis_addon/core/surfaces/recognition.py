@@ -8,6 +8,7 @@ from ..errors import RotaxisError
 from ..inputs import Array
 from ..poses.motion import stretches
 from ..vectors import length, transform_points
+from .circle import POOR_FIT
 from .feature import Feature
 from .polygon_index import PolygonIndex, UnindexedPolygons
 from .revolution import bearings_about
@@ -36,6 +37,7 @@ class Surfaces:
         self._stretches = [None, matrix[:3, :3]] if stretches(matrix) else [None]
         self._known: dict[int, Feature | None] = {}  # By polygon.
         self._rims: dict[bytes, Feature | None] = {}  # By the middle of an edge.
+        self._ended: dict[int, Feature | None] = {}  # By polygon.
         self._latest: dict[int, list[Search]] = {}  # Round one polygon.
 
     def round_at(self, face: int) -> Feature | None:
@@ -75,6 +77,13 @@ class Surfaces:
             return None
         return side
 
+    def ended_by(self, face: int) -> Feature | None:
+        """Return the pin whose flat, round end a face is part of, or else the rim of that end."""
+        if face not in self._ended:
+            search = self._searches(face)[1]  # The looser one, in the mesh's own space.
+            self._ended |= dict.fromkeys(search.own_facet().tolist(), self._round_beyond(search))
+        return self._ended[face]
+
     def at(self, face: int) -> Feature:
         """Return the round surface or the flat side that a face is part of."""
         feature = self.round_at(face) or self.flat_at(face)
@@ -91,6 +100,23 @@ class Surfaces:
                 return self._placed(feature, search), settled
             settled = search.own_facet()
         return None, settled
+
+    def _round_beyond(self, search: Search) -> Feature | None:
+        outer = search.outer_edge()
+        if outer is None:
+            return None
+        beyond, ends, vertices = outer
+        rim = self.rim_at(beyond, ends)
+        if rim is None or rim.name != "Rim":
+            return None
+        spokes = transform_points(self._matrix, vertices) - rim.center
+        if length(spokes).max() > (1 + POOR_FIT) * rim.radii[1]:  # It is a hole in the side.
+            return None
+        wall = self.round_at(beyond)
+        if wall is None or wall.name != "Pin":
+            return rim
+        is_centred = length(np.cross(rim.center - wall.center, wall.direction)) <= 8 * rim.noise
+        return wall if is_centred else rim
 
     def _round_by_sections(self, face: int, only_regular: bool) -> Feature | None:
         for search in self._searches(face)[1::2]:  # Those with the looser noise.

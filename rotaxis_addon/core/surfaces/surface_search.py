@@ -10,7 +10,7 @@ import numpy as np
 from ..inputs import Array
 from ..vectors import length, unit
 from .feature import Feature, edge_feature, round_feature, wall_feature
-from .flat_sides import is_among_facets, is_in_a_row_of_facets, measure_side
+from .flat_sides import border_corners, is_among_facets, is_in_a_row_of_facets, measure_side
 from .growth import grow, grow_best, is_sure
 from .guesses import Guess
 from .polygon_index import PolygonIndex, UnindexedPolygons
@@ -28,6 +28,7 @@ _OFF_THE_PLANE = 0.01  # Of the size of what is nearby: too far to be of the sam
 _PROMISING = math.radians(12)  # An arc worth following beyond the faces nearby.
 _SAME_WAY = math.radians(10)
 _MOST_DIRECTIONS = 3
+_FEWEST_RIM_EDGES = 8
 
 
 class Search:
@@ -133,6 +134,23 @@ class Search:
         edges = Polygons(points, np.full(count, 2), np.full(count, -1))
         name = "Rim" if rim.is_closed else "Arc"
         return Feature(name, center, normal, (radius, radius), 0.0, edges, mesh.noise)
+
+    def outer_edge(self) -> tuple[int, Array, Array] | None:
+        """Find an edge on the outline of the polygon's flat stretch, if that could be round.
+
+        Gives the polygon beyond it, its 2×3 ends, and the stretch's n×3 vertices.
+        """
+        mesh = self._mesh
+        edges = mesh.edge_of[border_corners(mesh, self._own)]
+        if not self._is_whole:  # The others may be only where the nearby polygons end.
+            edges = np.intersect1d(edges, mesh.joint_edges)
+        if len(edges) < _FEWEST_RIM_EDGES:
+            return None
+        ends = mesh.points[mesh.edges[edges]]
+        outermost = length(ends - ends.mean(axis=(0, 1))).sum(axis=1).argmax()
+        faces = mesh.face_of[mesh.edge_of == edges[outermost]]
+        beyond = faces[self._own[faces].argmin()]
+        return int(mesh.ids[beyond]), ends[outermost], mesh.points[mesh.vertices_of(self._own)]
 
     def flat_side(self) -> Feature | None:
         """Return the polygon's flat stretch, unless that is one facet of a curve."""

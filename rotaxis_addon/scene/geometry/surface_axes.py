@@ -1,11 +1,8 @@
 """Take an axis from the round surface, rim or flat side that one face or edge is part of."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import cast
 
-import bpy
-from bpy.types import Mesh, Object
+from bpy.types import Object
 import bmesh
 import numpy as np
 from bmesh.types import BMEdge, BMFace
@@ -15,17 +12,17 @@ from ...core.geometry import Axis
 from ...core.surfaces.feature import Feature
 from ...core.surfaces.polygon_index import UnindexedPolygons
 from ...core.surfaces.recognition import NO_RIM, Surfaces
-from ..meshes.elements import Kind, by_index, count_selected, mesh_of, selected
+from ..meshes.elements import Kind, by_index, count_selected, mesh_as_edited, mesh_of, selected
 from ..meshes.mesh_arrays import corner_vertices, face_sizes, positions, with_loose_parts
 
 
 def axis_from_surface(obj: Object, face: int) -> Axis:
     """Return the centre line of the round surface that this face, before modifiers, is part of.
 
-    For a flat side, its normal through its centre. A curved surface that is not round is an error.
+    For a flat side, its normal through the centre of its outline. Any other surface is an error.
     """
     matrix = by_index(obj, "faces", face).matrix
-    with _mesh_as_edited(obj) as mesh:
+    with mesh_as_edited(obj) as mesh:
         polygons = UnindexedPolygons(positions(mesh), corner_vertices(mesh), face_sizes(mesh))
     return Surfaces(polygons, matrix).at(int(face)).axis
 
@@ -38,7 +35,7 @@ def selected_feature() -> Feature:
     element = selected(kind)[-1]
     edited = bmesh.from_edit_mesh(mesh_of(element.obj))
     edited.faces.index_update()
-    with _mesh_as_edited(element.obj) as mesh:
+    with mesh_as_edited(element.obj) as mesh:
         arrays, loose = with_loose_parts(mesh, skip_hidden=False)
     surfaces = Surfaces(UnindexedPolygons(*arrays), element.matrix)
     if isinstance(element.item, BMFace):
@@ -57,17 +54,3 @@ def selected_feature() -> Feature:
         if feature:
             return feature
     raise RotaxisError(NO_RIM)
-
-
-@contextmanager
-def _mesh_as_edited(obj: Object) -> Iterator[Mesh]:
-    mesh = mesh_of(obj)
-    if not mesh.is_editmode:
-        yield mesh
-        return
-    copy = bpy.data.meshes.new("Rotaxis")
-    try:
-        bmesh.from_edit_mesh(mesh).to_mesh(copy)
-        yield copy
-    finally:
-        bpy.data.meshes.remove(copy)

@@ -2,6 +2,7 @@
 
 import operator
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from itertools import islice
 from typing import Literal, NamedTuple, cast
 
@@ -57,6 +58,19 @@ def mesh_of(obj: Object) -> Mesh:
     if not isinstance(obj.data, Mesh):
         raise RotaxisError(f'"{obj.name}" is not a mesh: use a mesh, or convert it to one')
     return obj.data
+
+
+@contextmanager
+def mesh_as_edited(obj: Object) -> Iterator[Mesh]:
+    """Give the object's mesh for reading: before modifiers, and up to date in Edit Mode too."""
+    mesh = mesh_of(obj)
+    if not mesh.is_editmode:
+        yield mesh
+        return
+    with bpy.data.temp_data() as scratch:
+        copy = scratch.meshes.new("Rotaxis")
+        bmesh.from_edit_mesh(mesh).to_mesh(copy)
+        yield copy
 
 
 def by_index(obj: Object, kind: Literal["verts", "faces"], index: int) -> Element:

@@ -37,7 +37,10 @@ def view_of(context: Context, region: Region) -> View:
     x_rays = {"WIREFRAME": shading.show_xray_wireframe, "SOLID": shading.show_xray}
     matrix = from_blender(region.data.window_matrix) @ from_blender(region.data.view_matrix)
     size = region.width, region.height
-    return View(matrix, size, _PICK_RADIUS * ui_scale(), x_rays.get(shading.type, False))
+    overlay = viewport_of(context).overlay
+    has_wires = shading.type == "WIREFRAME" or (overlay.show_overlays and overlay.show_wireframes)
+    all_edges = has_wires and overlay.wireframe_threshold == 1
+    return View(matrix, size, _PICK_RADIUS * ui_scale(), x_rays.get(shading.type, False), all_edges)
 
 
 def pixel_size(context: Context, point: Array) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 from mathutils.geometry import tessellate_polygon
 
 from ...core.picking.hit import KINDS, OPENING, Hit
-from ...core.picking.snapping import is_unmarked, snapped
+from ...core.picking.snapping import is_unmarked, snapped_for_axis
 from ...core.surfaces.feature import Feature
 from ...core.surfaces.polygon import fan_triangles
 from ...scene.viewport.picker import Picker
@@ -47,7 +47,7 @@ def axis_offered_at(context: Context, x: int, y: int) -> Hit | None:
     hit = hit_at(context, x, y, (*KINDS, OPENING))
     if hit is None:
         return None
-    hit = snapped(hit)
+    hit = snapped_for_axis(hit)
     return None if is_unmarked(hit) else hit
 
 

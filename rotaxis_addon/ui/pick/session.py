@@ -162,7 +162,7 @@ class Session:
         """Name what a click would take, or say what is in the way of the turn."""
         if self._hovered:
             return f"▸ {self._hovered}"
-        remark = self.gesture.typed.fault or self._blocked
+        remark = self.gesture.typed.fault or self._blocked or self.gesture.shortfall
         if self._stops and not remark:
             return self._stops.remark_at(self.gesture.angle)
         return remark
