@@ -14,9 +14,9 @@ from ..geometry.folding import flap_at
 from ..meshes.mesh_arrays import read
 from .flap_layout import Flap, Layout
 
-# These give the same shape at rest whether a crease is split or not.
+# These give the same shape whether a crease is split or not.
 _BLIND_TO_SPLITS = frozenset({
-    "ARMATURE", "ARRAY", "CURVE", "EDGE_SPLIT", "HOOK", "LATTICE", "MASK", "MIRROR", "SOLIDIFY",
+    "ARMATURE", "ARRAY", "CURVE", "EDGE_SPLIT", "HOOK", "LATTICE", "MASK", "MIRROR",
     "TRIANGULATE", "UV_PROJECT", "UV_WARP", "WEIGHTED_NORMAL", "WELD",
 })  # fmt: skip
 
@@ -39,7 +39,7 @@ def side_of_crease(layout: Layout, edges: list[BMEdge], other_side: bool = False
         layout.join_creases(copy)
         copy.normal_update()
         crease = [edge for edge in copy.edges if _ends(edge) in places]
-        axis, vertices = flap_at(crease, layout.world, other_side)
+        axis, vertices = flap_at(layout.obj, crease, layout.world, other_side)
         mask = np.zeros(len(layout.points), dtype=bool)
         mask[[vertex[indices] for vertex in vertices]] = True
     finally:
@@ -64,7 +64,7 @@ def border_axis(layout: Layout) -> Axis | None:
 
 
 def modifiers_against_a_split(obj: Object) -> list[str]:
-    """Name the modifiers, such as Subdivision, whose result a split crease would change."""
+    """Name the modifiers, such as Solidify, whose result a split crease would change."""
     names = []
     for modifier in obj.modifiers:
         only_shades = modifier.name.startswith(("Smooth by Angle", "Auto Smooth"))

@@ -42,7 +42,7 @@ class Layout:
     """The flaps that a mesh has so far, at rest. `mesh` is a BMesh of it, outside Edit Mode."""
 
     def __init__(self, obj: Object, mesh: BMesh, armature: Object | None) -> None:
-        self.mesh = mesh
+        self.obj, self.mesh = obj, mesh
         mesh.verts.ensure_lookup_table()
         self.world = world_matrix(obj)
         local = np.reshape([vertex.co[:] for vertex in mesh.verts], (-1, 3))

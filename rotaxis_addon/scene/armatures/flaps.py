@@ -17,6 +17,7 @@ from ...core.wording import quoted
 from ..bones.skeleton import pose_bones
 from ..editability import is_local
 from ..evaluation import update, world_matrix
+from ..geometry.seams import warn_of_open_seam
 from ..meshes.elements import mesh_of
 from ..points.meshes import checked_indices
 from .bone_building import axis_in_space, build_bone, require_room_for_bones, set_parent
@@ -131,6 +132,7 @@ def _add_flap(obj: Object, layout: Layout, axis: Axis, chosen: Array, name: str)
         set_parent(armature, flap.children, name)
 
     _warn_of_side_effects(obj, layout, flap)
+    warn_of_open_seam(obj, layout.points[flap.moving], axis)
     taken = _detach(obj, layout, flap)
     if is_new:
         add_skin(obj, armature, parent)

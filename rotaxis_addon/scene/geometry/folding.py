@@ -2,6 +2,7 @@
 
 from typing import NamedTuple, cast
 
+from bpy.types import Object
 import numpy as np
 from bmesh.types import BMEdge, BMesh, BMFace, BMLoop, BMVert
 
@@ -14,7 +15,10 @@ from ...core.surfaces.circle import straight_ends
 from ...core.vectors import transform_points
 from ..meshes.elements import corners_of, selected
 from ..points.meshes import MeshPoints
+from ..points.other_shapes import turn_other_shapes
+from ..points.point_turns import local_matrix
 from ..points.points_by_hand import move_points_by_hand
+from .seams import opens_a_seam, warn_of_open_seam
 
 _SAME_AREA = 1e-5  # Relative. Of two equal sides, rounding should not choose.
 _NO_CUT = "The edges do not cut the mesh in two: select a straight run from border to border"
@@ -26,19 +30,31 @@ class _Side(NamedTuple):
 
 
 def fold(angle: float, other_side: bool = False) -> list[str]:
-    """Lift the smaller side, or the other, toward its normal. Returns as `rotate_mesh` does."""
+    """Lift the flap, or the other side, toward its normal. Returns as `rotate_mesh` does."""
     elements = selected("edges")
     if len({element.obj for element in elements}) != 1:
         raise RotaxisError("Select one edge, or a straight run of edges, in one mesh")
     edges = [cast(BMEdge, element.item) for element in elements]
-    axis, vertices = flap_at(edges, elements[0].matrix, other_side)
+    obj, world = elements[0].obj, elements[0].matrix
+    axis, vertices = flap_at(obj, edges, world, other_side)
+    warn_of_open_seam(obj, _in_world(vertices, world), axis)
     cast(BMesh, elements[0].bmesh).verts.index_update()
-    flap = MeshPoints(elements[0].obj, [vertex.index for vertex in vertices])
-    return move_points_by_hand([flap], rotation_matrix(axis, angle))
+    flap, turn = (
+        MeshPoints(obj, [vertex.index for vertex in vertices]),
+        rotation_matrix(axis, angle),
+    )
+    shared_with = move_points_by_hand([flap], turn, sees_to_shapes=True)
+    turn_other_shapes(obj, vertices, local_matrix(obj, world, turn))
+    return shared_with
 
 
-def flap_at(edges: list[BMEdge], matrix: Array, other_side: bool) -> tuple[Axis, set[BMVert]]:
-    """Give a crease's axis, about which a positive angle lifts the flap, and what it lifts."""
+def flap_at(
+    obj: Object, edges: list[BMEdge], matrix: Array, other_side: bool
+) -> tuple[Axis, set[BMVert]]:
+    """Give a crease's axis, about which a positive angle lifts the flap, and what it lifts.
+
+    The flap is the side that leaves a mirror's seam shut, or else the smaller one.
+    """
     local = np.concatenate([corners_of(edge) for edge in edges])
     ends = straight_ends(transform_points(matrix, local), rounding_error(local, matrix))
     if ends is None:
@@ -49,16 +65,24 @@ def flap_at(edges: list[BMEdge], matrix: Array, other_side: bool) -> tuple[Axis,
     sides = [_flood([corner.face for corner in side], crease) for side in corners]
     if sides[0].vertices & sides[1].vertices or not all(side.vertices for side in sides):
         raise RotaxisError(_NO_CUT)
-    smaller = 1 if sides[1].area < sides[0].area * (1 - _SAME_AREA) else 0
-    flap = 1 - smaller if other_side else smaller
+    axis = Axis.from_points(*ends)
+    tears = [opens_a_seam(obj, _in_world(side.vertices, matrix), axis) for side in sides]
+    flap = 1 if sides[1].area < sides[0].area * (1 - _SAME_AREA) else 0
+    if tears[flap] and not all(tears):
+        flap = 1 - flap
+    if other_side:
+        flap = 1 - flap
 
     # A face lies to the left of its own corners' edges, so a turn about one lifts it.
     corner = corners[flap][0]
     along = matrix[:3, :3] @ (corner.link_loop_next.vert.co - corner.vert.co)
-    axis = Axis.from_points(*ends)
     if axis.direction @ along * np.linalg.det(matrix) < 0:
         axis = axis.reversed()
     return axis, sides[flap].vertices
+
+
+def _in_world(vertices: set[BMVert], matrix: Array) -> Array:
+    return transform_points(matrix, np.array([vertex.co[:] for vertex in vertices]))
 
 
 def _corners_by_side(edges: list[BMEdge]) -> list[tuple[BMLoop, ...]]:

@@ -5,12 +5,12 @@ from collections.abc import Iterable
 from typing import TypeVar, cast
 
 import bpy
-from bpy.types import ID, Object
+from bpy.types import ID, BooleanModifier, Object
 import numpy as np
 
 from ...core.errors import RotaxisError, warn
 from ...core.geometry import Axis
-from ...core.inputs import as_number, require_type
+from ...core.inputs import MAX32, as_number, require_type
 from ...core.poses.motion import Motion
 from ...core.wording import by_reason, quoted
 from ..animation import transform_keys
@@ -21,6 +21,7 @@ from .object_move import ObjectMove
 from .object_writer import channel_paths
 from .references import references_in
 from .shape_warnings import shape_warnings
+from .shapers import enabled_modifiers
 
 Block = TypeVar("Block", bound=ID)
 MAX_NEW_OBJECTS = 100_000
@@ -28,14 +29,20 @@ _SAME_ANGLE = 1e-6  # Radians: two float32 steps at a whole turn.
 
 
 def copy_around(
-    objects: Iterable[Object], axis: Axis, step: float, count: int, linked: bool = True
+    objects: Iterable[Object],
+    axis: Axis,
+    step: float,
+    count: int,
+    linked: bool = True,
+    rise: float = 0,
 ) -> list[Object]:
     """Make `count` copies of the objects and their children, each `step` radians further round.
 
-    Linked copies share their data with the originals. Returns all the new objects, copy by copy.
+    Each also lies `rise` further along the axis. Linked copies share their data with the
+    originals. Returns all the new objects, copy by copy.
     """
     require_type(axis, Axis, "axis")
-    step = as_number(step, "step")
+    step, rise = as_number(step, "step"), as_number(rise, "rise")
     if isinstance(count, bool) or not hasattr(count, "__index__") or count < 0:
         raise RotaxisError(f"The count must be a whole number, zero or more, not {count!r:.60}")
     given = as_objects(objects)
@@ -48,8 +55,11 @@ def copy_around(
         )
     if not total:
         return []
-    angles = np.repeat(step * np.arange(1, count + 1), len(family))
-    motion = Motion.about(axis, angles)
+    if abs(rise) * count >= MAX32:
+        raise RotaxisError("The copies would go too far for Blender's numbers: lower the rise")
+    numbers = np.repeat(np.arange(1, count + 1), len(family))
+    motion = Motion.about(axis, step * numbers)
+    motion.matrices[:, :3, 3] += np.outer(rise * numbers, axis.direction)
     update()
     made: list[ID] = []
     try:
@@ -66,6 +76,7 @@ def copy_around(
         bpy.data.batch_remove(made)
         raise
     _warn_of_muted_clips(family)
+    _warn_of_idle_cutters(family, copies)
     turns = motion.matrices[:: len(family)]
     for warning in shape_warnings(family, matrices=turns, are_copied=True):
         warn(warning)
@@ -137,6 +148,21 @@ def _warn_of_muted_clips(family: list[Object]) -> None:
     keyed = [obj.name for obj in family if obj.parent not in chosen and is_moved_back(obj)]
     if keyed:
         warn(f"{quoted(keyed)}: keys may put the copies back; copy a hinge or a parent instead")
+
+
+def _warn_of_idle_cutters(family: list[Object], copies: list[Object]) -> None:
+    """A Boolean that names one object goes on cutting with that alone."""
+    cutters, own = set(family), {*family, *copies}
+    for obj in bpy.data.objects:
+        for modifier in () if obj in own else enabled_modifiers(obj):
+            names_one = isinstance(modifier, BooleanModifier) and modifier.operand_type == "OBJECT"
+            cutter = cast(BooleanModifier, modifier).object if names_one else None
+            if cutter and cutter in cutters:
+                warn(
+                    f'The copies do not cut "{obj.name}": move them and "{cutter.name}" to a new '
+                    f'collection, and in its modifier "{modifier.name}" set Operand Type to '
+                    "Collection and choose that"
+                )
 
 
 def _copy_with_data(obj: Object, twins: dict[ID, ID], made: list[ID]) -> Object:

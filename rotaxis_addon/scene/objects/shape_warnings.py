@@ -15,6 +15,10 @@ from ..solver.dependencies import active_constraints
 from .shapers import Shapers, enabled_modifiers, has_simulated, metaball_family
 
 _CARRYING = ("CHILD_OF", "COPY_TRANSFORMS")
+_FOR_AN_ARRAY = (
+    " only if the whole Array should move as one. To swing each copy about its own line, undo, "
+    "set the axis, select all in Edit Mode, and press Hinge Bone or Rotate Selection"
+)
 
 
 def shape_warnings(
@@ -61,6 +65,8 @@ def _why_it_changes(
         reason = f"its shape depends on {quoted(each.name for each in left)}; select {them} too"
         if any(getattr(each, "mirror_object", None) in left for each in modifiers):
             reason += ", unless its other half should move as the mirror image"
+        elif any(getattr(each, "offset_object", None) in left for each in modifiers):
+            reason += _FOR_AN_ARRAY
         return reason
     names = [each.name for each in modifiers if shapers.works_in_world_space(each)]
     if names:

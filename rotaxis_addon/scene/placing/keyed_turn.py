@@ -24,6 +24,7 @@ from ..rigs.posing import checked_frame
 from ..solver.move import Outcome
 from ..solver.property_table import Posed
 from ..unkeyed_poses import visiting_frames
+from .gimbal_lock import strays_between_frames
 from .turn_keys import owner_of, why_unkeyable, write_track
 from .turn_samples import Samples, sample_turn
 
@@ -65,7 +66,7 @@ def key_turn(
         moved = [item for item in items if item not in samples.blocked]
         starts = _worlds(moved)
         keyed.update(samples.tracks)
-        warnings = _write(samples, frames)
+        warnings = _write(samples, frames) + _check_half_frames(samples, angles)
         warnings += _check_playback(moved, starts, rotation_matrix(axis, angles), frames)
     turned = [item for item in moved if isinstance(item, Object)]
     warnings += shape_warnings(turned, matrices=rotation_matrix(axis, 1.0)[None])
@@ -130,6 +131,20 @@ def _write(samples: Samples, frames: Array) -> list[str]:
     if not jumping:
         return []
     return [f"{quoted(jumping)}: a later turn starts from another pose; key that one again"]
+
+
+def _check_half_frames(samples: Samples, angles: Array) -> list[str]:
+    step = float(np.abs(np.diff(angles)).max())
+    names = []
+    for item, track in samples.tracks.items():
+        if strays_between_frames(item.rotation_mode, track.rotation, step):
+            names.append(item.name)
+    if not names:
+        return []
+    return [
+        f"{quoted(names)}: near gimbal lock, it leaves the arc between frames; for motion blur or "
+        "slow motion, go to its first turn, set its rotation mode to Quaternion, and key again"
+    ]
 
 
 def _check_playback(items: list[Posed], starts: Array, turns: Array, frames: Array) -> list[str]:

@@ -6,9 +6,10 @@ import numpy as np
 from ...core.geometry import Axis
 from ...core.inputs import Array
 from ...core.picking.hit import Hit, Source
-from ...core.vectors import unit
+from ...core.vectors import transform_points, unit
 from ..hierarchy import with_descendants
 from ..meshes.instances import shown_by
+from .least_turn import motion_onto
 
 _FACES_ALONG = 0.1  # The least cosine between a rim's axis and a face that says which way is out.
 
@@ -19,7 +20,7 @@ def mating_lines(source: Hit, target: Hit) -> tuple[Axis, Axis]:
     Flat sides and rims end face to face. All else takes the smaller of the two turns.
     """
     start, end = source.axis(), target.axis()
-    start_faces, end_faces = _facing(source), _facing(target)
+    start_faces, end_faces = facing(source), facing(target)
     if end_faces < 0:
         end = end.reversed()
     if start_faces and end_faces:
@@ -27,6 +28,14 @@ def mating_lines(source: Hit, target: Hit) -> tuple[Axis, Axis]:
     else:
         must_reverse = bool(start.direction @ end.direction < 0)
     return (start.reversed() if must_reverse else start), end
+
+
+def floor_lines(side: Hit, middle: Array) -> tuple[Axis, Axis]:
+    """Give the lines that lay a side face down at Z = 0, and keep `middle` above where it is."""
+    centre, inward = side.axis().point, -facing(side) * side.axis().direction
+    source, up = Axis(centre, inward), (0, 0, 1)
+    lying = transform_points(motion_onto(source, Axis((0, 0, 0), up)), middle)
+    return source, Axis((*(middle - lying)[:2], 0), up)
 
 
 def is_on(objects: list[Object], hit: Hit) -> bool:
@@ -52,7 +61,7 @@ def _has_polygon(mesh: Mesh, source: Source) -> bool:
     return np.array_equal(own, corners)
 
 
-def _facing(hit: Hit) -> int:
+def facing(hit: Hit) -> int:
     """Give 1 or −1 if the feature looks along its axis or against it, and 0 if it has no front."""
     if hit.kind == "flat":
         return 1

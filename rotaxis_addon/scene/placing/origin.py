@@ -21,7 +21,7 @@ from ..objects.parent_link import spaces_by_parent
 from ..points.point_turns import points_of
 from ..solver.move import Outcome
 from .least_turn import motion_onto
-from .origin_checks import origin_obstacles, texture_warnings
+from .origin_checks import origin_obstacles, screw_warnings, texture_warnings
 
 Motions = dict[Object, Array]  # An object → the world-space 4×4 motion of its origin.
 
@@ -29,8 +29,9 @@ Motions = dict[Object, Array]  # An object → the world-space 4×4 motion of it
 def origin_to_axis(objects: Iterable[Object], axis: Axis, skip_blocked: bool = False) -> Outcome:
     """Put each origin at its nearest point of the axis, with local Z along it.
 
-    Nothing visible moves. Shared data becomes single-user, with a warning. If something would
-    change, raises `RotaxisError`; with `skip_blocked`, names that object in the result instead.
+    Nothing visible moves, but a Screw modifier takes the new axis. That gets a warning, as does
+    shared data, which becomes single-user. If something else would change, raises `RotaxisError`;
+    with `skip_blocked`, names that object in the result instead.
     """
     objects = as_objects(objects)
     require_type(axis, Axis, "axis")
@@ -43,6 +44,7 @@ def origin_to_axis(objects: Iterable[Object], axis: Axis, skip_blocked: bool = F
             raise RotaxisError(f"No origin was moved. {by_reason(reasons)}")
         motions = {obj: motion for obj, motion in motions.items() if obj not in blocked}
         warnings = _make_single_user(list(motions)) + texture_warnings(list(motions))
+        warnings += screw_warnings(list(motions))
         for generation in _by_depth(motions):
             _shift_origins(generation, shifts)
     for warning in warnings:

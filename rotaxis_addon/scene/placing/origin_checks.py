@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 import bpy
-from bpy.types import ID, Mesh, Modifier, NodeTree, Object
+from bpy.types import ID, Mesh, Modifier, NodeTree, Object, ScrewModifier
 import numpy as np
 from mathutils.kdtree import KDTree
 
@@ -70,6 +70,24 @@ def texture_warnings(objects: list[Object]) -> list[str]:
     if not names:
         return []
     return [f"The textures of {quoted(sorted(names))} go by the origin, and have moved with it"]
+
+
+def screw_warnings(objects: list[Object]) -> list[str]:
+    """Say which shapes were made anew, as a Screw modifier turns about the origin."""
+    warnings = []
+    for obj in objects:
+        for screw in _screws_about_origin(obj):
+            way = "" if screw.axis == "Z" else ": set its Axis to Z, to follow the line"
+            warnings.append(
+                f'"{obj.name}" has a new shape, as "{screw.name}" turns about its origin{way}'
+            )
+    return warnings
+
+
+def _screws_about_origin(obj: Object) -> list[ScrewModifier]:
+    """List those that the user sees, and so means to give an axis by moving the origin."""
+    screws = [each for each in obj.modifiers if isinstance(each, ScrewModifier)]
+    return [each for each in screws if each.show_viewport and each.object is None]
 
 
 def _wrong_kind(obj: Object) -> str:
@@ -149,6 +167,7 @@ def _data_cannot_follow(obj: Object, shift: Array) -> str:
 
 def _shape_would_change(obj: Object, motion: Array, shift: Array) -> str:
     enabled = [each for each in obj.modifiers if each.show_viewport or each.show_render]
+    enabled = [each for each in enabled if each not in _screws_about_origin(obj)]
     doubtful = [each for each in enabled if each.type not in _BY_SHAPE]
     suspects = [each for each in doubtful if each.type in _BY_TIME or _is_animated(each, obj)]
     is_stretched = not is_rigid(shift)
@@ -175,6 +194,8 @@ def _keeps_its_shape(obj: Object, motion: Array, shift: Array) -> bool:
     data = trial.data = obj.data.copy()  # type: ignore[union-attr]  # An Empty needs no trial.
     holder = bpy.data.objects.new("Rotaxis", None)
     try:
+        for screw in _screws_about_origin(trial):
+            trial.modifiers.remove(screw)
         for modifier in trial.modifiers:
             modifier.show_viewport |= modifier.show_render
         trial.hide_viewport = False

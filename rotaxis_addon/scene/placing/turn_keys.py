@@ -18,6 +18,7 @@ from ..animation import (
 )
 from ..meshes.mesh_arrays import read
 from ..solver.property_table import Posed
+from .gimbal_lock import LEAD, lead_out_of_lock
 from .turn_samples import Track, paths_of
 
 _CONSTANT, _LINEAR = 0, 1  # Blender's numbers for a key's interpolation.
@@ -57,6 +58,7 @@ def write_track(item: Posed, track: Track, frames: Array) -> bool:
     data = animation_data_of(owner)
     group = "Object Transforms" if item == owner else item.name
     jumps = False
+    lead = lead_out_of_lock(item.rotation_mode, track.rotation)
     for path, index, values in _channels(item, track):
         data_path = item.path_from_id(path)
         if data.drivers.find(data_path, index=index):
@@ -65,7 +67,13 @@ def write_track(item: Posed, track: Track, frames: Array) -> bool:
         if curve is None:
             item.keyframe_insert(path, index=index, frame=float(frames[0]), group=group)
             curve = cast(FCurve, _find(data, data_path, index))
-        jumps |= _replace_keys(curve, frames, values)
+        times = frames
+        if lead is not None and path == paths_of(item).rotation:
+            times, values = (
+                np.insert(frames, 1, frames[0] + LEAD),
+                np.insert(values, 1, lead[index]),
+            )
+        jumps |= _replace_keys(curve, times, values)
     cast(Action, data.action).update_tag()
     owner.update_tag(refresh={"OBJECT"})  # Or a first action over NLA strips would not play yet.
     return jumps
@@ -124,6 +132,10 @@ def _replace_keys(curve: FCurve, frames: Array, values: Array) -> bool:
 
 def _start_of_turn(keys: list[Keyframe]) -> float | None:
     """Give the value of the first of two keys, if they look like the start of a keyed turn."""
-    if len(keys) < 2 or keys[0].interpolation != "LINEAR" or keys[1].co.x - keys[0].co.x != 1:
+    if (
+        len(keys) < 2
+        or keys[0].interpolation != "LINEAR"
+        or keys[1].co.x - keys[0].co.x not in (1, LEAD)
+    ):
         return None
     return keys[0].co.y

@@ -14,6 +14,7 @@ from ..evaluation import world_matrix
 from ..transform_settings import naming, snaps_each_element
 from .adapter import Points
 from .attributes import add_drawings_at_this_frame
+from .other_shapes import shapes_left_unturned
 from .point_turns import local_matrix, move_points, points_of, require_movable
 
 # On Cage, these move the vertices that the user sees and picks. Subdivision only smooths them.
@@ -23,14 +24,23 @@ _DEFORMING = frozenset({
 })  # fmt: skip
 
 
-def move_points_by_hand(targets: Sequence[Points], matrix: Numbers) -> list[str]:
-    """Do as `move_points`, honour Auto Keying, and name the settings that do not apply."""
+def move_points_by_hand(
+    targets: Sequence[Points], matrix: Numbers, sees_to_shapes: bool = False
+) -> list[str]:
+    """Do as `move_points`, honour Auto Keying, and name the settings that do not apply.
+
+    Also names the shape keys that do not follow, unless the caller `sees_to_shapes`.
+    """
     if current.tool_settings().use_keyframe_insert_auto:
         targets = _with_new_drawings(targets, matrix)
     shared_with = move_points(targets, matrix)
     edited = [points.obj for points in targets if not points.is_whole]
     for warning in ignored_for_points(edited):
         warn(warning)
+    for obj in edited:
+        names = shapes_left_unturned(obj) if obj.type == "MESH" and not sees_to_shapes else []
+        if names:
+            warn(f"What the shape key {quoted(names)} adds there still points the old way")
     return shared_with
 
 

@@ -76,7 +76,7 @@ class ROTAXIS_OT_add_hinge_bone(Operator):
     )
     other_side: BoolProperty(
         name="Other Side",
-        description="Of a selected crease, hinge the larger side instead",
+        description="Of a selected crease, hinge the other side instead",
         options={"SKIP_SAVE"},
     )
 

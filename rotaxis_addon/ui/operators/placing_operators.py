@@ -1,7 +1,7 @@
 """Operators that put origins or the 3D cursor on the axis, and key a turn about it."""
 
 from bpy.props import BoolProperty, IntProperty
-from bpy.types import Context
+from bpy.types import Context, Event
 
 from ...core.errors import RotaxisError, warn
 from ...core.wording import by_reason, degrees
@@ -11,10 +11,12 @@ from ...scene.placing.origin import cursor_to_axis, origin_to_axis
 from ...scene.rigs.posing import checked_frame
 from ...scene.what_counts import chosen_bones, chosen_objects
 from ..settings import angle_of, axis_of, settings_of
-from .base import Operator, an_axis, object_mode, objects_or_bones, selected_objects
+from .base import Operator, Status, an_axis, object_mode, objects_or_bones, selected_objects
+from .last_values import LastAngle
 from .turn_operators import TurnOperator
 
 _FRAMES = 12  # How long a keyed turn takes unless the user says.
+_last_turn = LastAngle()
 
 
 def _not_in_edit_mode(context: Context) -> str:
@@ -64,6 +66,14 @@ class ROTAXIS_OT_key_turn(TurnOperator):
     frame_end: IntProperty(name="Last Frame", options={"SKIP_SAVE"})
     ease: BoolProperty(name="Ease", description="Start and stop gently")
 
+    last_length = _FRAMES
+
+    def invoke(self, context: Context, event: Event) -> Status:
+        _last_turn.offer(context, self)
+        if not self.properties.is_property_set("frame_start"):
+            self.fill_in(frame_end=current.scene().frame_current + self.last_length)
+        return super().invoke(context, event)
+
     def draw(self, context: Context) -> None:
         self.layout.use_property_split = True
         for name in ("angle", "frame_start", "frame_end", "ease"):
@@ -81,6 +91,8 @@ class ROTAXIS_OT_key_turn(TurnOperator):
             warn("The angle is 0°, so the keys hold still: type an angle in the redo panel")
         if last > current.scene().frame_end:
             warn(f"The scene ends at frame {current.scene().frame_end}, before the turn does")
+        _last_turn.note(context, self.angle)
+        type(self).last_length = last - first
         current.scene().frame_set(last)  # The next turn starts here.
         return f"Keyed a turn of {degrees(angle)} over frames {first} to {last}"
 

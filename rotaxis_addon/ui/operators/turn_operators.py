@@ -2,18 +2,19 @@
 
 import math
 
-from bpy.props import BoolProperty, EnumProperty, IntProperty
-from bpy.types import Context
+from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty
+from bpy.types import Context, Event, Object
 
 from ...core.errors import warn
 from ...core.rotation import rotation_matrix
 from ...scene.bones.bone_turns import turn_bones_by_hand
 from ...scene.geometry.folding import fold
+from ...scene.hierarchy import topmost
 from ...scene.objects.copies import copy_around, count_within_circle, step_within
 from ...scene.points.point_turns import selected_points
 from ...scene.points.points_by_hand import move_points_by_hand
 from ...scene.selection_turns.objects_by_hand import turn_objects_by_hand
-from ...scene.what_counts import chosen_bones, chosen_objects
+from ...scene.what_counts import chosen_bones, chosen_objects, is_shown
 from ..settings import (
     angle_of,
     angle_property,
@@ -31,6 +32,9 @@ from .base import (
     objects_or_bones,
     selected_objects,
 )
+from .last_values import LastAngle
+
+_last_fold = LastAngle()
 
 
 class TurnOperator(Operator):
@@ -86,13 +90,18 @@ class ROTAXIS_OT_fold(Operator):
         options={"SKIP_SAVE"},
     )
     other_side: BoolProperty(
-        name="Other Side", description="Turn the larger side instead", options={"SKIP_SAVE"}
+        name="Other Side", description="Turn the other side instead", options={"SKIP_SAVE"}
     )
+
+    def invoke(self, context: Context, event: Event) -> Status:
+        _last_fold.offer(context, self)
+        return super().invoke(context, event)
 
     def run(self, context: Context) -> None:
         if settings_of(context).angle:
             self.fill_from_panel(context, "angle")
         self.warn_if_shared(fold(angle_of(self), self.other_side))
+        _last_fold.note(context, self.angle)
 
 
 class ROTAXIS_OT_copy_around(Operator):
@@ -113,9 +122,20 @@ class ROTAXIS_OT_copy_around(Operator):
         ),
     )
     angle: angle_property(default=math.tau)
+    rise: FloatProperty(
+        name="Rise",
+        description="How much further along the axis each copy lies, as on a spiral staircase",
+        subtype="DISTANCE",
+        precision=3,
+    )
     linked: BoolProperty(name="Linked", description="Share data with the originals", default=True)
     point: point_property(options={"SKIP_SAVE"})
     direction: direction_property(options={"SKIP_SAVE"})
+    select: BoolProperty(description="Select the copies", options={"HIDDEN", "SKIP_SAVE"})
+
+    def invoke(self, context: Context, event: Event) -> Status:
+        self.fill_in(select=True)
+        return super().invoke(context, event)
 
     def run(self, context: Context) -> str:
         self.fill_from_panel(context, "point", "direction")
@@ -123,12 +143,24 @@ class ROTAXIS_OT_copy_around(Operator):
         count = self.count
         if self.spacing == "TOTAL":
             step = step_within(step, count)
-        else:
+        elif not self.rise:
             count = count_within_circle(step, count)
         if count < self.count:
             warn(f"The circle is full after {count} copies")
-        copies = copy_around(chosen_objects(), axis_of(self), step, count, self.linked)
+        copies = copy_around(chosen_objects(), axis_of(self), step, count, self.linked, self.rise)
+        if self.select:
+            _select_only(context, [copy for copy in copies if is_shown(copy)])
         return f"Made {len(copies):,} objects"
+
+
+def _select_only(context: Context, objects: list[Object]) -> None:
+    if not objects:
+        return
+    for obj in context.selected_objects:
+        obj.select_set(False)
+    for obj in objects:
+        obj.select_set(True)
+    context.view_layer.objects.active = topmost(objects)[-1]
 
 
 classes = (ROTAXIS_OT_rotate, ROTAXIS_OT_rotate_selection, ROTAXIS_OT_fold, ROTAXIS_OT_copy_around)

@@ -1,11 +1,12 @@
 """Pick and Align: put a feature of the selection on a feature of something else."""
 
 import bpy
-from bpy.props import BoolProperty
+from bpy.props import BoolProperty, FloatProperty
 from bpy.types import Context, Event
 
 from ...core.errors import RotaxisError
 from ...core.geometry import Axis
+from ...core.inputs import as_number
 from ...core.picking.gesture import Reply, Stage
 from ...core.picking.hit import Hit
 from ...core.picking.snapping import whole_feature
@@ -14,10 +15,11 @@ from ...core.rotation import rotation_matrix
 from ...scene.meshes.mesh_arrays import middles
 from ...scene.objects.object_turns import hand_move
 from ...scene.placing.least_turn import motion_onto
-from ...scene.placing.mating import is_on, mating_lines
+from ...scene.placing.mating import facing, floor_lines, is_on, mating_lines
 from ...scene.selection_turns.live_turn import live_turn_of_selection
 from ...scene.solver.property_table import Journal
 from ...scene.what_counts import chosen_objects
+from .. import attention
 from ..operators.base import Operator, Status, object_mode, selected_objects
 from ..overlay import drawing
 from ..settings import (
@@ -62,6 +64,10 @@ class AlignSession(Session):
             self.flip = not self.flip
             self._show_aligned()
             return Reply.CARRY_ON
+        if event.type == "Z" and self._may_lay_down():
+            assert self._source
+            self._align(floor_lines(self._source, self.turn.middles.mean(axis=0)))
+            return Reply.CARRY_ON
         if event.type == "BACK_SPACE" and self.lines is None:
             self._source = None
         return super().read(event)
@@ -81,20 +87,20 @@ class AlignSession(Session):
             return
         if is_on_selection:
             raise RotaxisError("That would move too: click something that is not selected")
-        self.lines = mating_lines(self._source, hit)
-        self.gesture.turn_about(self.lines[1], self.lines[1].point)
-        self._show_aligned()
+        self._align(mating_lines(self._source, hit))
 
     def prompt(self) -> str:
         if self.lines:
             return super().prompt()
         if self._source:
-            return f"{self._source}. Now click where it goes, on something else"
+            floor = ", or press Z for the floor" if self._may_lay_down() else ""
+            return f"{self._source}. Now click where it goes, on something else{floor}"
         return f"On the selection, click {_FEATURES}"
 
     def keys(self) -> list[Hint]:
         if self.lines is None:
-            return [("MOUSE_LMB", "Pick"), ("EVENT_ESC", "Cancel"), ("MOUSE_MMB", "Orbit")]
+            floor: list[Hint] = [("EVENT_Z", "Lay on Floor")] if self._may_lay_down() else []
+            return [("MOUSE_LMB", "Pick"), ("EVENT_ESC", "Cancel"), ("MOUSE_MMB", "Orbit"), *floor]
         usual = super().keys()
         hints = [hint for hint in usual if hint[0] not in ("EVENT_F", "EVENT_H")]
         return [*hints, ("EVENT_F", "Flip")]
@@ -102,6 +108,14 @@ class AlignSession(Session):
     def end(self) -> None:
         super().end()
         self._aligned.restore()
+
+    def _may_lay_down(self) -> bool:
+        return bool(self._source and not self.lines and facing(self._source))
+
+    def _align(self, lines: tuple[Axis, Axis]) -> None:
+        self.lines = lines
+        self.gesture.turn_about(lines[1], lines[1].point)
+        self._show_aligned()
 
     def _show_aligned(self) -> None:
         assert self.lines
@@ -130,6 +144,13 @@ class ROTAXIS_OT_pick_and_align(ModalTool, Operator):
 
     angle: angle_property("Twist", options={"SKIP_SAVE"})
     flip: BoolProperty(name="Flip", description="Point the other way", options={"SKIP_SAVE"})
+    offset: FloatProperty(
+        name="Offset",
+        description="How far to slide the selection along the line",
+        subtype="DISTANCE",
+        precision=3,
+        options={"SKIP_SAVE"},
+    )
     source_point: point_property(
         "From Point", description="A point of the selection", options={"SKIP_SAVE"}
     )
@@ -144,6 +165,7 @@ class ROTAXIS_OT_pick_and_align(ModalTool, Operator):
     def draw(self, context: Context) -> None:
         self.layout.use_property_split = True
         self.layout.prop(self, "angle")
+        self.layout.prop(self, "offset")
         self.layout.prop(self, "flip")
 
     def start(self, context: Context) -> Session:
@@ -162,9 +184,11 @@ class ROTAXIS_OT_pick_and_align(ModalTool, Operator):
         if not (any(self.source_direction) and any(self.direction)):
             raise RotaxisError("Click the two features in a viewport, or give both directions")
         source, target = Axis(self.source_point, self.source_direction), axis_of(self)
-        motion = _alignment(source, target, self.flip, angle_of(self))
+        seat = target.point + as_number(self.offset, "offset") * target.direction
+        motion = _alignment(source, Axis(seat, target.direction), self.flip, angle_of(self))
         hand_move(chosen_objects(), motion).run_by_hand()
         store_axis(settings_of(context), target)
+        attention.begin(attention.Phase.TURNED)
 
 
 classes = (ROTAXIS_OT_pick_and_align,)

@@ -45,7 +45,10 @@ class _PickOperator(ModalTool, TurnOperator, MakesJoint):
         store_axis(self, gesture.axis)
         self.angle = gesture.angle
         self.fill_in(guess=True)
-        return self.execute(context)
+        status = self.execute(context)
+        if gesture.shortfall:
+            self.report({"WARNING"}, gesture.shortfall)
+        return status
 
     def hinge_on(self, context: Context, axis: Axis, angle: float) -> str:
         """Put the selection on a hinge that stands at the angle. Returns the message."""
@@ -119,12 +122,12 @@ class ROTAXIS_OT_pick_and_rotate(_PickOperator):
         axis, angle = axis_of(self), angle_of(self)
         if self.hinge:
             return self.hinge_on(context, axis, angle)
-        has_turned = self._turn(context, axis, angle)
+        has_selection = self._turn(context, axis, angle)
         store_axis(settings_of(context), axis)
-        if not has_turned:
+        if not has_selection:
             return "Took the axis. Nothing is selected, so nothing turned"
         attention.begin(Phase.TURNED)
-        return None
+        return None if angle else "Took the axis"
 
     def draw(self, context: Context) -> None:
         self.draw_turn(context, self.hinge)
@@ -133,13 +136,15 @@ class ROTAXIS_OT_pick_and_rotate(_PickOperator):
     def _turn(self, context: Context, axis: Axis, angle: float) -> bool:
         """Turn what is selected in this mode, and say whether there was anything."""
         if context.mode == "OBJECT" and chosen_objects():
-            turn_objects_by_hand(chosen_objects(), axis, angle)
+            if angle:  # Or a mere pick of an axis would set keys, or ask for them.
+                turn_objects_by_hand(chosen_objects(), axis, angle)
             return True
         if context.mode == "POSE" and chosen_bones():
-            turn_bones_by_hand(chosen_bones(), axis, angle)
+            if angle:
+                turn_bones_by_hand(chosen_bones(), axis, angle)
             return True
         points = edited_points()
-        if points:
+        if points and angle:
             self.warn_if_shared(move_points_by_hand(points, rotation_matrix(axis, angle)))
         return bool(points)
 

@@ -1,3 +1,5 @@
+import math
+
 import bpy
 import pytest
 
@@ -61,3 +63,22 @@ def test_refusals_leave_nothing_behind():
         1,
         1,
     ]
+
+
+def test_copies_rise_along_the_axis(addon):
+    part = add_mesh(**untidy(parent=add(**untidy(scale=(2, 2, 2)))))
+    child = add(parent=part, location=(1, 2, 3))
+    copies = rx.copy_around([part], SLANT, 0.4, 3, rise=-0.25)
+    for number, copy in enumerate(copies[1::2], 1):
+        expected = reference(SLANT, 0.4 * number) @ world(child)
+        expected[:3, 3] -= 0.25 * number * SLANT.direction
+        close(world(copy), expected)
+    for rise in (float("nan"), 1e39, "high"):
+        with pytest.raises(rx.RotaxisError, match="rise"):
+            rx.copy_around([part], SLANT, 0.4, 3, rise=rise)
+
+    select(stair := add("Stair", location=(1, 0, 0)))
+    addon.direction = Z.direction
+    bpy.ops.rotaxis.copy_around(spacing="STEP", angle=math.pi / 2, count=6, rise=0.2)
+    close(bpy.data.objects["Stair.006"].location, (-1, 0, 1.2))
+    assert bpy.context.selected_objects == [stair]

@@ -8,6 +8,7 @@ from mathutils import Matrix, Vector
 
 from helpers import (
     CUBE_POINTS,
+    Y,
     add,
     add_mesh,
     apply,
@@ -18,6 +19,7 @@ from helpers import (
 )
 from parts import block, rod, solid
 from rotaxis_addon.core.picking.gesture import Gesture
+from rotaxis_addon.core.picking.snapping import whole_feature
 from rotaxis_addon.core.picking.view import View
 from rotaxis_addon.scene.viewport.picker import Picker
 
@@ -213,10 +215,44 @@ def test_the_open_middle_of_a_hole_is_that_hole(view, has_floor):
     assert gesture.meant(over(view, beside, kinds=gesture.wanted)).kind == "face"
 
 
-def test_the_cap_of_a_pin_is_no_opening(view):
-    add_mesh(*solid(rod(1, 1, 32)), rotation_euler=EYE.to_track_quat("Z", "Y").to_euler())
+@pytest.mark.parametrize(
+    ("part", "name"),
+    [
+        (rod(1, 1, 32), "Pin, Ø 2"),
+        (rod(1, 1, 32) - rod(0.1, 9, 16).translate((0, -0.7, 0)), "Pin, Ø 2"),
+        (rod(1.2, 1, 32, top=1), "Rim, Ø 2"),
+        (block(2, 2, 1) - rod(0.1, 9, 64).translate((0, -0.7, 0)), "Face"),
+        (rod(1, 1, 32).scale((1, 1.3, 1)), "Face"),
+    ],
+)
+def test_the_flat_round_end_of_a_pin_is_the_pin(view, part, name):
+    add_mesh(*solid(part), rotation_euler=EYE.to_track_quat("Z", "Y").to_euler())
     gesture = Gesture()
-    assert gesture.meant(over(view, (0, 0, 0), (25, 18), kinds=gesture.wanted)).kind == "face"
+    face = over(view, (0, 0, 0), (25, 18), kinds=gesture.wanted)
+    assert (face.kind, str(gesture.meant(face))) == ("face", name)
+    assert whole_feature(face).kind == "flat"  # For Align, it has a front.
+    gesture.pick(gesture.meant(face))
+    if name != "Face":
+        same_line(gesture.axis, (0, 0, 0), EYE)
+    (gesture := Gesture()).press("P")
+    assert gesture.meant(face).kind == "face"
+
+
+@pytest.mark.parametrize(("height", "misses"), [(2, False), (3**0.5, False), (1.5, True)])
+def test_turning_to_a_face_says_when_the_point_passes_beside_it(view, height, misses):
+    add_mesh(*solid(block(1, 2, height).translate((0.5, 0, height / 2))))
+    add_mesh([(0, 0, 2)], [])
+    gesture = Gesture()
+    gesture.turn_about(Y, np.zeros(3))
+    gesture.press("T")
+    gesture.pick(over(view._replace(see_through=True), (0, 0, 2))._replace(point=np.eye(3)[2] * 2))
+    gesture.pick(over(view, (1, 0.3, 0.2), kinds=["face"]))
+    close(gesture.angle, np.radians(30))
+    assert ("passes beside" in gesture.shortfall) == misses
+    gesture.press("F")
+    assert bool(gesture.shortfall) == misses
+    gesture.press("TAB")
+    assert gesture.shortfall
 
 
 def soften(obj, width, segments):
