@@ -17,7 +17,7 @@ from ...core.wording import quoted
 from ..bones.skeleton import pose_bones
 from ..editability import is_local
 from ..evaluation import update, world_matrix
-from ..geometry.seams import warn_of_open_seam
+from ..geometry.mirror_seams import warn_of_open_seam
 from ..meshes.elements import mesh_of
 from ..points.meshes import checked_indices
 from .bone_building import axis_in_space, build_bone, require_room_for_bones, set_parent

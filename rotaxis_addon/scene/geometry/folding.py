@@ -18,7 +18,7 @@ from ..points.meshes import MeshPoints
 from ..points.other_shapes import turn_other_shapes
 from ..points.point_turns import local_matrix
 from ..points.points_by_hand import move_points_by_hand
-from .seams import opens_a_seam, warn_of_open_seam
+from .mirror_seams import opens_a_seam, warn_of_open_seam
 
 _SAME_AREA = 1e-5  # Relative. Of two equal sides, rounding should not choose.
 _NO_CUT = "The edges do not cut the mesh in two: select a straight run from border to border"

@@ -67,7 +67,7 @@ def mesh_as_edited(obj: Object) -> Iterator[Mesh]:
     if not mesh.is_editmode:
         yield mesh
         return
-    with bpy.data.temp_data() as scratch:
+    with bpy.data.temp_data() as scratch:  # type: ignore[attr-defined]  # Missing in the stubs.
         copy = scratch.meshes.new("Rotaxis")
         bmesh.from_edit_mesh(mesh).to_mesh(copy)
         yield copy

@@ -5,9 +5,9 @@ Blender shifts them along with its vertices, but does not turn what they add to 
 
 from collections.abc import Collection
 
-from bpy.types import Object, ShapeKey
+from bpy.types import Object
 import bmesh
-from bmesh.types import BMVert
+from bmesh.types import BMLayerItem, BMVert
 
 from ...core.inputs import Array
 from ..evaluation import to_blender
@@ -16,12 +16,11 @@ from ..meshes.elements import mesh_of
 
 def turn_other_shapes(obj: Object, vertices: Collection[BMVert], matrix: Array) -> None:
     """Have the other keys follow a move of these vertices, by a matrix in the object's space."""
-    layers, turn = bmesh.from_edit_mesh(mesh_of(obj)).verts.layers.shape, to_blender(matrix)
+    shapes, turn = mesh_of(obj).shape_keys, to_blender(matrix)
     linear = turn.to_3x3()
-    for key in _keys_on_the_basis(obj):
-        own, basis = layers[key.name], layers[0]
+    for own, basis in _layers_on_the_basis(obj):
         for vertex in vertices:
-            if key.id_data.use_relative:  # The Basis's layer stays as it was until Edit Mode ends.
+            if shapes and shapes.use_relative:  # The Basis's layer holds still during Edit Mode.
                 vertex[own] = vertex[basis] + linear @ (vertex[own] - vertex[basis])
             else:
                 vertex[own] = turn @ vertex[own]
@@ -29,19 +28,14 @@ def turn_other_shapes(obj: Object, vertices: Collection[BMVert], matrix: Array) 
 
 def shapes_left_unturned(obj: Object) -> list[str]:
     """Name the other keys that displace some of the selected vertices."""
-    keys = _keys_on_the_basis(obj)
-    if not keys:
+    layers, edited = _layers_on_the_basis(obj), bmesh.from_edit_mesh(mesh_of(obj))
+    vertices = [each for each in edited.verts if each.select] if layers else []
+    return [own.name for own, basis in layers if any(v[own] != v[basis] for v in vertices)]
+
+
+def _layers_on_the_basis(obj: Object) -> list[tuple[BMLayerItem, BMLayerItem]]:
+    """Pair each other key's layer with that of the Basis, if the Basis is what is edited."""
+    if obj.active_shape_key_index != 0:
         return []
-    edited = bmesh.from_edit_mesh(mesh_of(obj))
-    layers, vertices = edited.verts.layers.shape, [each for each in edited.verts if each.select]
-    names = []
-    for key in keys:
-        own, basis = layers[key.name], layers[0]
-        if any(vertex[own] != vertex[basis] for vertex in vertices):
-            names.append(key.name)
-    return names
-
-
-def _keys_on_the_basis(obj: Object) -> list[ShapeKey]:
-    shapes = mesh_of(obj).shape_keys
-    return shapes.key_blocks[1:] if shapes and obj.active_shape_key_index == 0 else []
+    layers = bmesh.from_edit_mesh(mesh_of(obj)).verts.layers.shape.values()
+    return [(own, layers[0]) for own in layers[1:]]
