@@ -21,6 +21,7 @@ from .walls import Wall
 from .welded import Polygons, WeldedMesh
 
 ROUNDED_EDGE = "Rounded edge"
+ZERO_SCALE = "The object has a zero scale, so it has no surface: give it a scale"
 _UPRIGHT = 0.2  # The sine of the mean lean of a wall that is still a pin or a hole.
 _OVAL = 1e-3  # The share by which two diameters must differ to be told apart.
 _NEARLY_HALF = 0.9 * math.pi  # A cylinder that goes less far round is a fillet.
@@ -51,7 +52,7 @@ class Feature(NamedTuple):
         along = linear @ self.direction
         size = math.hypot(*along)
         if not size or is_flat(matrix[None])[0]:
-            raise RotaxisError("The object has a zero scale, so it has no surface: give it a scale")
+            raise RotaxisError(ZERO_SCALE)
         across = (
             np.transpose(perpendiculars(along / size)).T
             @ linear

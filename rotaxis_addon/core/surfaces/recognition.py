@@ -6,10 +6,10 @@ import numpy as np
 
 from ..errors import RotaxisError
 from ..inputs import Array
-from ..poses.motion import stretches
+from ..poses.motion import is_flat, stretches
 from ..vectors import length, transform_points
 from .circle import POOR_FIT
-from .feature import Feature
+from .feature import ZERO_SCALE, Feature
 from .polygon_index import PolygonIndex, UnindexedPolygons
 from .revolution import bearings_about
 from .surface_search import Search
@@ -34,6 +34,7 @@ class Surfaces:
 
     def __init__(self, index: PolygonIndex | UnindexedPolygons, matrix: Array) -> None:
         self._index, self._matrix = index, matrix
+        self._is_squashed = bool(is_flat(matrix[None])[0])  # Then it has none of them.
         self._stretches = [None, matrix[:3, :3]] if stretches(matrix) else [None]
         self._known: dict[int, Feature | None] = {}  # By polygon.
         self._rims: dict[bytes, Feature | None] = {}  # By the middle of an edge.
@@ -66,6 +67,8 @@ class Surfaces:
 
     def flat_at(self, face: int) -> Feature | None:
         """Return the flat side that a face is part of, or None if it is a facet of a curve."""
+        if self._is_squashed:
+            return None
         tight, loose = self._searches(face)[:2]
         # A text file's rounding can make facets of a flat side; a loose fit, a side of facets.
         side = loose.flat_side() or tight.flat_side()
@@ -79,16 +82,16 @@ class Surfaces:
 
     def ended_by(self, face: int) -> Feature | None:
         """Return the pin whose flat, round end a face is part of, or else the rim of that end."""
-        if face not in self._ended:
+        if face not in self._ended and not self._is_squashed:
             search = self._searches(face)[1]  # The looser one, in the mesh's own space.
             self._ended |= dict.fromkeys(search.own_facet().tolist(), self._round_beyond(search))
-        return self._ended[face]
+        return self._ended.get(face)
 
     def at(self, face: int) -> Feature:
         """Return the round surface or the flat side that a face is part of."""
         feature = self.round_at(face) or self.flat_at(face)
         if feature is None:
-            raise RotaxisError(NOT_ROUND)
+            raise RotaxisError(ZERO_SCALE if self._is_squashed else NOT_ROUND)
         return feature
 
     def _exactly_round(self, face: int) -> tuple[Feature | None, Array]:
@@ -134,6 +137,8 @@ class Surfaces:
 
     def _searches(self, polygon: int) -> list[Search]:
         """List the ways to look round a polygon: tight and loose, and then stretched too."""
+        if self._is_squashed:
+            return []
         if polygon not in self._latest:
             budget = _NEARBY if len(self._index) > _SMALL_MESH else _SMALL_MESH
             nearby = self._index.around(polygon, budget)

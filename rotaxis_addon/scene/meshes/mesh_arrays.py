@@ -89,7 +89,9 @@ def faces_within(mesh: Mesh, vertices: Array | slice) -> list[int]:
     return np.flatnonzero(has_all_corners).tolist()
 
 
-def with_loose_parts(mesh: Mesh, skip_hidden: bool) -> tuple[tuple[Array, Array, Array], Array]:
+def with_loose_parts(
+    mesh: Mesh, skip_hidden: bool, is_modified: bool = False
+) -> tuple[tuple[Array, Array, Array], Array]:
     """Read positions, corners and sizes of the faces, then loose edges, then loose vertices.
 
     Also returns the indices of those edges.
@@ -101,9 +103,12 @@ def with_loose_parts(mesh: Mesh, skip_hidden: bool) -> tuple[tuple[Array, Array,
         for domain, shown in (("poly", faces), ("edge", wires), ("vert", dots)):
             shown &= ~flags(mesh, f".hide_{domain}", len(shown))
     drawn = np.repeat(faces, sizes)
-    wires[corner_edges(mesh)[drawn]] = False
+    # Subdivision does not mark the edges and vertices that it adds within a hidden face.
+    in_faces = slice(None) if is_modified else drawn
+    wires[corner_edges(mesh)[in_faces]] = False
+    dots[corners[in_faces]] = False
     corners = np.concatenate([corners[drawn], edges[wires].ravel()])
-    dots[corners] = False
+    dots[edges[wires]] = False
     sizes = np.append(sizes[faces], np.repeat([2, 1], [wires.sum(), dots.sum()]))
     corners = np.append(corners, np.flatnonzero(dots))
     return (points, corners, sizes), np.flatnonzero(wires)

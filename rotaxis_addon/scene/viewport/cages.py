@@ -29,7 +29,7 @@ def cage_of(obj: Object) -> tuple[Array, Array, Array] | None:
         for modifier in off_cage:
             modifier.show_in_editmode = False
         with displayed_mesh(evaluated_of(obj)) as mesh:
-            return with_loose_parts(mesh, skip_hidden=True)[0]
+            return with_loose_parts(mesh, skip_hidden=True, is_modified=True)[0]
     finally:
         for modifier in off_cage:
             modifier.show_in_editmode = True

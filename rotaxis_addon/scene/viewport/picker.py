@@ -66,8 +66,10 @@ class Picker:
         shown, cage = self._meshes[number], self._cages[number]
         if is_cage and cage:
             return PolygonIndex(*cage)
-        with shown.opened() as mesh:  # Only in Edit Mode is hidden geometry not drawn.
-            return PolygonIndex(*with_loose_parts(mesh, skip_hidden=shown.edited is not None)[0])
+        skip_hidden = shown.edited is not None  # Only in Edit Mode is hidden geometry not drawn.
+        is_modified = bool(shown.edited and shown.edited.modifiers)
+        with shown.opened() as mesh:
+            return PolygonIndex(*with_loose_parts(mesh, skip_hidden, is_modified)[0])
 
 
 def lies_on(objects: list[Object], point: Array) -> bool:

@@ -115,6 +115,21 @@ def test_a_loop_cut_is_offered_where_it_is_drawn(kind):
     is_edge(meant((0.4, 0.3, 0)), (0.4, -1, 0), (0.4, 1, 0))
 
 
+@pytest.mark.parametrize("on_cage", [False, True])
+def test_hidden_faces_leave_nothing_to_pick(on_cage):
+    modify(cube := add_mesh(), "SUBSURF", show_on_cage=on_cage, levels=2)
+    points = shown_points(cube)
+    edit(cube)
+    bpy.ops.mesh.hide(unselected=True)
+    assert not any(map(meant, points[::5]))
+
+
+def test_a_disc_of_zero_thickness_can_be_pointed_at():
+    bpy.ops.mesh.primitive_circle_add(fill_type="NGON")
+    bpy.context.object.scale.z = 0
+    assert [meant(point).kind for point in ((0, 0, 0), (1, 0, 0))] == ["face", "vertex"]
+
+
 def test_a_rim_does_not_show_through_the_edge_in_front_of_it():
     add_mesh(*solid(block(2, 2, 2) - rod(0.6, 9, 32)))
     for x in np.linspace(-0.7, 0.7, 8):
