@@ -6,6 +6,7 @@ from . import caches, menus, preferences, settings
 from .operators import (
     angle_operators,
     axis_operators,
+    hinge_bone_key,
     hinge_bone_operators,
     matrix_operators,
     placing_operators,
@@ -46,6 +47,7 @@ _MODULES = (
     handle_operator,
     key_operators,
     hinge_bone_operators,
+    hinge_bone_key,
     assembly_operators,
     relation_operators,
     placing_operators,
