@@ -7,7 +7,7 @@ import pytest
 from round_trips import through_fbx
 
 import rotaxis_addon as rx
-from helpers import X, Z, add, add_box, at, close, reference, select, world
+from helpers import X, Z, add, add_box, at, close, push_down, reference, select, world
 from rotaxis_addon.scene.animation import all_curves, curves_of
 
 pytestmark = pytest.mark.usefixtures("addon")
@@ -35,8 +35,12 @@ def duplicate(part, linked=False):
     bpy.context.view_layer.update()
 
 
-def test_an_action_that_the_user_made_is_never_edited(tmp_path):
+@pytest.mark.parametrize("has_our_clip", [False, True])
+def test_an_action_that_the_user_made_is_never_edited(tmp_path, has_our_clip):
     (_, door), (_, other), (_, gear) = hinged(), hinged("Other"), hinged("Gear")
+    if has_our_clip:
+        door.keyframe(1, 0)
+        push_down(door.object)
     for frame in (50, 70):
         door.object.rotation_euler.z = frame / 100
         door.object.keyframe_insert("rotation_euler", index=2, frame=frame)
