@@ -13,13 +13,14 @@ from .operators import (
     transform_operators,
     turn_operators,
 )
-from .overlay import dial, hinge_ring, preview, stuck_spot
+from .overlay import dial, preview, stuck_spot
 from .panels import more_panels, sidebar
 from .pick import align_operator, pick_operator, session, tool
 from .rigs import (
     assembly_operators,
     file_handlers,
     handle_operator,
+    handles,
     joint_fields,
     joint_list,
     joint_operators,
@@ -28,6 +29,8 @@ from .rigs import (
     making_operators,
     relation_operators,
     review_panel,
+    shortcuts,
+    timeline_operators,
 )
 
 # That wheel never lets go of a property's callbacks, nor so of their modules' globals, and crashes
@@ -46,6 +49,7 @@ _MODULES = (
     joint_operators,
     handle_operator,
     key_operators,
+    timeline_operators,
     hinge_bone_operators,
     hinge_bone_key,
     assembly_operators,
@@ -63,11 +67,12 @@ _MODULES = (
     preview,
     stuck_spot,
     dial,
-    hinge_ring,
+    handles,
     pick_operator,
     align_operator,
     tool,
     session,
+    shortcuts,
     preferences,
 )
 

@@ -1,12 +1,15 @@
-"""Whether the user is working with the panel's axis, which is when the viewport shows it."""
+"""Whether the user is working with the panel's axis or with a joint, and so which is shown."""
 
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
 import bpy
-from bpy.types import Context
+from bpy.types import Context, Object
 
+from ..scene.joints.survey import active_joint
+from ..scene.rigs.posing import why_it_cannot_move
 from ..scene.what_counts import chosen_objects
+from .running_picks import running
 
 _PANEL = "ROTAXIS_PT_main"
 # Parts of the names of operators that only get ready for a turn.
@@ -54,6 +57,20 @@ def current_phase() -> Phase:
     if has_new_selection or _has_done_other_work():
         _state.phase = Phase.AWAY
     return _state.phase
+
+
+def joint_with_handle(context: Context) -> Object | None:
+    """Find the active joint, if the user is working on it and can move it."""
+    active = context.view_layer.objects.active
+    if context.mode != "OBJECT" or running or active is None or not active.select_get():
+        return None
+    joint = active_joint()
+    return None if joint is None or why_it_cannot_move(joint) else joint
+
+
+def shows_handle(context: Context) -> bool:
+    has_gizmos = getattr(context.space_data, "show_gizmo", False)
+    return has_gizmos and joint_with_handle(context) is not None
 
 
 def watch_tab(context: Context) -> None:

@@ -67,7 +67,7 @@ class ROTAXIS_MT_hinge(_Menu):
 class ROTAXIS_MT_animate(_Menu):
     bl_label = "Animate"
     groups = (
-        ("rest_joint", "key_hinge", "key_rig", "animate_hinge", "key_turn"),
+        ("rest_joint", "key_hinge", "key_rig", "show_rig_keys", "animate_hinge", "key_turn"),
         ("follow_hinge", "link_hinges", "unlink_hinge"),
     )
 

@@ -1,13 +1,13 @@
-"""The add-on's preferences: the shortcut, and the name of the sidebar's tab."""
+"""The add-on's preferences: the shortcuts, and the name of the sidebar's tab."""
 
 import bpy
-from bpy.props import StringProperty
+from bpy.props import BoolProperty, StringProperty
 from bpy.types import AddonPreferences, Context, KeyMap, KeyMapItem
 
 from .panels import more_panels, sidebar
 from .rigs import joint_list, link_panel, review_panel
+from .rigs.shortcuts import PACKAGE
 
-PACKAGE = __name__.removesuffix(".ui.preferences")
 _KEYMAP, _OPERATOR = "3D View", "rotaxis.pick_and_rotate"
 _DEFAULT_TAB = "Rotaxis"
 _WITH_PANELS = (sidebar, joint_list, review_panel, link_panel, more_panels)
@@ -37,11 +37,18 @@ class RotaxisPreferences(AddonPreferences):
         maxlen=64,
         update=lambda preferences, context: _move_panels(preferences.tab),
     )
+    use_joint_keys: BoolProperty(
+        name="Keys Act on Joints",
+        description="While only jointed parts are selected, Blender's keys for moving and keying "
+        "act on their joints",
+        default=True,
+    )
 
     def draw(self, context: Context) -> None:
         layout = self.layout
         layout.use_property_split = True
         layout.prop(self, "tab")
+        layout.prop(self, "use_joint_keys")
         # The user's own copy of the item, which Blender saves with the preferences.
         keymap = context.window_manager.keyconfigs.user.keymaps.get(_KEYMAP)
         items = keymap.keymap_items if keymap else ()

@@ -7,6 +7,7 @@ import bpy
 from build_extension import ROOT
 from rotaxis_addon.ui import menus
 from rotaxis_addon.ui.overlay import drawing
+from rotaxis_addon.ui.rigs.shortcuts import SHORTCUTS
 
 SOURCE = "".join(path.read_text("utf-8") for path in ROOT.glob("rotaxis_addon/ui/**/*.py"))
 
@@ -34,5 +35,6 @@ def test_theme_colours_and_settings_exist():
 def test_every_operator_is_in_the_menu(addon):
     names = [name for menu in menus.classes for group in menu.groups for name in group]
     names.append("turn_hinge_bone")  # Only the R key starts it.
+    names += [shortcut.ours.removeprefix("rotaxis.") for shortcut in SHORTCUTS]
     assert sorted(names) == dir(bpy.ops.rotaxis)
     assert max(sum(map(len, menu.groups)) for menu in menus.classes) <= 14

@@ -270,6 +270,13 @@ def screenshot(name, *options):
     subprocess.run(["import", "-window", "root", *options, name], check=True)
 
 
+def select(*names):
+    """The last becomes the active object, as with clicks."""
+    for obj in bpy.context.view_layer.objects:
+        obj.select_set(obj.name in names)
+    bpy.context.view_layer.objects.active = bpy.data.objects[names[-1]]
+
+
 def world(name):
     return np.array(bpy.data.objects[name].matrix_world)
 

@@ -6,8 +6,9 @@ import bpy
 from bpy.types import Context
 
 from ...scene.what_counts import chosen_objects
+from ..attention import shows_handle
 from ..settings import axis_of, has_axis, settings_of, viewport_of
-from . import drawing, hinge_ring
+from . import drawing
 from .axis_drawing import draw_ring, ring_points
 from .preview import previews, spoke_to_selection
 
@@ -19,7 +20,7 @@ def _is_shown(context: Context) -> bool:
     if not (viewport_of(context).show_gizmo and previews(context)):
         return False
     can_turn = context.mode != "EDIT_TEXT" and bool(chosen_objects())
-    return can_turn and not hinge_ring.is_shown(context)
+    return can_turn and not shows_handle(context)
 
 
 class ROTAXIS_GT_dial(bpy.types.Gizmo):

@@ -17,7 +17,7 @@ from ..attention import Phase
 from ..caches import cached
 from ..running_picks import running
 from ..settings import axis_of, has_axis, settings_of, viewport_of
-from . import drawing, hinge_ring
+from . import drawing
 from .axis_drawing import draw_arc, draw_axis
 
 _MOST_DOTS = 100  # Each lone vertex is drawn by itself, which is slow.
@@ -51,7 +51,7 @@ def _draw() -> None:
     settings = settings_of(context)
     axis, angle = axis_of(settings), settings.angle
     is_planning = attention.current_phase() is Phase.PLANNING
-    if hinge_ring.is_shown(context) and not is_planning:
+    if attention.shows_handle(context) and not is_planning:
         return
     with drawing.blended():
         if is_planning and angle and np.isfinite(angle):

@@ -81,9 +81,12 @@ def _row_of_active(scene: Scene) -> int:
 
 
 def _activate_row(scene: Scene, row: int) -> None:
-    """Select the row's hinge with its parts, so that Key and Rotate act on that one alone."""
+    select_with_parts(scene.objects[row])
+
+
+def select_with_parts(hinge: Object) -> None:
+    """Select the joint with its parts, so that Key and Rotate act on that one alone."""
     objects = bpy.context.view_layer.objects
-    hinge = scene.objects[row]
     if bpy.context.mode != "OBJECT" or hinge.name not in objects:
         return
     wanted = {hinge, *parts_of(hinge, children_by_parent())}

@@ -8,6 +8,7 @@ from bpy.types import Context, Object
 from ...core.errors import RotaxisError, warn
 from ...core.float32 import intended_angle
 from ...core.wording import quoted
+from ...scene.hierarchy import ancestors
 from ...scene.joints.keys import has_keys_between
 from ...scene.joints.survey import selected_joints
 from ...scene.records.joint_channel import value_keys
@@ -27,9 +28,11 @@ from ...scene.rigs.joint_by_hand import select_empties
 from ...scene.rigs.joint_views import view_of
 from ...scene.rigs.posing import within
 from ...scene.rigs.rig import without_driven
+from ...scene.what_counts import chosen_objects
 from ..operators.base import Operator
 from ..settings import angle_property, distance_property, settings_of
 from .joint_operators import NO_JOINT
+from .shortcuts import OnShortcut
 
 _MOST_NAMES = 3
 
@@ -82,6 +85,17 @@ class ROTAXIS_OT_key_hinge(_KeysSelection):
         now = context.scene.frame_current_final
         self.warn_if_replacing(self.joints()[1:], now, now)
         return _key(to_key_for(self.joints()))
+
+
+class ROTAXIS_OT_key_parts(OnShortcut):
+    """Key the free joints that move the selected parts"""
+
+    bl_idname = "rotaxis.key_parts"
+    bl_label = "Key Parts' Joints"
+
+    def run(self, context: Context) -> str:
+        carriers = dict.fromkeys(each for obj in chosen_objects() for each in ancestors(obj))
+        return _key(to_key_for(list(filter(is_joint, carriers))))
 
 
 class ROTAXIS_OT_key_rig(Operator):
@@ -211,4 +225,4 @@ def _names_of_ends(joint: Object) -> tuple[str, str]:
     return ("start_distance", "distance") if is_slider(joint) else ("start_angle", "angle")
 
 
-classes = (ROTAXIS_OT_key_hinge, ROTAXIS_OT_key_rig, ROTAXIS_OT_animate_hinge)
+classes = (ROTAXIS_OT_key_hinge, ROTAXIS_OT_key_parts, ROTAXIS_OT_key_rig, ROTAXIS_OT_animate_hinge)
