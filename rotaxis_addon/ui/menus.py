@@ -54,7 +54,7 @@ class ROTAXIS_MT_angle(_Menu):
 
 
 class ROTAXIS_MT_hinge(_Menu):
-    bl_label = "Hinge"
+    bl_label = "Joint"
     groups = (
         ("add_hinge", "add_hinge_bone", "find_hinges"),
         ("turn_hinge", "limit_hinge", "select_hinge"),

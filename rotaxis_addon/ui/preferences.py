@@ -5,12 +5,12 @@ from bpy.props import BoolProperty, StringProperty
 from bpy.types import AddonPreferences, Context, KeyMap, KeyMapItem
 
 from .panels import more_panels, sidebar
-from .rigs import joint_list, link_panel, review_panel
+from .rigs import joints_panel
 from .rigs.shortcuts import PACKAGE
 
 _KEYMAP, _OPERATOR = "3D View", "rotaxis.pick_and_rotate"
 _DEFAULT_TAB = "Rotaxis"
-_WITH_PANELS = (sidebar, joint_list, review_panel, link_panel, more_panels)
+_WITH_PANELS = (sidebar, joints_panel, more_panels)
 _shortcuts: list[tuple[KeyMap, KeyMapItem]] = []
 
 

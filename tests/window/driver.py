@@ -19,14 +19,14 @@ KEYS = dict(zip("0123456789.,-/*", (
     "ZERO", "ONE", "TWO", "THREE", "FOUR", "FIVE", "SIX", "SEVEN", "EIGHT", "NINE",
     "PERIOD", "COMMA", "MINUS", "SLASH", "NUMPAD_ASTERIX",
 ), strict=True))  # fmt: skip
-SUB_PANELS = (
-    "Axis",
-    "Angle from Geometry",
-    "Rig and Animate",
-    "Fold, Copy, Align",
-    "Mirror, Flatten, Shear",
-    "Matrix",
-)
+SUB_PANELS = ("Axis", "Angle from Geometry", "Fold, Copy, Align", "More")
+IN_MORE = ("Mirror, Flatten, Shear", "Matrix")
+# The Joints panel's menus: a button near each, how far below that it is, and how far across.
+MENUS = {
+    "Animate": ("key_rig", 0, 0.7),
+    "Couple": ("mount_hinge", 25, 0.3),
+    "Joint": ("mount_hinge", 25, 0.7),
+}
 MODIFIER_KEYS = {"ctrl": "LEFT_CTRL", "shift": "LEFT_SHIFT", "oskey": "OSKEY"}
 mouse = [400, 400]
 held = set()
@@ -191,16 +191,41 @@ def push(name, **where):
     yield from settle()
 
 
-def toggle_panel(label):
-    """Open or close a sub-panel. Those above it must be closed, and the scene without hinges."""
-    yield from find("rotaxis.angle")
-    buttons = 2 if bpy.context.mode.startswith("EDIT") else 1
-    top = mouse[1]
-    while hovered_in_sidebar().endswith("rotaxis.angle"):
+def find_middle(name, **where):
+    """Find a button, and put the mouse halfway up it."""
+    yield from find(name, **where)
+    x, top = mouse
+    while name in hovered_in_sidebar():
         top = mouse[1]
-        yield from move(mouse[0], top + 2)
-    yield from click(mouse[0], top - 47 - 20 * buttons - 27 * SUB_PANELS.index(label))
+        yield from move(x, top + 3)
+    yield from move(x, top - 9)
+
+
+def toggle_panel(label):
+    """Open or close a sub-panel. Those above it must be closed, and the scene without joints."""
+    if label in IN_MORE:
+        yield from find_middle("key_turn")
+    else:
+        yield from find_middle("pick_hinge")
+    place = (IN_MORE if label in IN_MORE else SUB_PANELS).index(label)
+    yield from click(mouse[0], mouse[1] - 31 - 27 * place)
     yield from settle(8)
+
+
+def open_menu(label):
+    near, below, across = MENUS[label]
+    yield from find_middle(near)
+    yield from click(region("UI").x + region("UI").width * across, mouse[1] - below)
+    yield from settle()
+
+
+def choose(menu, entry):
+    """Take an entry of one of the Joints panel's menus, by searching in it."""
+    yield from open_menu(menu)
+    yield from press("SPACE")
+    yield from write(entry)
+    yield from press("RET")
+    yield from settle()
 
 
 def hovered_in_sidebar():

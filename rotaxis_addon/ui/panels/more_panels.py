@@ -1,4 +1,4 @@
-"""The sub-panels that start closed, below the main jobs and the hinges."""
+"""The sub-panels that start closed, below the main jobs and the joints."""
 
 from bpy.types import Context, UILayout
 import numpy as np
@@ -43,18 +43,6 @@ class ROTAXIS_PT_angles(SubPanel):
         close.new_axis = close.turn_object = True
 
 
-class ROTAXIS_PT_rigging(SubPanel):
-    bl_label = "Rig and Animate"
-    bl_order = 4
-
-    def draw(self, context: Context) -> None:
-        column = self.layout.column(align=True)
-        button(column, context, "add_hinge", icon="CON_ROTLIMIT")
-        button(column, context, "add_hinge_bone", icon="BONE_DATA")
-        button(column, context, "find_hinges", icon="VIEWZOOM")
-        button(self.layout, context, "key_turn", icon="KEY_HLT")
-
-
 class ROTAXIS_PT_model(SubPanel):
     bl_label = "Fold, Copy, Align"
     bl_order = 5
@@ -69,9 +57,20 @@ class ROTAXIS_PT_model(SubPanel):
         button(column, context, "cursor_to_axis", icon="CURSOR")
 
 
+class ROTAXIS_PT_more(SubPanel):
+    bl_label = "More"
+    bl_order = 6
+
+    def draw(self, context: Context) -> None:
+        column = self.layout.column(align=True)
+        button(column, context, "add_hinge", icon="CON_ROTLIMIT")
+        button(column, context, "add_hinge_bone", icon="BONE_DATA")
+        button(column, context, "key_turn", icon="KEY_HLT")
+
+
 class ROTAXIS_PT_plane(SubPanel):
     bl_label = "Mirror, Flatten, Shear"
-    bl_order = 6
+    bl_parent_id = "ROTAXIS_PT_more"
 
     def draw(self, context: Context) -> None:
         layout, settings = self.layout, settings_of(context)
@@ -85,7 +84,7 @@ class ROTAXIS_PT_plane(SubPanel):
 
 class ROTAXIS_PT_matrix(SubPanel):
     bl_label = "Matrix"
-    bl_order = 7
+    bl_parent_id = "ROTAXIS_PT_more"
 
     def draw(self, context: Context) -> None:
         layout, settings = self.layout, settings_of(context)
@@ -125,8 +124,8 @@ def _draw_target(layout: UILayout, context: Context) -> None:
 classes = (
     ROTAXIS_PT_axes,
     ROTAXIS_PT_angles,
-    ROTAXIS_PT_rigging,
     ROTAXIS_PT_model,
+    ROTAXIS_PT_more,
     ROTAXIS_PT_plane,
     ROTAXIS_PT_matrix,
 )

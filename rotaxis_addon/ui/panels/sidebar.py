@@ -7,7 +7,8 @@ from typing import Literal
 import bpy
 from bpy.types import Context, UILayout
 
-from ..buttons import button
+from ..buttons import button, why_greyed_out
+from ..operators.base import anything_selected
 from ..overlay.drawing import ui_scale
 from ..settings import settings_of
 
@@ -24,6 +25,12 @@ def paragraph(
     column.scale_y = 0.8
     for number, line in enumerate(textwrap.wrap(text, max(int(letters), 12))):
         column.label(text=line, icon="BLANK1" if number else icon)
+
+
+def hint(layout: UILayout, text: str) -> None:
+    row = layout.row()
+    row.active = False
+    row.label(text=text)
 
 
 class Panel(bpy.types.Panel):
@@ -53,20 +60,32 @@ class ROTAXIS_PT_main(Panel):
 
     def draw(self, context: Context) -> None:
         layout, settings = self.layout, settings_of(context)
-        jobs = layout.column(align=True)
-        jobs.scale_y = 1.4
-        button(jobs, context, "pick_and_rotate", icon="EYEDROPPER")
-        button(jobs, context, "pick_hinge", icon="CON_ROTLIMIT")
+        row = layout.row()
+        row.scale_y = 1.4
+        button(row, context, "pick_and_rotate", icon="EYEDROPPER")
 
-        layout.separator()
-        row = layout.row(align=True)
+        column = layout.column(align=True)
+        row = column.row(align=True)
         button(row, context, "axis_from_selection", icon="RESTRICT_SELECT_OFF")
         button(row, context, "flip_axis", text="", icon="ARROW_LEFTRIGHT")
-        layout.prop(settings, "angle")
+        hint(column, _next_step(context))
         column = layout.column(align=True)
-        button(column, context, "rotate", text="Rotate")
+        row = column.row(align=True)
+        row.prop(settings, "angle")
         if context.mode.startswith("EDIT"):
-            button(column, context, "rotate_selection")
+            row = column.row(align=True)
+            button(row, context, "rotate", text="Rotate Object")
+            button(row, context, "rotate_selection", text="Rotate Selected")
+        else:
+            button(row, context, "rotate", text="Rotate")
+
+
+def _next_step(context: Context) -> str:
+    if not (anything_selected(context) or why_greyed_out(context, "axis_from_selection")):
+        return "Then type an angle, and rotate"
+    if context.mode.startswith("EDIT"):
+        return "Select two vertices or two faces"
+    return "In Edit Mode, select 2 vertices or 2 faces"
 
 
 classes = (ROTAXIS_PT_main,)

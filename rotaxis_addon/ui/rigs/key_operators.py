@@ -10,7 +10,7 @@ from ...core.float32 import intended_angle
 from ...core.wording import quoted
 from ...scene.hierarchy import ancestors
 from ...scene.joints.keys import has_keys_between
-from ...scene.joints.survey import selected_joints
+from ...scene.joints.survey import active_joint, selected_joints
 from ...scene.records.joint_channel import value_keys
 from ...scene.records.joint_record import is_joint, is_slider
 from ...scene.records.relation_record import mechanism_of
@@ -38,7 +38,7 @@ _MOST_NAMES = 3
 
 
 def _some_joints(context: Context) -> str:
-    return "" if selected_joints() else NO_JOINT
+    return "" if active_joint() or selected_joints() else NO_JOINT
 
 
 def _key(joints: list[Object]) -> str:

@@ -1,5 +1,7 @@
 """Operators that make a joint, or change its kind."""
 
+import re
+
 from bpy.props import BoolProperty, EnumProperty, StringProperty
 from bpy.types import Context, Event, Object
 
@@ -7,6 +9,7 @@ from ...core.errors import warn
 from ...core.float32 import intended_length
 from ...core.geometry import Axis
 from ...core.wording import degrees, quoted
+from ...scene.joints.survey import active_joint
 from ...scene.records.joint_pose import size_of
 from ...scene.records.joint_record import is_joint
 from ...scene.rigs.joint_by_hand import Wish, joint_of_all, left_over_empties, make_joint_by_hand
@@ -34,6 +37,10 @@ class _HasKind(Operator):
         description="How far a screw advances in a full turn. Negative for a left-hand thread",
         options={"SKIP_SAVE"},
     )
+
+    def named_for_kind(self, name: str) -> str:
+        """Put the kind right in a name such as "Door Hinge"."""
+        return re.sub(r"(?<= )(Hinge|Slider|Screw)(?=(\.\d+)?$)", self.kind.title(), name)
 
     def draw_kind(self) -> None:
         self.layout.use_property_split = True
@@ -76,12 +83,8 @@ class MakesJoint(_HasKind):
             self.fill_in(outside=joint_of_all(parts) is not None)
             size = max((max(obj.dimensions[:]) for obj in parts), default=0) or 1
             self.fill_in(pitch=float(f"{_USUAL_PITCH * size:.1g}"))
-            if self.options.is_repeat and self.name.rpartition(" ")[2] in (
-                "Hinge",
-                "Slider",
-                "Screw",
-            ):
-                self.name = f"{self.name.rpartition(' ')[0]} {self.kind.title()}"
+            if self.options.is_repeat:
+                self.name = self.named_for_kind(self.name)
         # A mount that the user has cleared in the redo panel is set, and is not guessed again.
         guess_mount = self.guess and not self.properties.is_property_set("mount")
         mount = named_mount(context, self.mount)
@@ -144,10 +147,22 @@ class ROTAXIS_OT_set_joint_kind(_HasKind):
 
     name: StringProperty(description="If not the active joint", options={"HIDDEN", "SKIP_SAVE"})
 
+    def invoke(self, context: Context, event: Event) -> Status:
+        joint = active_joint()
+        if self.kind != "SCREW" or self.name or joint is None:
+            return super().invoke(context, event)
+        self._fill_in_pitch(joint)
+        return context.window_manager.invoke_props_dialog(self)
+
     def run(self, context: Context) -> None:
         joint = named_joint(context, self.name).object
-        self.fill_in(pitch=pitch_of(joint) or float(f"{_USUAL_PITCH * size_of(joint):.1g}"))
+        self._fill_in_pitch(joint)
         set_style(joint, self.kind, intended_length(self.pitch))
+        if self.is_by_hand:
+            joint.name = self.named_for_kind(joint.name)
+
+    def _fill_in_pitch(self, joint: Object) -> None:
+        self.fill_in(pitch=pitch_of(joint) or float(f"{_USUAL_PITCH * size_of(joint):.1g}"))
 
     def draw(self, context: Context) -> None:
         self.draw_kind()

@@ -8,11 +8,11 @@ from ...scene.animation import SAME_FRAME, animation_data_of, curve_collection
 from ...scene.joints.survey import active_joint
 from ...scene.records.joint_channel import value_curve
 from ...scene.records.joint_record import is_joint
+from ...scene.relations.machines import rig_joints
 from ...scene.rigs.joint_by_hand import select_empties
-from ...scene.rigs.rig import rig_joints
 from ...scene.what_counts import chosen_objects
 from ..operators.base import Operator, Status, object_mode
-from .joint_fields import select_with_parts
+from .joint_list import select_with_parts
 from .shortcuts import OnShortcut
 
 
