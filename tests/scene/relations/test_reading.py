@@ -8,7 +8,7 @@ import pytest
 from linkages import Bench
 
 import rotaxis_addon as rx
-from helpers import X, add_mesh, close, select, world_points
+from helpers import X, Y, add_mesh, close, select, world_points
 from rotaxis_addon.scene.relations.rig_reading import read_rig
 
 pytestmark = [pytest.mark.usefixtures("addon"), pytest.mark.filterwarnings("error::UserWarning")]
@@ -34,7 +34,7 @@ def test_a_slow_gear_gets_the_reach_of_the_linkage_that_it_turns():
 
 def test_a_link_is_proved_on_a_base_that_tilts_as_it_runs():
     bench, table = Bench(), add_mesh()
-    motor, tilt = rx.add_hinge([add_mesh()], X), rx.add_hinge([table], X)
+    motor, tilt = rx.add_hinge([add_mesh()], X), rx.add_hinge([table], Y)
     tilt.follow(motor, 1)
     bench.base = table
     bench.bar("Crank", 0j, 1j).follow(motor)
@@ -42,7 +42,7 @@ def test_a_link_is_proved_on_a_base_that_tilts_as_it_runs():
     bench.bar("Piston", 3 + 0j, 3 + 0j, 4 + 0j, on="Rod")
     assert bench.link("Rod", "Piston", slide=1) == ""
     motor.angle = cmath.pi
-    close(world_points(bench.parts["Piston"])[0], (3, 0, 0))
+    close(world_points(bench.parts["Piston"])[0], (-3, 0, 0))
 
 
 def test_an_articulated_rod_runs_on_a_track_that_stands_still():
@@ -75,7 +75,7 @@ def test_a_piston_that_is_linked_in_a_pose_keeps_its_track_through_a_repair():
     assert bench.point("Piston").imag == pytest.approx(0.5, abs=1e-5)
 
 
-@pytest.mark.parametrize("angle", [-2.5, 1.2, 2.5])
+@pytest.mark.parametrize("angle", [-1.5, 1.2, 2, 4])
 def test_a_link_that_was_closed_in_a_pose_is_bent_the_same_way_after_blenders_mirror(angle):
     bench = Bench()
     bench.four_bar(3j, 3.4 + 2.2j, 1)
