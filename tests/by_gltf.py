@@ -1,5 +1,6 @@
 """Play a glTF file by its specification, with NumPy and SciPy. Results are in Blender's axes."""
 
+import base64
 import json
 import struct
 
@@ -19,7 +20,7 @@ class Gltf:
             self.json, self.buffer = json.loads(content[20 : 20 + size]), content[28 + size :]
         else:
             self.json = json.loads(content)
-            self.buffer = path.with_name(self.json["buffers"][0]["uri"]).read_bytes()
+            self.buffer = base64.b64decode(self.json["buffers"][0]["uri"].partition(",")[2])
         self.nodes = self.json["nodes"]
         self.names = [each["name"] for each in self.json.get("animations", ())]
 
