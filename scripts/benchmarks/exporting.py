@@ -42,7 +42,7 @@ def exporting(scale: int) -> Iterator[Row]:
         ours, blenders, short = race(
             lambda: rx.export_rig(base, path),
             lambda: bpy.ops.export_scene.gltf(filepath=path),
-            lambda: scale > 1 and rx.export_rig(base, path, {"Start": (1, FRAMES)}),
+            lambda: rx.export_rig(base, path, {"Start": (1, FRAMES)}),
             rounds=2,
         )
     work = f"Export Rig, {JOINTS} joints, 200,000 triangles, {FRAMES * scale:,} frames"

@@ -20,7 +20,7 @@ from ..clips.clip_list import Ranges
 from ..data_blocks import as_objects
 from ..evaluation import evaluated, from_blender, to_blender, update
 from ..meshes.mesh_arrays import box_of
-from ..placing.frame_visits import visiting_frames
+from ..unkeyed_poses import visiting_frames
 from .bone_layout import Bone, keys_of, lay_out
 from .mode_switching import editing_bones, in_object_mode
 from .part_copies import BendWatch, copy_shapes, transform_mesh
@@ -45,7 +45,7 @@ def make_armature(objects: Object | Iterable[Object], clips: Ranges | None = Non
     `clips` maps names to a first and a last frame. Each action starts at frame 0.
     """
     chosen = as_objects(objects)
-    with in_object_mode(), visiting_frames(()), scratch_data() as keep:
+    with in_object_mode(), visiting_frames(), scratch_data() as keep:
         baked = bake(chosen, clips)
         collection = bpy.data.collections.new("Armature")
         current.scene().collection.children.link(collection)
@@ -65,7 +65,8 @@ def scratch_data() -> Iterator[list[bool]]:
         kinds = "scenes", "collections", "objects", "meshes", "armatures", "actions"
         return {block for kind in kinds for block in getattr(bpy.data, kind)}
 
-    before, keep = blocks(), []
+    before = blocks()
+    keep: list[bool] = []
     try:
         yield keep
     finally:
@@ -98,7 +99,7 @@ def bake(chosen: list[Object], ranges: Ranges | None) -> Bake:
 
 
 def build(baked: Bake, home: Collection, pace: float = 1) -> tuple[Object, dict[Object, Object]]:
-    """Give the armature, and each copy's original. `pace` stretches the time of the keys."""
+    """Give the armature, and whose name each new object lacks. `pace` stretches time."""
     armature = bpy.data.objects.new("Armature", bpy.data.armatures.new("Armature"))
     armature.show_in_front = True
     home.objects.link(armature)
@@ -110,6 +111,8 @@ def build(baked: Bake, home: Collection, pace: float = 1) -> tuple[Object, dict[
         _add_action(armature, take.name, take.frames * pace, _curves(baked, keys, samples))
     carriers = {part: bone.name for bone in baked.bones for part in bone.parts}
     originals = {}
+    if armature.name != "Armature":
+        originals[armature] = bpy.data.objects["Armature"]
     for part, mesh in baked.shapes:
         copy = bpy.data.objects.new(part.name, mesh)
         _bind(copy, armature, carriers[part])
@@ -178,6 +181,7 @@ def _play(armature: Object, action: Action | None) -> None:
 def _bind(copy: Object, armature: Object, bone: str) -> None:
     copy.shape_key_clear()
     copy.vertex_groups.clear()
-    copy.vertex_groups.new(name=bone).add(range(len(copy.data.vertices)), 1, "REPLACE")
+    count = len(cast(Mesh, copy.data).vertices)
+    copy.vertex_groups.new(name=bone).add(range(count), 1, "REPLACE")
     copy.parent = armature
     cast(ArmatureModifier, copy.modifiers.new("Armature", "ARMATURE")).object = armature

@@ -32,10 +32,11 @@ class Bone:
 def lay_out(cast: list[Object], worlds: Array, rest: Array, size: float) -> list[Bone]:
     """Give a root, and a bone for each joint and each other object that moves by itself."""
     root = Bone("Root", True, np.broadcast_to(np.eye(4), (len(worlds), 4, 4)), np.eye(4))
-    bones, carriers = [root], {}
+    bones = [root]
+    carriers: dict[Object, Bone] = {}
     tolerance = _STILL * size + 4 * EPS32 * np.abs(worlds[..., :3, 3]).max()
     for number, obj in enumerate(cast):
-        bone: Bone = next((carriers[each] for each in ancestors(obj) if each in carriers), root)
+        bone = next((carriers[each] for each in ancestors(obj) if each in carriers), root)
         rides = obj.parent in carriers and not obj.animation_data and rigging_of(obj).is_plain
         if is_joint(obj) or not (rides or is_socket(obj)):
             motion = worlds[:, number] @ np.linalg.pinv(rest[number])

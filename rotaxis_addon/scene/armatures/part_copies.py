@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import cast
 
-import bmesh
 import bpy
 from bpy.types import Mesh, Object
+import bmesh
 import numpy as np
 
 from ...core.inputs import Array

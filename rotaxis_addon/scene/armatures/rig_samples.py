@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-import bpy
 from bpy.types import Object
 import numpy as np
 
@@ -12,16 +11,15 @@ from ...core.errors import RotaxisError, warn
 from ...core.inputs import Array
 from ...core.wording import quoted
 from .. import current
-from ..animation import curves_of, transform_drivers, transform_keys
+from ..animation import animation_data_of, curves_of, transform_drivers, transform_keys
 from ..clips import clip_list
 from ..clips.clip_list import Clip, Ranges
 from ..hierarchy import ancestors, with_descendants
-from ..meshes.mesh_arrays import read
-from ..placing.frame_visits import visiting_frames
 from ..progress import progress
 from ..records.relation_record import is_follower
 from ..rigs.rig import rig_joints
 from ..solver.dependencies import rigging_of
+from ..unkeyed_poses import visiting_frames
 
 _WIDEST_STEP = math.radians(170)  # Between two keys. From 180° on, a player goes the short way.
 _MOST_KEYS_IN_A_FRAME = 16
@@ -36,7 +34,7 @@ class Take(NamedTuple):
 
 
 def cast_of(objects: list[Object]) -> list[Object]:
-    """List the objects, their whole rigs with the bases, and all that these carry. Parents first."""
+    """List the objects, the bases of their rigs, and all that these carry, parents first."""
     joints = rig_joints(objects)
     if not joints:
         raise RotaxisError("There is no joint among these objects: select a part of a rig")
@@ -68,9 +66,7 @@ def play(cast: list[Object], clips: list[Clip], watch: Callable[[], None]) -> li
     """Sample each clip, calling `watch` at every frame. The scene is as it was afterwards."""
     holders = clip_list.strip_holders(clips)
     _name_loose_actions(holders, clips)
-    places = {obj: place for place, obj in enumerate(bpy.data.objects)}
-    rows = [places[obj] for obj in cast]
-    takes = []
+    takes: list[Take] = []
     with progress(patience=0.5) as report:
 
         def sample(clip: Clip, keys_in_a_frame: int) -> tuple[Take, Array]:
@@ -78,16 +74,15 @@ def play(cast: list[Object], clips: list[Clip], watch: Callable[[], None]) -> li
             worlds, angles = [], []
             for frame in frames.tolist():
                 current.scene().frame_set(clip.first + int(frame), subframe=frame % 1)
-                worlds.append(read(bpy.data.objects, "matrix_world", 16)[rows])
-                angles.append(read(bpy.data.objects, "rotation_euler")[rows])
+                worlds.append(np.array([obj.matrix_world for obj in cast], np.float32))
+                angles.append(np.array([obj.rotation_euler[:] for obj in cast]))
                 watch()
                 report((len(takes) + frame / max(frames[-1], 1)) / len(clips))
-            matrices = np.reshape(worlds, (len(frames), -1, 4, 4)).swapaxes(2, 3)
             steps = np.abs(np.diff(angles, axis=0)).max(axis=(0, 2), initial=0)
-            return Take(clip.name, frames, matrices), steps / _WIDEST_STEP
+            return Take(clip.name, frames, np.array(worlds)), steps / _WIDEST_STEP
 
         for clip in clips:
-            with visiting_frames(()), clip_list.playing(clip, holders):
+            with visiting_frames(), clip_list.playing(clip, holders):
                 take, excess = sample(clip, 1)
                 if excess.max() > 1:
                     finer = min(2 ** math.ceil(math.log2(excess.max())), _MOST_KEYS_IN_A_FRAME)
@@ -107,13 +102,12 @@ def _sources(obj: Object) -> list[Object]:
 def _may_move_without_keys(obj: Object) -> bool:
     is_driven = transform_drivers(obj) and not is_follower(obj)
     is_generated = any(curve.modifiers for curve in transform_keys(obj))
-    is_path = obj.type == "CURVE" and getattr(obj.data, "animation_data", None)
-    return bool(is_driven or is_generated or is_path or obj.rigid_body)
+    return bool(is_driven or is_generated or obj.rigid_body)
 
 
 def _name_loose_actions(holders: list[Object], clips: list[Clip]) -> None:
     in_clips = {strip.action for clip in clips for strip in clip.strips}
-    playing = [(obj, obj.animation_data) for obj in holders]
+    playing = [(obj, animation_data_of(obj)) for obj in holders]
     loose = [obj.name for obj, data in playing if curves_of(data) and data.action not in in_clips]
     if loose:
         warn(f"The active action of {quoted(loose)} is in no clip: name it and push it down")

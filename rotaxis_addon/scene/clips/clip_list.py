@@ -6,20 +6,22 @@ from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from typing import NamedTuple
 
-from bpy.types import NlaStrip, NlaTrack, Object, bpy_struct
+import bpy
+from bpy.types import AnimData, NlaStrip, NlaTrack, Object, bpy_struct
 
 from ...core.errors import RotaxisError
 from ...core.inputs import Numbers, as_vector
 from .. import current
-from ..animation import animation_data_of, curves_of
+from ..animation import TRANSFORM_PATHS, Player, animation_data_of, curves_of
 from ..records.joint_record import is_joint
 from ..records.relation_record import is_follower
-from .shared_actions import TAKE
+from .shared_actions import NAME
+from .take_marks import TAKE
 
 ONLY_CLIP = "Animation"
 _LAST_FRAME = 1_048_574  # Blender's.
 _NUMBER = re.compile(r"\.\d{3}$")
-_DEFAULT_NAMES = ("(Hinges)", "NlaTrack", "NlaStrip", "[Action Stash]")
+_DEFAULT_NAMES = (NAME, "NlaTrack", "NlaStrip", "[Action Stash]")
 Ranges = Mapping[str, Numbers]
 
 
@@ -39,7 +41,9 @@ def given_clips(ranges: Ranges) -> list[Clip]:
 def found_clips(movers: list[Object]) -> list[Clip]:
     """List the joints' named NLA clips; else the stretches between markers; else all the keys."""
     animated = [obj for obj in movers if obj.animation_data and not is_follower(obj)]
-    keyed = [frame for obj in animated for frame in _keyed_frames(obj)]
+    paths = [obj.data for obj in movers if obj.type == "CURVE"]
+    datas = [getattr(block, "animation_data", None) for block in (*animated, *paths)]
+    keyed = [frame for data in datas if data for frame in _keyed_frames(data)]
     clips = _nla_clips(animated) or _marker_clips(max(keyed, default=current.scene().frame_end))
     if not clips and keyed and min(keyed) < max(keyed):
         return [_clip(ONLY_CLIP, min(keyed), max(keyed))]
@@ -55,6 +59,7 @@ def strip_holders(clips: list[Clip]) -> list[Object]:
 def playing(clip: Clip, holders: list[Object]) -> Iterator[None]:
     """Have these objects play nothing but the clip's strips for a while."""
     with ExitStack() as undo:
+        undo.callback(_replan, holders)
 
         def change(owner: bpy_struct, name: str, value: object) -> None:
             before = getattr(owner, name, value)  # Before Blender 4.4 there are no slots.
@@ -62,7 +67,10 @@ def playing(clip: Clip, holders: list[Object]) -> Iterator[None]:
                 setattr(owner, name, value)
                 undo.callback(setattr, owner, name, before)
 
-        for data in map(animation_data_of, holders):
+        for obj in holders:
+            for path in TRANSFORM_PATHS:  # Muted strips would leave it where this clip ends.
+                undo.callback(setattr, obj, path, getattr(obj, path)[:])
+            data = animation_data_of(obj)
             change(data, "use_tweak_mode", False)
             change(data, "use_nla", True)
             change(data, "action_slot", None)
@@ -72,7 +80,14 @@ def playing(clip: Clip, holders: list[Object]) -> Iterator[None]:
                 change(track, "mute", not any(strip in clip.strips for strip in track.strips))
                 for strip in () if track.mute else track.strips:
                     change(strip, "mute", strip not in clip.strips)
+        _replan(holders)
         yield
+
+
+def _replan(holders: list[Object]) -> None:
+    """Blender leaves muted tracks out of its dependency graph, and does not see them change."""
+    if holders:
+        bpy.context.evaluated_depsgraph_get().debug_tag_update()
 
 
 def _clip(name: str, first: float, last: float, strips: tuple[NlaStrip, ...] = ()) -> Clip:
@@ -83,14 +98,27 @@ def _clip(name: str, first: float, last: float, strips: tuple[NlaStrip, ...] = (
     return Clip(name, math.floor(first), math.ceil(last), strips)
 
 
-def _keyed_frames(obj: Object) -> Iterator[float]:
-    data = animation_data_of(obj)
-    for curve in curves_of(data):
+def _key_ends(player: Player) -> Iterator[float]:
+    for curve in curves_of(player):
         has_keys = curve.keyframe_points or curve.sampled_points
         if has_keys and not curve.mute and TAKE not in curve.data_path:
-            yield from map(data.nla_tweak_strip_time_to_scene, curve.range()[:])
+            yield from curve.range()[:]
+
+
+def _start_of(strip: NlaStrip) -> float:
+    """Give the strip's first frame, but for the wait that our mark for FBX has added."""
+    marks = [curve.range()[0] for curve in curves_of(strip) if TAKE in curve.data_path]
+    if strip.action_frame_start not in marks or strip.repeat != 1 or strip.use_reverse:
+        return strip.frame_start
+    wait = min(_key_ends(strip), default=strip.action_frame_start) - strip.action_frame_start
+    start = strip.frame_start + max(wait, 0) * strip.scale
+    return start if start < strip.frame_end else strip.frame_start
+
+
+def _keyed_frames(data: AnimData) -> Iterator[float]:
+    yield from map(data.nla_tweak_strip_time_to_scene, _key_ends(data))
     for strip in (each for track in data.nla_tracks if not track.mute for each in track.strips):
-        yield from () if strip.mute else (strip.frame_start, strip.frame_end)
+        yield from () if strip.mute else (_start_of(strip), strip.frame_end)
 
 
 def _marker_clips(end: float) -> list[Clip]:
@@ -112,7 +140,7 @@ def _nla_clips(animated: list[Object]) -> list[Clip]:
                 groups.setdefault(name, []).extend(strips)
     clips = []
     for name, strips in groups.items():
-        first, last = min(s.frame_start for s in strips), max(s.frame_end for s in strips)
+        first, last = min(map(_start_of, strips)), max(strip.frame_end for strip in strips)
         clips.append(_clip(name, first, last, tuple(strips)))
     return clips
 
@@ -120,7 +148,7 @@ def _nla_clips(animated: list[Object]) -> list[Clip]:
 def _named_strips(obj: Object) -> dict[str, list[NlaStrip]]:
     named: dict[str, list[NlaStrip]] = {}
     for track in animation_data_of(obj).nla_tracks:
-        if track.lock and track.mute and track.name.startswith("(Hinges)"):
+        if track.lock and track.mute and track.name.startswith(NAME):
             continue  # Older releases added it in Blender 4.2, only for its name.
         for strip in track.strips:
             named.setdefault(_name_of(strip, track, obj), []).append(strip)

@@ -9,8 +9,8 @@ from bpy.types import Action, FCurve, Object
 
 from .. import current
 from ..animation import TRANSFORM_PATHS, Player, animation_data_of, curves_of
+from ..clips.shared_actions import NAME
 
-OURS = "(Hinges)"
 Settings = dict[str, Any]  # The exporter's options, and its working state.
 
 
@@ -43,7 +43,7 @@ def joined_names(named: dict[str, list[Play]]) -> dict[str, str]:
 
     clips: dict[str, set[Object]] = {}
     joined = {}
-    ours = sorted(name for name in named if name.startswith(OURS))
+    ours = sorted(name for name in named if name.startswith(NAME))
     for name in sorted(ours, key=is_set_aside):  # What plays now belongs together.
         objects = {play.obj for play in named[name]}
         joined[name] = next((clip for clip in clips if clips[clip].isdisjoint(objects)), name)

@@ -9,11 +9,14 @@ from collections import defaultdict
 import bpy
 from bpy.types import Action, Object, Scene
 
-from ..animation import TRANSFORM_PATHS
+from ...core.wording import quoted
+from ..animation import TRANSFORM_PATHS, animation_data_of
+from ..clips.shared_actions import NAME
+from ..records.joint_channel import is_driven
 from ..records.joint_record import is_joint
 from ..records.relation_record import free_leaders, is_follower
 from .gltf_channels import Gltf, gltf_classes, sampled_tracks
-from .gltf_clips import OURS, Play, Settings, joined_names, plays_by_name, slide_of
+from .gltf_clips import Play, Settings, joined_names, plays_by_name, slide_of
 
 
 class GltfHook:
@@ -29,7 +32,7 @@ class GltfHook:
     def gather_scene_hook(self, _gltf: Gltf, _scene: Scene, settings: Settings) -> None:
         """Sample the followers, while the scene still stands as its nodes were written."""
         self._nodes = {}
-        if not (settings["gltf_animations"] and _goes_by_actions(settings)):
+        if not settings["gltf_animations"] or settings["gltf_animation_mode"] == "SCENE":
             return
         for node in settings["vtree"].nodes.values():
             if node.node is not None and node.blender_type != node.BONE:
@@ -37,6 +40,9 @@ class GltfHook:
         exported = [obj for obj in self._nodes if isinstance(obj, Object) and obj.animation_data]
         movers = {obj: {obj, *free_leaders(obj)} for obj in exported if is_follower(obj)}
         leaders = [obj for each in movers.values() for obj in each if obj.animation_data]
+        _warn_of_losses(exported + leaders, settings)
+        if not _goes_by_actions(settings):
+            return
         named = plays_by_name(dict.fromkeys(exported + leaders), settings)
         joined = joined_names(named)
         clips: dict[str, list[Play]] = defaultdict(list)
@@ -117,10 +123,24 @@ def _goes_by_actions(settings: Settings) -> bool:
     return settings["gltf_animation_mode"] in ("ACTIONS", "ACTIVE_ACTIONS")
 
 
+def _warn_of_losses(animated: list[Object], settings: Settings) -> None:
+    def is_lost(joint: Object) -> bool:
+        if is_follower(joint):
+            return not _goes_by_actions(settings)
+        tracks = animation_data_of(joint).nla_tracks if _goes_by_actions(settings) else ()
+        is_skipped = any(sum(not each.mute for each in track.strips) > 1 for track in tracks)
+        return is_skipped or (is_driven(joint) and not settings["gltf_bake_animation"])
+
+    lost = [obj.name for obj in dict.fromkeys(animated) if is_joint(obj) and is_lost(obj)]
+    if lost:
+        message = f"This export cannot hold all the motion of {quoted(lost[:5])}: use Export Rig"
+        settings["log"].warning(f"Rotaxis: {message}", popup=True)
+
+
 def _has_a_namesake(obj: Object, action: Action) -> bool:
     """Say whether the exporter, which looks actions up by name, would find another library's."""
-    is_ours = action.name.startswith(OURS) or is_joint(obj)
-    return is_ours and hasattr(action, "slots") and bpy.data.actions[action.name] != action
+    is_hidden = hasattr(action, "slots") and bpy.data.actions[action.name] != action
+    return is_hidden and (action.name.startswith(NAME) or is_joint(obj))
 
 
 def _one_for_each_target(tracks: list[Gltf]) -> list[Gltf]:

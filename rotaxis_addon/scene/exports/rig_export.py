@@ -20,7 +20,7 @@ from ..armatures.baking import Bake, bake, build, scratch_data
 from ..armatures.mode_switching import in_object_mode
 from ..clips.clip_list import Ranges
 from ..data_blocks import as_objects
-from ..placing.frame_visits import visiting_frames
+from ..unkeyed_poses import visiting_frames
 
 SUFFIXES = (".glb", ".gltf", ".fbx")
 _GLTF = {
@@ -49,7 +49,7 @@ def export_rig(
     `clips` maps names to a first and a last frame. Each clip starts at time 0.
     """
     chosen = as_objects(objects)
-    with _replacing(path) as scratch, in_object_mode(), visiting_frames(()), scratch_data():
+    with _replacing(path) as scratch, in_object_mode(), visiting_frames(), scratch_data():
         baked = bake(chosen, clips)
         with _on_empty_stage() as stage:
             if scratch.suffix == ".fbx":
@@ -107,7 +107,7 @@ def _replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
         if target.is_dir() or (target.exists() and not target.stat().st_mode & stat.S_IWRITE):
             raise RotaxisError(f"{target} is a folder, or is read-only: choose another name")
         with tempfile.TemporaryDirectory(prefix=".rotaxis-", dir=target.parent) as folder:
-            scratch = Path(folder, "rig" + Path(path).suffix.lower())
+            scratch = Path(folder, target.stem + Path(path).suffix.lower())
             yield scratch
             scratch.replace(target)
     except OSError as error:

@@ -11,7 +11,7 @@ from by_gltf import Gltf
 from linkages import Bench
 
 import rotaxis_addon as rx
-from helpers import at, channels, cloud_gap, push_down, select, world_points
+from helpers import SLANT, add_mesh, at, cloud_gap, push_down, select, world_points
 from rotaxis_addon.scene.animation import all_curves
 
 FPS = 24
@@ -19,9 +19,11 @@ FPS = 24
 
 @pytest.fixture
 def export(tmp_path, capfd):
-    def run(**settings):
+    def run(warns=False, **settings):
         bpy.ops.export_scene.gltf(filepath=str(tmp_path / "out.glb"), **settings)
-        assert "fails on" not in capfd.readouterr().err  # The exporter swallows a hook's errors.
+        printed = "".join(capfd.readouterr())
+        assert "fails on" not in printed  # The exporter swallows a hook's errors.
+        assert ("use Export Rig" in printed) == warns
         return Gltf(tmp_path / "out.glb")
 
     return run
@@ -62,7 +64,9 @@ def check(file, clip, played, zero=0):
 def stored():
     at(1)
     actions = {a.name_full: (a.frame_range[:], len(all_curves(a))) for a in bpy.data.actions}
-    return actions, {obj.name_full: repr(channels(obj)) for obj in bpy.data.objects}
+    return actions | {
+        obj.name_full: (obj.location[:], obj.rotation_euler[:]) for obj in bpy.data.objects
+    }
 
 
 @pytest.mark.parametrize("seed", [3, 4])
@@ -126,6 +130,29 @@ def test_selected_objects_play_without_their_leader(addon, export, chosen):
     file = export(use_selection=True)
     assert len(file.names) == 1
     check(file, file.names[0], play(range(1, 10)))
+
+
+def test_a_rack_and_a_screw_play(addon, export):
+    bench, crank, _ = gears()
+    rack = rx.add_slider([add_mesh(name="Rack")], SLANT, mount=bench.parts["Gear"])
+    rack.follow(crank, 0.7)
+    key(crank)
+    key(rx.add_screw([add_mesh(name="Nut")], SLANT, 0.4), degrees=500)
+    before = stored()
+    file = export()
+    assert len(file.names) == 1
+    check(file, file.names[0], play(range(1, 10)))
+    assert stored() == before
+
+
+def test_what_it_cannot_hold_points_to_export_rig(addon, export):
+    bench, crank, _ = gears()
+    key(crank)
+    export(export_animation_mode="SCENE")
+    export(export_animation_mode="NLA_TRACKS", warns=True)
+    fan = bench.bar("Fan", 5j, 6j).object
+    fan.driver_add("rotation_euler", 2).driver.expression = "frame"
+    export(warns=True)
 
 
 def linked(folder):

@@ -61,7 +61,8 @@ def check(path, expected, tolerance=2e-6):
         for (time, shapes), poses in zip(seen.items(), found[name]["poses"], strict=True):
             assert sorted(poses) == sorted(shapes)
             for part, points in shapes.items():
-                assert cloud_gap(poses[part], points) < tolerance * size, (name, time, part)
+                gap = cloud_gap(poses[part], points) / size
+                assert gap < tolerance, (path.name, name, time, part, gap)
 
 
 def state():
@@ -117,6 +118,24 @@ def test_each_nla_clip_has_its_followers_and_the_scene_stays(tmp_path, suffix):
     assert state() == before
     assert [path.name for path in tmp_path.iterdir()] == [f"rig{suffix}"]
     check(tmp_path / f"rig{suffix}", expected)
+
+
+def test_muted_tracks_play_and_the_others_go_on_playing(tmp_path):
+    bench, expected = four_bar_with_clips()
+    crank = bench.hinges["Crank"]
+    add()  # Blender now rebuilds its dependency graph, without the muted tracks.
+    rx.export_rig(bench.base, path := tmp_path / "rig.glb")
+    check(path, expected)
+    fan = rx.add_hinge([add_mesh(name="Fan")], SLANT, mount=bench.base)
+    fan.keyframe(20, 0)
+    fan.keyframe(24, 1)
+    push_down(fan.object)
+    fan.object.animation_data.nla_tracks[0].name = "Blow"
+    crank.object.animation_data.nla_tracks[0].mute = False
+    rx.export_rig(bench.base, path)
+    assert Gltf(path).span("Blow") == pytest.approx((0, 4 / 24))
+    at(7)
+    assert cloud_gap(shown_points(bench.parts["Rocker"]), expected["Open"][6 / 24]["Rocker"]) < 1e-5
 
 
 @pytest.mark.parametrize("suffix", [".glb", ".gltf"])
@@ -177,6 +196,28 @@ def test_whatever_moves_a_part_is_in_it(scene, tmp_path, suffix):
     fan.hide_set(True)
     rx.export_rig([part, box, rock], path := tmp_path / f"cart{suffix}")
     check(path, expected)
+
+
+@BOTH
+def test_sliders_and_screws_have_bones_too(tmp_path, suffix):
+    part, hinge = door()
+    rx.add_slider([add_mesh(name="Rack")], SLANT, mount=part).follow(hinge, 0.7)
+    screw = rx.add_screw([add_mesh(name="Nut", **untidy())], SLANT, -0.4, mount=part)
+    screw.keyframe(1, 0)
+    screw.keyframe(9, 12)
+    rx.export_rig(part, path := tmp_path / f"vice{suffix}")
+    check(path, {"Animation": watch(range(1, 10))})
+
+
+@BOTH
+def test_an_endless_spin_loops_with_no_held_frame(tmp_path, suffix):
+    rx.add_hinge([part := add_mesh()], SLANT)
+    select(part)
+    bpy.ops.rotaxis.animate_hinge(kind="SPIN", endless=True, frame_start=1, frame_end=24)
+    rx.export_rig(part, path := tmp_path / f"fan{suffix}")
+    seen = watch(range(1, 25))
+    assert np.allclose(seen[0]["Cube"], seen[23 / 24]["Cube"], atol=1e-5)
+    check(path, {"Animation": seen})
 
 
 @BOTH
