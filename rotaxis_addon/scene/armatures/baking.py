@@ -1,6 +1,6 @@
 """Bake rigs into one armature, with rigidly bound copies of their parts and an action a clip."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple, cast
 
@@ -20,6 +20,7 @@ from ..clips.clip_list import Ranges
 from ..data_blocks import as_objects
 from ..evaluation import evaluated, from_blender, to_blender, update
 from ..meshes.mesh_arrays import box_of
+from ..progress import progress
 from ..unkeyed_poses import visiting_frames
 from .bone_layout import Bone, keys_of, lay_out
 from .mode_switching import editing_bones, in_object_mode
@@ -27,7 +28,7 @@ from .part_copies import BendWatch, copy_shapes, transform_mesh
 from .rig_samples import Take, cast_of, clips_of, play
 
 _LINEAR = 1  # Of `Keyframe.interpolation`.
-_STEADY = 2e-7  # A channel that varies less than this, of the rig's size, needs two keys.
+_STEADY = 4e-7  # A channel that varies less than this, of the rig's size, needs two keys.
 
 
 class Bake(NamedTuple):
@@ -45,8 +46,8 @@ def make_armature(objects: Object | Iterable[Object], clips: Ranges | None = Non
     `clips` maps names to a first and a last frame. Each action starts at frame 0.
     """
     chosen = as_objects(objects)
-    with in_object_mode(), visiting_frames(), scratch_data() as keep:
-        baked = bake(chosen, clips)
+    with in_object_mode(), visiting_frames(), scratch_data() as keep, progress() as report:
+        baked = bake(chosen, clips, report)
         collection = bpy.data.collections.new("Armature")
         current.scene().collection.children.link(collection)
         armature, _ = build(baked, collection)
@@ -74,7 +75,7 @@ def scratch_data() -> Iterator[list[bool]]:
             bpy.data.batch_remove(list(blocks() - before))
 
 
-def bake(chosen: list[Object], ranges: Ranges | None) -> Bake:
+def bake(chosen: list[Object], ranges: Ranges | None, report: Callable[[float], None]) -> Bake:
     """Sample the rigs, and copy their parts as they stand when the first clip starts."""
     members = cast_of(chosen)
     clips = clips_of(members, ranges)
@@ -84,7 +85,12 @@ def bake(chosen: list[Object], ranges: Ranges | None) -> Bake:
         shapes = list(copy_shapes(parts))
         boxes = [box_of(obj) for obj in members]
         watch = BendWatch(parts)
-        takes = play(members, clips, watch.look)
+
+        def at_each_frame(share: float) -> None:
+            watch.look()
+            report(share)
+
+        takes = play(members, clips, at_each_frame)
     if watch.bent:
         warn(f"{quoted(obj.name for obj in watch.bent)}: it bends, but its copy keeps one shape")
     worlds = np.concatenate([take.worlds for take in takes] or [now[None]])

@@ -1,9 +1,11 @@
 """Play a rig's clips, and note where each of its objects is at every frame."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
+import bpy
 from bpy.types import Object
 import numpy as np
 
@@ -15,9 +17,9 @@ from ..animation import animation_data_of, curves_of, transform_drivers, transfo
 from ..clips import clip_list
 from ..clips.clip_list import Clip, Ranges
 from ..hierarchy import ancestors, with_descendants
-from ..progress import progress
+from ..meshes.mesh_arrays import Items, read
 from ..records.relation_record import is_follower
-from ..rigs.rig import rig_joints
+from ..relations.machines import rig_joints
 from ..solver.dependencies import rigging_of
 from ..unkeyed_poses import visiting_frames
 
@@ -62,22 +64,21 @@ def clips_of(cast: list[Object], ranges: Ranges | None = None) -> list[Clip]:
     return clips
 
 
-def play(cast: list[Object], clips: list[Clip], watch: Callable[[], None]) -> list[Take]:
-    """Sample each clip, calling `watch` at every frame. The scene is as it was afterwards."""
+def play(cast: list[Object], clips: list[Clip], watch: Callable[[float], None]) -> list[Take]:
+    """Sample each clip, telling `watch` at every frame what share is done. The scene is kept."""
     holders = clip_list.strip_holders(clips)
     _name_loose_actions(holders, clips)
     takes: list[Take] = []
-    with progress(patience=0.5) as report:
+    with _listing(cast) as listed:
 
         def sample(clip: Clip, keys_in_a_frame: int) -> tuple[Take, Array]:
             frames = np.arange((clip.last - clip.first) * keys_in_a_frame + 1) / keys_in_a_frame
             worlds, angles = [], []
             for frame in frames.tolist():
                 current.scene().frame_set(clip.first + int(frame), subframe=frame % 1)
-                worlds.append(np.array([obj.matrix_world for obj in cast], np.float32))
-                angles.append(np.array([obj.rotation_euler[:] for obj in cast]))
-                watch()
-                report((len(takes) + frame / max(frames[-1], 1)) / len(clips))
+                worlds.append(read(listed, "matrix_world", 16).reshape(-1, 4, 4).swapaxes(1, 2))
+                angles.append(read(listed, "rotation_euler"))
+                watch((len(takes) + frame / max(frames[-1], 1)) / len(clips))
             steps = np.abs(np.diff(angles, axis=0)).max(axis=(0, 2), initial=0)
             return Take(clip.name, frames, np.array(worlds)), steps / _WIDEST_STEP
 
@@ -91,6 +92,18 @@ def play(cast: list[Object], clips: list[Clip], watch: Callable[[], None]) -> li
                 warn(f"{quoted(too_fast)}: too fast to be right between the frames; slow it down")
             takes.append(take)
     return takes
+
+
+@contextmanager
+def _listing(objects: list[Object]) -> Iterator[Items]:
+    """Hold the objects in a collection, from which Blender reads them ten times faster."""
+    collection = bpy.data.collections.new("Rotaxis")
+    try:
+        for obj in objects:
+            collection.objects.link(obj)
+        yield collection.objects
+    finally:
+        bpy.data.collections.remove(collection)
 
 
 def _sources(obj: Object) -> list[Object]:

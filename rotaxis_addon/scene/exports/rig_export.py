@@ -20,6 +20,7 @@ from ..armatures.baking import Bake, bake, build, scratch_data
 from ..armatures.mode_switching import in_object_mode
 from ..clips.clip_list import Ranges
 from ..data_blocks import as_objects
+from ..progress import progress
 from ..unkeyed_poses import visiting_frames
 
 SUFFIXES = (".glb", ".gltf", ".fbx")
@@ -49,8 +50,14 @@ def export_rig(
     `clips` maps names to a first and a last frame. Each clip starts at time 0.
     """
     chosen = as_objects(objects)
-    with _replacing(path) as scratch, in_object_mode(), visiting_frames(), scratch_data():
-        baked = bake(chosen, clips)
+    with (
+        _replacing(path) as scratch,
+        in_object_mode(),
+        visiting_frames(),
+        scratch_data(),
+        progress(patience=0) as report,  # The exporters take the rest, and report nothing.
+    ):
+        baked = bake(chosen, clips, lambda share: report(share / 2))
         with _on_empty_stage() as stage:
             if scratch.suffix == ".fbx":
                 _write_fbx(baked, stage, scratch)

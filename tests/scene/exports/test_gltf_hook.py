@@ -209,7 +209,7 @@ def test_doors_with_an_action_each_are_one_clip(addon, export):
 
 
 def test_what_an_older_release_gave_its_followers_does_no_harm(addon, export, tmp_path):
-    path = shutil.copy(Path(__file__).parents[1] / "hinges/format-3.blend", tmp_path)
+    path = shutil.copy(Path(__file__).parents[1] / "joints/format-3.blend", tmp_path)
     bpy.ops.wm.open_mainfile(filepath=path)
     file = export()
     assert len(file.names) == 1
