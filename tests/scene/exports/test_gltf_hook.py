@@ -199,13 +199,13 @@ def test_doors_with_an_action_each_are_one_clip(addon, export):
     bench = Bench()
     for number in range(3):
         door = bench.bar(f"Door {number}", number + 0j, number + 1j).object
-        for frame in (1, 5 + number):
+        for frame in (1 - 2 * number, 5 + number):
             door.rotation_euler.z = frame / 5
             door.keyframe_insert("rotation_euler", index=2, frame=frame)
         door.animation_data.action.name = "(Hinges)"
     file = export()
     assert len(file.names) == 1
-    check(file, file.names[0], play(range(1, 8)))
+    check(file, file.names[0], play(range(-3, 8)), zero=-3)
 
 
 def test_what_an_older_release_gave_its_followers_does_no_harm(addon, export, tmp_path):
