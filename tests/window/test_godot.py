@@ -24,9 +24,9 @@ def play_in_godot(folder, name):
     return json.loads(result.stdout.partition("PLAYED ")[2].splitlines()[0])
 
 
-@pytest.mark.parametrize("suite", [windowed.CURRENT], indirect=True)
+@pytest.mark.skipif(not windowed.has_godot(), reason="No Godot: scripts/windowed.py installs it")
 @pytest.mark.parametrize("name", ["rig.glb", "rig.gltf", "rig.fbx"])
-def test_godot_plays_every_clip(scene, suite, name):
+def test_godot_plays_every_clip(scene, name):
     bench = Bench(2, mounted=True)
     bench.four_bar()
     crank = bench.hinges["Crank"]
@@ -34,7 +34,7 @@ def test_godot_plays_every_clip(scene, suite, name):
     rx.add_slider([rack], SLANT, mount=bench.parts["Rocker"]).follow(crank, 0.3)
     for frame, angle in ((1, 0), (7, 2), (16, -5)):
         crank.keyframe(frame, angle)
-    with windowed.workspace(suite) as folder:
+    with windowed.workspace(windowed.CURRENT) as folder:
         rx.export_rig(rack, folder / name, CLIPS)
         played = play_in_godot(folder, name)
     assert played["skeletons"] == 1
