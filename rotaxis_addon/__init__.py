@@ -15,12 +15,14 @@ from .core.transforms import constructions, elementary
 from .core.transforms.gimbal import gimbal_margin
 
 if _TYPE_CHECKING:
+    from .scene.armatures.baking import make_armature as make_armature
     from .scene.armatures.flaps import hinge_vertices as hinge_vertices
     from .scene.armatures.hinge_bone import add_hinge_bone as add_hinge_bone
     from .scene.assemblies.finding import find_axes as find_axes
     from .scene.assemblies.finding import find_hinges as find_hinges
     from .scene.bones.bone_turns import rotate_bones as rotate_bones
     from .scene.contact.free_swing import free_swing as free_swing
+    from .scene.exports.rig_export import export_rig as export_rig
     from .scene.geometry.axes import axis_from_faces as axis_from_faces
     from .scene.geometry.axes import axis_from_selection as axis_from_selection
     from .scene.geometry.axes import axis_from_vertices as axis_from_vertices
@@ -79,12 +81,14 @@ _WITH_BLENDER = {
     "axis_from_surface": "geometry.surface_axes",
     "axis_from_vertices": "geometry.axes",
     "copy_around": "objects.copies",
+    "export_rig": "exports.rig_export",
     "find_axes": "assemblies.finding",
     "find_hinges": "assemblies.finding",
     "free_swing": "contact.free_swing",
     "hinge_vertices": "armatures.flaps",
     "key_turn": "placing.keyed_turn",
     "link_hinges": "rigs.making",
+    "make_armature": "armatures.baking",
     "origin_to_axis": "placing.origin",
     "rotate_bones": "bones.bone_turns",
     "rotate_geometry": "points.point_turns",

@@ -19,6 +19,12 @@ def unit(vectors: Array, fallback: tuple[float, ...]) -> Array:
     return np.where(sizes > 0, vectors / np.where(sizes > 0, sizes, 1), fallback)
 
 
+def without_flips(quaternions: Array) -> Array:
+    """Negate some of n×4 quaternions, so that each lies on the same side as the one before."""
+    flips = np.where(dot(quaternions[1:], quaternions[:-1]) < 0, -1, 1)
+    return quaternions * np.cumprod([1, *flips])[:, None]
+
+
 def transform_points(matrix: Array, points: Array) -> Array:
     """Give the images of …×3 points under one affine 4×4 matrix."""
     return points @ matrix[:3, :3].T + matrix[:3, 3]

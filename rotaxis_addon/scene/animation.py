@@ -16,6 +16,7 @@ TRANSFORM_PATHS = frozenset({
     "location", "rotation_euler", "rotation_quaternion", "rotation_axis_angle", "scale",
     "delta_location", "delta_rotation_euler", "delta_rotation_quaternion", "delta_scale",
 })  # fmt: skip
+LAST_FRAME = 1_048_574  # Of Blender's timeline.
 SAME_FRAME = 0.01  # Blender takes keys this close for one.
 Player = AnimData | NlaStrip  # What plays an action.
 

@@ -18,6 +18,7 @@ from .panels import more_panels, sidebar
 from .pick import align_operator, pick_operator, session, tool
 from .rigs import (
     assembly_operators,
+    export_operators,
     file_handlers,
     handle_operator,
     handles,
@@ -55,6 +56,7 @@ _MODULES = (
     hinge_bone_key,
     assembly_operators,
     relation_operators,
+    export_operators,
     placing_operators,
     joint_fields,
     menus,

@@ -69,6 +69,7 @@ class ROTAXIS_MT_animate(_Menu):
     groups = (
         ("rest_joint", "key_hinge", "key_rig", "show_rig_keys", "animate_hinge", "key_turn"),
         ("follow_hinge", "link_hinges", "unlink_hinge"),
+        ("export_rig", "make_armature"),
     )
 
 

@@ -1,7 +1,7 @@
 """Bake rigs into one armature, with rigidly bound copies of their parts and an action a clip."""
 
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import NamedTuple, cast
 
 import bpy
@@ -46,7 +46,7 @@ def make_armature(objects: Object | Iterable[Object], clips: Ranges | None = Non
     `clips` maps names to a first and a last frame. Each action starts at frame 0.
     """
     chosen = as_objects(objects)
-    with in_object_mode(), visiting_frames(), scratch_data() as keep, progress() as report:
+    with in_object_mode(), visiting_frames(), scratch_data() as removal, progress() as report:
         baked = bake(chosen, clips, report)
         collection = bpy.data.collections.new("Armature")
         current.scene().collection.children.link(collection)
@@ -54,25 +54,22 @@ def make_armature(objects: Object | Iterable[Object], clips: Ranges | None = Non
         tracks = animation_data_of(armature).nla_tracks
         if tracks:
             _play(armature, tracks[0].strips[0].action)
-        keep.append(True)
+        removal.pop_all()
     return armature
 
 
 @contextmanager
-def scratch_data() -> Iterator[list[bool]]:
-    """Remove the data that is made inside, unless something is put into the list given."""
+def scratch_data() -> Iterator[ExitStack]:
+    """Remove the data that is made inside, unless `pop_all` is called on the stack given."""
 
     def blocks() -> set[ID]:
         kinds = "scenes", "collections", "objects", "meshes", "armatures", "actions"
         return {block for kind in kinds for block in getattr(bpy.data, kind)}
 
     before = blocks()
-    keep: list[bool] = []
-    try:
-        yield keep
-    finally:
-        if not keep:
-            bpy.data.batch_remove(list(blocks() - before))
+    with ExitStack() as removal:
+        removal.callback(lambda: bpy.data.batch_remove(list(blocks() - before)))
+        yield removal
 
 
 def bake(chosen: list[Object], ranges: Ranges | None, report: Callable[[float], None]) -> Bake:
@@ -111,9 +108,10 @@ def build(baked: Bake, home: Collection, pace: float = 1) -> tuple[Object, dict[
     home.objects.link(armature)
     _add_bones(armature, baked)
     keys = keys_of(baked.bones)
-    start = 0
+    end = 0
     for take in baked.takes:
-        samples = slice(start, start := start + len(take.frames))
+        samples = slice(end, end + len(take.frames))
+        end = samples.stop
         _add_action(armature, take.name, take.frames * pace, _curves(baked, keys, samples))
     carriers = {part: bone.name for bone in baked.bones for part in bone.parts}
     originals = {}

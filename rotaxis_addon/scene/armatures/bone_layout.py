@@ -8,7 +8,7 @@ import numpy as np
 from ...core.errors import warn
 from ...core.inputs import EPS32, Array
 from ...core.poses.rotation_modes import from_matrices, to_matrices
-from ...core.vectors import length, unit
+from ...core.vectors import length, unit, without_flips
 from ...core.wording import quoted
 from ..hierarchy import ancestors
 from ..records.joint_record import is_joint, is_socket
@@ -66,9 +66,9 @@ def keys_of(bones: list[Bone]) -> list[dict[str, Array]]:
         above = bone.parent
         carried = poses[above] @ np.linalg.inv(above.rest) @ bone.rest if above else bone.rest
         locations, turns, scales = _split(np.linalg.inv(carried) @ poses[bone])
-        flips = np.where(np.sum(turns[1:] * turns[:-1], axis=1) < 0, -1, 1)
-        turns[1:] *= np.cumprod(flips)[:, None]
-        keys.append({"location": locations, "rotation_quaternion": turns, "scale": scales})
+        keys.append(
+            {"location": locations, "rotation_quaternion": without_flips(turns), "scale": scales}
+        )
     if sheared:
         warn(
             f"{quoted(sheared)}: it shears or flips as it moves, which no bone can; "

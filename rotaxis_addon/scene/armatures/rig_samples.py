@@ -18,7 +18,7 @@ from ..clips import clip_list
 from ..clips.clip_list import Clip, Ranges
 from ..hierarchy import ancestors, with_descendants
 from ..meshes.mesh_arrays import Items, read
-from ..records.relation_record import is_follower
+from ..records.relation_record import is_follower, spread
 from ..relations.machines import rig_joints
 from ..solver.dependencies import rigging_of
 from ..unkeyed_poses import visiting_frames
@@ -52,11 +52,7 @@ def clips_of(cast: list[Object], ranges: Ranges | None = None) -> list[Clip]:
     """Give the clips asked for, or else those of the cast and of all that it follows."""
     if ranges is not None:
         return clip_list.given_clips(ranges)
-    movers, seen = cast[:], set(cast)
-    for obj in movers:  # The loop goes on into what it adds.
-        sources = [each for each in dict.fromkeys(_sources(obj)) if each not in seen]
-        movers += sources
-        seen.update(sources)
+    movers = spread(cast, _sources)
     clips = clip_list.found_clips(movers)
     if not clips and any(map(_may_move_without_keys, movers)):
         scene = current.scene()

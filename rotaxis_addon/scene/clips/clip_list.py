@@ -12,14 +12,13 @@ from bpy.types import AnimData, NlaStrip, NlaTrack, Object, bpy_struct
 from ...core.errors import RotaxisError
 from ...core.inputs import Numbers, as_vector
 from .. import current
-from ..animation import TRANSFORM_PATHS, Player, animation_data_of, curves_of
+from ..animation import LAST_FRAME, TRANSFORM_PATHS, Player, animation_data_of, curves_of
 from ..records.joint_record import is_joint
 from ..records.relation_record import is_follower
 from .shared_actions import NAME
 from .take_marks import TAKE
 
 ONLY_CLIP = "Animation"
-_LAST_FRAME = 1_048_574  # Blender's.
 _NUMBER = re.compile(r"\.\d{3}$")
 _DEFAULT_NAMES = (NAME, "NlaTrack", "NlaStrip", "[Action Stash]")
 Ranges = Mapping[str, Numbers]
@@ -93,7 +92,7 @@ def _replan(holders: list[Object]) -> None:
 def _clip(name: str, first: float, last: float, strips: tuple[NlaStrip, ...] = ()) -> Clip:
     if last <= first:
         raise RotaxisError(f'The clip "{name}" has no frames: it must end after frame {first:g}')
-    if max(-first, last) > _LAST_FRAME:
+    if max(-first, last) > LAST_FRAME:
         raise RotaxisError(f'The clip "{name}" runs past the end of the timeline: shorten it')
     return Clip(name, math.floor(first), math.ceil(last), strips)
 

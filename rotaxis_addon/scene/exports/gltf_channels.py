@@ -9,6 +9,7 @@ import numpy as np
 from mathutils import Matrix, Quaternion
 
 from ...core.inputs import Array
+from ...core.vectors import without_flips
 from .. import current
 from .gltf_clips import Play, Settings, slide_of
 
@@ -30,9 +31,7 @@ def sampled_tracks(nodes: list[Gltf], plays: list[Play], settings: Settings) -> 
         rest = _rest_matrix(node.node)
         poses = [(rest @ axes @ motion @ axes.transposed()).decompose() for motion in motions]
         locations, turns, scales = (np.array(each) for each in zip(*poses, strict=True))
-        flips = np.where(np.sum(turns[1:] * turns[:-1], axis=1) < 0, -1, 1)
-        turns[1:] *= np.cumprod(flips)[:, None]
-        values = {"translation": locations, "rotation": np.roll(turns, -1, axis=1)}
+        values = {"translation": locations, "rotation": np.roll(without_flips(turns), -1, axis=1)}
         if not np.allclose(scales, node.node.scale or 1):
             values["scale"] = scales
         tracks += [_track(node.node, path, times, each) for path, each in values.items()]

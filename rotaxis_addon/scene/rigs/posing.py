@@ -5,14 +5,13 @@ from bpy.types import Object
 from ...core.errors import RotaxisError, warn
 from ...core.inputs import MAX32, as_number
 from ...core.rig.kinematics import clamped
+from ..animation import LAST_FRAME
 from ..editability import IS_LIBRARY_DATA, is_library_data
 from ..joints.upkeep import fault_of, take_back_applied, upgrade
 from ..records.joint_channel import channel_of, is_driven, is_locked
 from ..records.joint_record import VERSION, is_hinge, limits_of, noun_for, record_of, version_of
 from ..records.relation_record import is_follower, mechanism_of, why_it_follows
 from ..relations.mending import warn_of_broken_relations
-
-_LAST_FRAME = 1_048_574
 
 
 def editable(joint: Object) -> Object:
@@ -69,8 +68,8 @@ def within(joint: Object, value: float) -> float:
 
 def checked_frame(frame: float) -> float:
     frame = as_number(frame, "frame")
-    if abs(frame) > _LAST_FRAME:
-        raise RotaxisError(f"The frame must lie within ±{_LAST_FRAME:,}")
+    if abs(frame) > LAST_FRAME:
+        raise RotaxisError(f"The frame must lie within ±{LAST_FRAME:,}")
     return frame
 
 

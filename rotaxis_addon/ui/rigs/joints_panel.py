@@ -46,6 +46,7 @@ class ROTAXIS_PT_hinges(SubPanel):
         row = column.row(align=True)
         row.operator("rotaxis.key_rig")
         row.menu("ROTAXIS_MT_motions")
+        row.operator("rotaxis.export_rig")
 
         joint = active_joint()
         _draw_state(layout.row(align=True), joint)
