@@ -10,6 +10,7 @@ from ...core.inputs import as_number
 from .. import current
 from ..contact.free_slide import free_slide
 from ..contact.free_swing import free_swing
+from ..contact.guiding import guided_by
 from ..contact.pinning import pinned_to
 from ..evaluation import update
 from ..hierarchy import children_by_parent, topmost, with_descendants
@@ -57,7 +58,7 @@ def make_joint_by_hand(chosen: list[Object], axis: Axis, wish: Wish) -> Hinge | 
     else:
         is_mounted = present is not None  # It goes inside the first, as in a gimbal.
     if mount is None and wish.guess_mount and not is_mounted:
-        mount = _likeliest_mount(parts, axis)
+        mount = _likeliest_mount(parts, axis, wish.style)
 
     joint: Hinge | Slider
     if wish.style == "SLIDER":
@@ -112,17 +113,18 @@ def _without_idle_empties(chosen: list[Object]) -> list[Object]:
     return [obj for obj in chosen if obj not in idle]
 
 
-def _likeliest_mount(chosen: list[Object], axis: Axis) -> Object | None:
+def _likeliest_mount(chosen: list[Object], axis: Axis, style: Style) -> Object | None:
     update()
     own = set(chosen)
     others = [obj for obj in current.view_layer().objects if own.isdisjoint(upstream_of(obj))]
     # The joints further out, and what they carry, are far from this one.
     carrier = joint_under(chosen[-1])
     body = [obj for obj in with_descendants(topmost(chosen)) if joint_under(obj) == carrier]
-    mount = pinned_to(list(dict.fromkeys([*chosen, *body])), axis, others)
+    holder_of = guided_by if style == "SLIDER" else pinned_to
+    mount = holder_of(list(dict.fromkeys([*chosen, *body])), axis, others)
     # Two rods on one crank pin lie side by side, and both ride on the crank.
     neighbour = joint_under(mount)
-    if neighbour is not None and sense_along(neighbour, axis, _SAME_PIN):
+    if style != "SLIDER" and neighbour is not None and sense_along(neighbour, axis, _SAME_PIN):
         mount = mount_of(neighbour)
     try:
         parts_and_mount(chosen, mount, children_by_parent())

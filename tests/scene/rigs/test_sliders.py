@@ -365,6 +365,19 @@ def test_a_click_mounts_a_drawer_and_contact_limits_it(turn, obstacle):
     assert slider.mount == carcass
 
 
+def test_a_click_far_from_its_guide_still_mounts_a_slider_on_that():
+    carcass, drawer, _ = add_cabinet(np.eye(4))
+    add_box((-1, -0.1, 1.12), (1, 0, 2), "Neighbour's Front")
+    box, bed = add_box((9, 0, 0), (10, 1, 3), "Box"), add_box((8, -5, -1), (11, 5, 0), "Bed")
+    for part, point, mount in ((drawer, (0, 0, 1.11), carcass), (box, (9, 0, 3), bed)):
+        select(part)
+        ops.pick_hinge(kind="SLIDER", point=point, direction=(0, 1, 0), guess=True)
+        assert rx.Slider(part.parent).mount == mount
+    select(alone := add_box((50, 0, 0), (51, 1, 1)))
+    ops.pick_hinge(kind="SLIDER", point=(50, 0, 0), direction=(0, 1, 0), guess=True)
+    assert rx.Slider(alone.parent).mount is None
+
+
 def test_contact_limits_a_nut_by_its_advance_and_names_what_holds_a_slider():
     bolt = made.pin(0.5, 0, 5) + made.pin(1, -1, 0) + made.pin(1, 5, 6)
     _, nut = made.added({"Bolt": bolt, "Nut": made.pin(1, 1, 2, sides=6) - made.pin(0.5, 0, 3)})
