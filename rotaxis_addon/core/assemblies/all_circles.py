@@ -24,6 +24,7 @@ _LEAST_ARC, _CORNER_ARC = math.radians(85), math.radians(100)
 _LEAST_BENDS = 3  # Four corners can lie on a circle by mere symmetry, as those of a chamfer do.
 _MOST_CIRCLES = 1000
 _EQUAL_LENGTH = 1.1  # The most that one chord of an evenly divided circle is longer than the next.
+_LONGEST_CHORD = 1.1  # Of the radius. That of a six-sided pin is 1.
 _SHARP = math.cos(math.radians(25))
 _ROUND = 0.01  # Of the radius: how far from their circle the corners may lie, on average.
 # Of the radius: how far apart the centres of two bends in a run may be. The first is for exact
@@ -160,6 +161,12 @@ def _fit_runs(bends: _Bends, runs: Array, wanted: Array, noise: float) -> tuple[
     tilts = np.maximum(errors, noise / 4) / np.maximum(widths, TINY)
     circles = Circles(centers, normals, radii, np.minimum(arcs[labels], math.tau), tilts)
     is_round = (errors <= _ROUND * radii) & (widths > radii / 20)
+    # The corners of a bevelled box lie on a circle too, but most of the way round is straight.
+    chords = length(bends.corners[rows, 1] - bends.corners[rows, 0])
+    chords = np.append(chords, length(bends.corners[rows, 2] - bends.corners[rows, 1]))
+    owners = np.tile(np.arange(len(sizes)).repeat(sizes), 2)
+    is_straight = chords > _LONGEST_CHORD * radii[owners]
+    is_round &= np.bincount(owners, chords * (0.5 - is_straight), len(sizes)) > 0
     return circles.take(is_round), np.isin(runs, labels[is_round])
 
 

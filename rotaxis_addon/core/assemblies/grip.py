@@ -10,12 +10,14 @@ from ..vectors import length
 from .all_circles import Body, Circles
 from .joint_axes import Joint
 from .shared_lines import shared_lines
-from .verdicts import is_fastener
 
 _PARALLEL = math.cos(math.radians(2))
 # These are shares of the smaller body's size.
 _WIDEST_GAP = 0.15  # Between the circles of the two bodies.
 _NEAR_AXIS = 0.1
+# The largest radius of a pin, and of a nut or washer, as a share of the size of what it sits in.
+_PIN_RADIUS, _NUT_RADIUS = 0.1, 0.025
+_LONGEST_PIN = 1.5
 
 
 class Grip(NamedTuple):
@@ -42,7 +44,21 @@ def grip_of(holder: Body, part: Body, axis: Axis) -> Grip | None:
         area = float(specks.area * np.sum(radii < _NEAR_AXIS * part.size))
     if not weight and not area:
         return None
-    return Grip(not is_fastener(holder, part, joint), weight, area)
+    return Grip(not _is_pin(holder, part, joint), weight, area)
+
+
+def _is_pin(body: Body, holder: Body, joint: Joint) -> bool:
+    """Judge whether a body is a pin, a screw, a nut or a washer in one of the holder's holes."""
+    if body.size > _LONGEST_PIN * holder.size or not joint.on_shared_circles:
+        return False
+    axis = joint.on_shared_circles[0].axis
+    offsets = body.points - axis.point
+    radius = length(np.cross(offsets, axis.direction)).max()
+    is_slender = np.ptp(offsets @ axis.direction) > 2.4 * radius
+    if radius > (_PIN_RADIUS if is_slender else _NUT_RADIUS) * holder.size:
+        return False
+    # A small link has circles on a second axis, for the next joint. A screw has none.
+    return bool(_about(body.circles, axis).weights.sum() > 0.8 * body.circles.weights.sum())
 
 
 def _about(circles: Circles, axis: Axis) -> Circles:

@@ -89,6 +89,14 @@ class Joint:
                 kept.append(each._replace(sure=False))
         return kept
 
+    @property
+    def round_axis(self) -> Candidate | None:
+        """The likeliest axis that is no mere edge."""
+        found = self.on_shared_circles
+        if not _is_plain(found) and self.touch is not None and self._circles is not None:
+            found = _best_first([*found, *self._on_round_surfaces(self.touch, self._circles)])
+        return found[0] if found else None
+
     @cached_property
     def on_shared_circles(self) -> list[Candidate]:
         """The lines on which both bodies have circles, best first. `sure` means exact here."""

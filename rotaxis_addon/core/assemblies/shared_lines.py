@@ -11,6 +11,7 @@ from ..vectors import dot, length
 from .all_circles import Circles
 
 _PARALLEL = math.radians(1.5)
+_DRIFT = 0.003  # Radians: how far off the direction of an exact line may be.
 _MOST_LINES = 24
 # These are shares of the smaller body's size.
 _COAXIAL = 0.008  # How far apart two circles' axes may be.
@@ -24,6 +25,8 @@ class SharedLine(NamedTuple):
     arc: float  # The widest arc, in the body that has less of it.
     shift: float  # How far the two bodies' own axes are apart,
     tilt: float  # and by what angle they may differ.
+    bore: float  # The radius at which the two fit: the least of those where they come closest.
+    is_open: bool = False  # A shaft runs on beyond its bore, so that it might also slide.
 
 
 def shared_lines(one: Circles, other: Circles, size: float) -> list[SharedLine]:
@@ -49,8 +52,19 @@ def shared_lines(one: Circles, other: Circles, size: float) -> list[SharedLine]:
         for circles, numbers in ((one, rows), (other, columns)):
             closest = pairs[np.unique(numbers[pairs], return_index=True)[1]]
             sides.append(_side(circles.take(closest), closeness[closest]))
-        lines.append(_line_through(sides[0], sides[1], float(gaps[pairs[0]]), size))
+        gap = float(gaps[pairs[0]])
+        fitting = pairs[gaps[pairs] <= 2 * gap + _COAXIAL * size]
+        bore = float(np.minimum(one.radii[fitting], other.radii[fitting]).min())
+        lines.append(_line_through(sides[0], sides[1], gap, bore, size))
     return sorted(lines, key=lambda line: -line.weight)
+
+
+def is_same_line(one: Axis, other: Axis, allowed: float) -> bool:
+    """Say whether two lines are parallel, and no further apart than this where they are given."""
+    direction, apart = one.direction, other.point - one.point
+    along = float(apart @ direction)
+    is_parallel = abs(direction @ other.direction) > math.cos(_PARALLEL)
+    return bool(is_parallel and length(apart - along * direction) < allowed + _DRIFT * abs(along))
 
 
 def coaxial_pairs(one: Circles, other: Circles, size: float) -> tuple[Array, Array]:
@@ -90,7 +104,7 @@ def _side(circles: Circles, closeness: Array) -> _Side:
     )
 
 
-def _line_through(one: _Side, other: _Side, gap: float, size: float) -> SharedLine:
+def _line_through(one: _Side, other: _Side, gap: float, bore: float, size: float) -> SharedLine:
     other_normal = other.normal * np.sign(one.normal @ other.normal)
     # Halfway between the two, unless one body's circles are much more exact.
     doubts = np.maximum([one.tilt, other.tilt], 1e-4) ** 2
@@ -105,4 +119,5 @@ def _line_through(one: _Side, other: _Side, gap: float, size: float) -> SharedLi
         arc=min(one.arc, other.arc),
         shift=float(length(apart - along)),
         tilt=float(length(one.normal - other_normal)) + min(one.tilt, other.tilt),
+        bore=bore,
     )

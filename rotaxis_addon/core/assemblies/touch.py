@@ -145,21 +145,24 @@ def _cells_around(cells: tuple[Array, ...], shape: Array) -> Array:
     return grid
 
 
-def _specks_in(shell: Shell, box: Array, spacing: float) -> Specks:
-    corners, normals, areas = _pieces_in(shell, box)
+def spread_over(corners: Array, normals: Array, areas: Array, count: int) -> Specks:
+    """Deal so many points out to n×3×3 triangles by area, and spread them within each."""
     total = areas.sum()
-    count = min(math.ceil(total / spacing**2), _MOST_POINTS)
-    if not count:
+    if not count or not total:
         return Specks(np.empty((0, 3)), np.empty((0, 3)), 0.0)
-
-    # Deal the points out to the triangles by area, and then spread them within each.
     numbers = np.arange(count)
     rows = np.searchsorted(np.cumsum(areas), (numbers + 0.5) * total / count)
     along, across = (np.outer(_EVEN_STEPS, numbers) % 1)[:, :, None]
     first, second, third = corners[rows].swapaxes(0, 1)
     points = first + np.sqrt(along) * (second - first + across * (third - second))
-    is_inside = ((points >= box[0]) & (points <= box[1])).all(axis=1)
-    return Specks(points, normals[rows], total / count).take(is_inside)
+    return Specks(points, normals[rows], total / count)
+
+
+def _specks_in(shell: Shell, box: Array, spacing: float) -> Specks:
+    corners, normals, areas = _pieces_in(shell, box)
+    count = min(math.ceil(areas.sum() / spacing**2), _MOST_POINTS)
+    specks = spread_over(corners, normals, areas, count)
+    return specks.take(((specks.points >= box[0]) & (specks.points <= box[1])).all(axis=1))
 
 
 def _pieces_in(shell: Shell, box: Array) -> tuple[Array, Array, Array]:

@@ -1,26 +1,24 @@
-"""`find_axes` and `find_hinges`: where bare meshes are hinged. They change nothing."""
+"""`find_joints`, `find_hinges` and `find_axes`: how bare meshes move. They change nothing."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cache
-from typing import NamedTuple
+from typing import Literal
 
 from bpy.types import Object
 import numpy as np
 
-from ...core.assemblies.all_circles import Body
 from ...core.assemblies.joint_axes import Joint
-from ...core.assemblies.spanning_tree import Assembly, attachments_of, close_pairs
+from ...core.assemblies.near_pairs import close_pairs
 from ...core.errors import RotaxisError, warn
 from ...core.geometry import Axis
 from ...core.inputs import Array
 from ..contact.body_reading import body_of, bounds_of
-from ..data_blocks import as_object, as_objects
+from ..data_blocks import as_objects
 from ..evaluation import evaluated
-from ..hierarchy import ancestors, children_by_parent
+from ..hierarchy import children_by_parent
 from ..progress import progress
-from ..records.joint_record import is_joint
-from .rigid_groups import Children, Group, members_of, rigid_groups
+from .findings import Findings, findings_of
+from .rigid_groups import Children, members_of
 
 _MANY_HINGES, _MANY_DOUBTS = 30, 10
 
@@ -35,7 +33,7 @@ class FoundAxis:
 
 @dataclass(frozen=True)
 class FoundHinge:
-    """`part` turns about `axis` on `mount`. Each is the topmost object of its body."""
+    """`part` turns about `axis` on `mount`. The rest of its body is not listed."""
 
     part: Object
     mount: Object
@@ -43,9 +41,16 @@ class FoundHinge:
     sure: bool
 
 
-class Findings(NamedTuple):
-    hinges: list[FoundHinge]  # From the base outward.
-    riders: dict[Object, Object]  # The bodies with no hinge, each with the one that it rides on.
+@dataclass(frozen=True)
+class FoundJoint:
+    """`parts` move as one on `mount`. If it `closes_loop`, they have another joint already."""
+
+    kind: Literal["HINGE", "SLIDER"]
+    parts: list[Object]
+    mount: Object
+    axis: Axis
+    sure: bool
+    closes_loop: bool
 
 
 def find_axes(objects: Iterable[Object], fixed: Iterable[Object]) -> list[FoundAxis]:
@@ -84,77 +89,41 @@ def axes_between(
         return [FoundAxis(each.axis, each.sure) for each in joint.candidates]
 
 
-def find_hinges(objects: Iterable[Object], base: Object) -> list[FoundHinge]:
-    """Return the hinges of an assembly, from the fixed `base` outward.
+def find_joints(objects: Iterable[Object], base: Object) -> list[FoundJoint]:
+    """Return an assembly's joints from the fixed `base` outward, and then those that close loops.
 
-    Objects that are parented together are one body. Hinges that exist already are not listed.
+    Objects that are parented together stay together. Joints that exist already are not listed.
     """
-    return survey(objects, base).hinges
-
-
-def survey(objects: Iterable[Object], base: Object) -> Findings:
-    """Find the hinges, and what each body without one rides on."""
-    base = as_object(base)
-    children = children_by_parent()
-    group_of = rigid_groups(as_objects([base, *as_objects(objects)]), children)
-    all_groups = list({group.root: group for group in group_of.values()}.values())
-
-    everything = [obj for group in all_groups for obj in group.members]
-    # One large part can take long, so progress shows from the start.
-    with progress(patience=0) as report, evaluated(everything):
-        bounds = {group.root: bounds_of(group.members) for group in all_groups}
-        if base not in group_of or bounds[group_of[base].root] is None:
-            raise RotaxisError(
-                f'"{base.name}" has no surface to hinge anything on: choose the part that stays '
-                "still as the base, by selecting it last"
-            )
-        groups = [group for group in all_groups if bounds[group.root] is not None]
-
-        @cache
-        def body_at(number: int) -> Body:
-            return body_of(groups[number].members)
-
-        boxes = np.array([bounds[group.root] for group in groups])
-        attachments = attachments_of(Assembly(boxes, body_at, _hinged(groups)), report)
-
-    findings = Findings([], {})
-    for each in attachments:
-        part, mount = groups[each.body].root, _handle_of(groups[each.mount], children)
-        if each.hinge is not None:
-            findings.hinges.append(FoundHinge(part, mount, each.hinge.axis, each.hinge.sure))
-        else:
-            findings.riders[part] = mount
-    _warn_if_many(findings.hinges, sum(each.is_fastener for each in attachments))
-    return findings
-
-
-def _hinged(groups: list[Group]) -> dict[int, int]:
-    """Return the groups that are on a hinge already, each with the group that it follows."""
-    numbers = {group.root: number for number, group in enumerate(groups)}
-    hinged = {}
-    for number, group in enumerate(groups[1:], start=1):
-        above = [numbers[obj] for obj in ancestors(group.root.parent) if obj in numbers]
-        if is_joint(group.root):
-            hinged[number] = above[0] if above else 0
-    # A group that carries the base must not be hung on it.
-    for obj in ancestors(groups[0].root.parent):
-        if obj in numbers:
-            hinged[numbers[obj]] = 0
-    return hinged
-
-
-def _handle_of(group: Group, children: Children) -> Object:
-    """Return the object on which to mount things: a part, and not the Empty of its hinge."""
-    if not is_joint(group.root):
-        return group.root
-    return next(child for child in children[group.root] if not is_joint(child))
-
-
-def _warn_if_many(hinges: list[FoundHinge], fasteners: int) -> None:
-    unsure = sum(not hinge.sure for hinge in hinges)
-    if len(hinges) > _MANY_HINGES or unsure + fasteners >= _MANY_DOUBTS:
-        warn(
-            "There are many loose parts, so some of these hinges may be only screws or glued "
-            "joints. If so, undo, parent the parts that move as one to each other (Ctrl+P) or "
-            "join them (Ctrl+J), and find the hinges again"
+    return [
+        FoundJoint(
+            kind="SLIDER" if coupling.sort.slides else "HINGE",
+            parts=parts,
+            mount=mount,
+            axis=coupling.axis,
+            sure=coupling.sure,
+            closes_loop=closes_loop,
         )
+        for parts, mount, coupling, closes_loop in findings_of(objects, base).joints
+    ]
+
+
+def find_hinges(objects: Iterable[Object], base: Object) -> list[FoundHinge]:
+    """Return the hinges that `find_joints` finds, but for those that close a loop."""
+    return [
+        FoundHinge(parts[0], mount, coupling.axis, coupling.sure)
+        for parts, mount, coupling, _ in free_hinges_of(findings_of(objects, base)).joints
+    ]
+
+
+def free_hinges_of(findings: Findings) -> Findings:
+    """Leave the loops open, and let what slides ride on its mount."""
+    tree = [each for each in findings.joints if not each.closes_loop]
+    hinges = [each for each in tree if not each.coupling.sort.slides]
+    sliding = {each.parts[0]: each.mount for each in tree if each.coupling.sort.slides}
+    unsure = sum(not each.coupling.sure for each in hinges)
+    if len(hinges) > _MANY_HINGES or unsure + findings.fasteners >= _MANY_DOUBTS:
+        warn(
+            "There are many loose parts, so check which of them move together. To settle it, "
+            "parent them to each other (Ctrl+P) or join them (Ctrl+J), and find the hinges again"
+        )
+    return findings._replace(joints=hinges, riders=findings.riders | sliding)

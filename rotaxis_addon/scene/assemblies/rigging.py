@@ -11,14 +11,14 @@ from ...core.errors import RotaxisError
 from ...core.geometry import Axis
 from ...core.rotation import inverse, rotation_matrix
 from ...core.vectors import length
-from ..evaluation import evaluated, from_blender, update, world_matrices
+from ..evaluation import evaluated, update, world_matrices
 from ..hierarchy import children_by_parent
 from ..joints.checks import require_able_to_ride
 from ..joints.survey import parts_of
 from ..objects.parent_link import ParentLink, parents_restored_on_error, spaces_by_parent
-from ..rigs.joint_views import Hinge
-from ..rigs.making import add_hinge
-from .finding import axes_between, survey
+from ..rigs.joint_views import Hinge, add_hinge
+from .finding import axes_between, free_hinges_of
+from .findings import findings_of
 from .review_marks import mark_for_review
 
 _SAME_ANGLE = math.radians(2)
@@ -30,13 +30,13 @@ def rig_assembly(objects: Iterable[Object], base: Object) -> tuple[list[Hinge], 
 
     Returns the hinges, and the parts that ride along without one. On an error, nothing changes.
     """
-    findings = survey(objects, base)
-    if not findings.hinges and not findings.riders:
+    findings = free_hinges_of(findings_of(objects, base))
+    if not findings.joints and not findings.riders:
         raise RotaxisError(
             "These parts are parented or hinged to each other already. To hinge one, clear its "
             "parent first: Alt+P, Clear and Keep Transformation"
         )
-    if not findings.hinges:
+    if not findings.joints:
         raise RotaxisError(
             "No hinge was found: the parts share no pin, round joint or long edge. Put them "
             "together, or pick the axis yourself and press Make Hinge"
@@ -47,10 +47,10 @@ def rig_assembly(objects: Iterable[Object], base: Object) -> tuple[list[Hinge], 
     hinges = []
     with parents_restored_on_error(list(findings.riders)), ExitStack() as undoing:
         _ride(findings.riders)
-        for found in findings.hinges:
-            hinge = add_hinge([found.part], found.axis, f"{found.part.name} Hinge", found.mount)
+        for (part, *_), mount, coupling, _ in findings.joints:
+            hinge = add_hinge([part], coupling.axis, f"{part.name} Hinge", mount)
             undoing.callback(hinge.remove)
-            mark_for_review(hinge.object, found.sure)
+            mark_for_review(hinge.object, coupling.sure)
             hinges.append(hinge)
         undoing.pop_all()
     return hinges, list(findings.riders)
@@ -82,8 +82,6 @@ def try_next_axis(hinge: Hinge) -> tuple[int, int]:
 def make_rigid(hinge: Hinge) -> None:
     """Remove a hinge, and parent its parts to its mount in their rest pose."""
     parts, mount = _parts_and_mount(hinge)
-    with evaluated([mount]):
-        inverse(from_blender(mount.matrix_world), "mount")  # Refuses a zero scale.
     hinge.remove()
     _ride(dict.fromkeys(parts, mount))
 

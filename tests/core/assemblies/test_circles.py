@@ -8,7 +8,6 @@ from scipy.spatial.transform import Rotation
 from parts import block, rod, scattered, solid, split
 from rotaxis_addon.core.assemblies.all_circles import Body
 from rotaxis_addon.core.assemblies.joint_axes import Clue, Joint
-from rotaxis_addon.core.assemblies.spanning_tree import Assembly, attachments_of
 
 TURN = Rotation.from_rotvec((0.4, -1.1, 0.7))
 SHIFT = np.array([30, -20, 11])
@@ -80,11 +79,3 @@ def test_surfaces_without_circles_slide_about_an_axis_that_is_never_sure(seed):
     assert best.clue is Clue.SLIDING and not best.sure
     tilt, shift = miss(best.axis)
     assert tilt < 0.5 and shift < 0.015
-
-
-def test_parts_that_are_far_apart_are_not_even_read():
-    boxes = np.array([[(x, 0, 0), (x + 1, 1, 1)] for x in (0, 9, 5)], dtype=float)
-    shares = []
-    found = attachments_of(Assembly(boxes, pytest.fail, {}), shares.append)
-    assert [(each.body, each.mount, each.hinge) for each in found] == [(2, 0, None), (1, 2, None)]
-    assert shares == sorted(shares) and 0 < shares[-1] <= 1
