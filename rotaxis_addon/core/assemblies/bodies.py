@@ -44,7 +44,7 @@ class Coupling(NamedTuple):
     is_open: bool = False  # The pin runs on beyond its bore.
     is_bolted: bool = False  # There is a ring of screws round the axis.
     mover: int | None = None  # A part of the door or the drawer.
-    travel: float = 0.0  # How far a drawer can come out before it falls.
+    travel: float = 0.0  # How far a drawer or a door opens, if it is known to be shut.
 
 
 @dataclass(eq=False)

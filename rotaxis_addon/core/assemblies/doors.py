@@ -11,10 +11,11 @@ from .facing import Facing
 from .fronts import OFF_CENTRE, Front
 from .panels import Panel
 from .round_parts import is_slender, own_axis
-from .shared_lines import is_same_line
+from .shared_lines import is_one_pin
 
 _RIM = 0.07  # Of the panel's size: how far from its edge a knuckle or the frame may be.
 _PARALLEL = 0.999
+OPEN = np.pi / 2
 
 
 class Knuckles(NamedTuple):
@@ -44,7 +45,7 @@ def barrels_of(bodies: Bodies, lump: Lump, panel: Panel) -> Knuckles | None:
                 barrels[other] = axis
     axes = list(barrels.values())
     # Legs and rails stand at several edges.
-    if not axes or not all(is_same_line(axes[0], each, panel.size / 100) for each in axes):
+    if not axes or not all(is_one_pin(axes[0], each, panel.size / 100) for each in axes):
         return None
     low, high, radius = np.transpose([bodies.extents(each, axes[0]) for each in barrels])
     is_small = high.max() - low.min() < panel.size and radius.max() < _RIM * panel.size
@@ -94,7 +95,8 @@ def door_coupling(
     point = np.zeros(3)
     point[across] = side * panel.half[across]
     point[2] = np.clip(local[is_near, 2].max(initial=-np.inf), -front.depth, 0)
-    return Coupling(Sort.DOOR, _opening(panel, Axis(panel.world(point), panel.frame[1 - across])))
+    axis = _opening(panel, Axis(panel.world(point), panel.frame[1 - across]))
+    return Coupling(Sort.DOOR, axis, travel=OPEN)
 
 
 def _across(handle: Array, panel: Panel) -> int:

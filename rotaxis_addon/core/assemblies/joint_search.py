@@ -13,7 +13,7 @@ from .joint_axes import Clue, Joint
 from .joint_tree import Attachment, attachments_of
 from .meetings import meeting_of
 from .near_pairs import box_gaps, close_pairs
-from .rigid_loops import weld_rigid_loops
+from .rigid_loops import flatten_loops, weld_rigid_loops
 from .round_parts import seat_fasteners, seat_small_ends, seat_spacers
 from .solids import Part, body_from
 from .touching import glue_firm_contacts, join_islands, join_loose_contacts
@@ -72,6 +72,7 @@ def search(assembly: Assembly) -> Generator[float, None, Mechanism]:
         bodies.keep_joint(number_of[place], number_of[mount])
     for _ in _gather(bodies):
         yield _MEASURED
+    flatten_loops(bodies)
     attachments = attachments_of(bodies)
     leaders = {place: places[bodies.leader_of(number_of[place])] for place in wanted}
     if len(assembly.boxes) == 2 and not jointed:

@@ -2,12 +2,14 @@
 
 import numpy as np
 
+from ..geometry import Axis
 from ..inputs import TINY, Array
 from ..vectors import length
 from .bodies import Bodies, Coupling, Lump, Sort
 from .welding import lines_of
 
 _SLACK = 0.01  # A motion that opens its loops by this share of their size is free all the same.
+_NEARLY = np.cos(np.radians(1))
 _STILL = 0.003
 _STOP = 0.005  # Of the smaller body's surface.
 _MOST_JOINTS = 400  # In loops that hang together. More would take too long.
@@ -22,6 +24,23 @@ def weld_rigid_loops(bodies: Bodies) -> bool:
         if len(edges) <= _MOST_JOINTS and all(bodies.has(lump) for edge in edges for lump in edge):
             has_changed |= _weld_still(bodies, edges)
     return has_changed
+
+
+def flatten_loops(bodies: Bodies) -> None:
+    """Make the axes of a flat loop exactly parallel, and its sliders exactly square to them."""
+    for edges in _meshes_of_loops(bodies):
+        borders = [one.borders[other] for one, other in edges]
+        pins = [each for border in borders if (each := border.coupling) and not each.sort.slides]
+        if not pins:
+            continue
+        way = max(pins, key=lambda pin: (pin.sure, pin.bore)).axis.direction
+        for (one, other), border in zip(edges, borders, strict=True):
+            coupling = one.couplings[other]
+            point, direction = coupling.axis.point, coupling.axis.direction
+            along = (direction @ way) * way
+            wanted = direction - along if coupling.sort.slides else along
+            if length(wanted) > _NEARLY:
+                border.coupling = coupling._replace(axis=Axis(point, wanted))
 
 
 def _meshes_of_loops(bodies: Bodies) -> list[list[Edge]]:

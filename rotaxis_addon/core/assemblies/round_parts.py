@@ -5,7 +5,7 @@ import numpy as np
 from ..geometry import Axis
 from ..vectors import dot, length, unit
 from .bodies import Bodies, Coupling, Lump, Sort
-from .shared_lines import is_same_line
+from .shared_lines import is_one_pin
 from .welding import judge_lines
 
 _SLENDER = 2.4  # A pin is longer than this many radii.
@@ -124,7 +124,7 @@ def _only_line(bodies: Bodies, lump: Lump) -> Axis | None:
         return None
     axis = couplings[0].axis
     for each in couplings:
-        if each.sort is not Sort.PIN or not is_same_line(each.axis, axis, each.bore / 2):
+        if each.sort is not Sort.PIN or not is_one_pin(each.axis, axis, each.bore / 2):
             return None
     return axis if is_round_on(lump, axis) else None
 

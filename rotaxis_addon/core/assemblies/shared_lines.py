@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..geometry import Axis
+from ..geometry import Axis, is_same_line
 from ..inputs import Array
 from ..vectors import dot, length
 from .all_circles import Circles
@@ -59,12 +59,10 @@ def shared_lines(one: Circles, other: Circles, size: float) -> list[SharedLine]:
     return sorted(lines, key=lambda line: -line.weight)
 
 
-def is_same_line(one: Axis, other: Axis, allowed: float) -> bool:
-    """Say whether two lines are parallel, and no further apart than this where they are given."""
-    direction, apart = one.direction, other.point - one.point
-    along = float(apart @ direction)
-    is_parallel = abs(direction @ other.direction) > math.cos(_PARALLEL)
-    return bool(is_parallel and length(apart - along * direction) < allowed + _DRIFT * abs(along))
+def is_one_pin(one: Axis, other: Axis, allowed: float) -> bool:
+    """Say whether two lines are the same. The further apart they are given, the more they drift."""
+    drift = _DRIFT * float(length(other.point - one.point))
+    return is_same_line(one, other, _PARALLEL, allowed + drift)
 
 
 def coaxial_pairs(one: Circles, other: Circles, size: float) -> tuple[Array, Array]:

@@ -9,7 +9,7 @@ from ..inputs import TINY
 from ..vectors import length
 from .bodies import Bodies, Border, Coupling, Lump, Sort
 from .meetings import NEAR_CIRCLES
-from .shared_lines import SharedLine, is_same_line
+from .shared_lines import SharedLine, is_one_pin
 from .solids import Part
 
 _MOST_LINES = 30
@@ -68,7 +68,7 @@ def lines_of(border: Border) -> list[SharedLine]:
     found = snug + [line for line in loose if abs(line.axis.direction @ way) > _PARALLEL]
     lines: list[SharedLine] = []
     for line in sorted(found, key=lambda line: -line.weight):
-        if not any(is_same_line(line.axis, each.axis, _play(line, each)) for each in lines):
+        if not any(is_one_pin(line.axis, each.axis, _play(line, each)) for each in lines):
             lines.append(line)
         if len(lines) == _MOST_LINES:
             break

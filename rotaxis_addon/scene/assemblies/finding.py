@@ -11,7 +11,6 @@ from ...core.assemblies.joint_axes import Joint
 from ...core.assemblies.near_pairs import close_pairs
 from ...core.errors import RotaxisError, warn
 from ...core.geometry import Axis
-from ...core.inputs import Array
 from ..contact.body_reading import body_of, bounds_of
 from ..data_blocks import as_objects
 from ..evaluation import evaluated
@@ -58,13 +57,7 @@ def find_axes(objects: Iterable[Object], fixed: Iterable[Object]) -> list[FoundA
 
     Children count with their parents. The list is empty if nothing suggests an axis.
     """
-    return axes_between(as_objects(objects), as_objects(fixed))
-
-
-def axes_between(
-    objects: list[Object], fixed: list[Object], motion: Array | None = None
-) -> list[FoundAxis]:
-    """Do as `find_axes` does, but as if a 4×4 motion had first moved the objects."""
+    objects, fixed = as_objects(objects), as_objects(fixed)
     if not objects or not fixed:
         raise RotaxisError("A hinge has two sides: give at least one object for each")
     both = [obj for obj in objects if obj in fixed]
@@ -82,9 +75,9 @@ def axes_between(
         boxes = [bounds_of(side) for side in sides]
         if boxes[0] is None or boxes[1] is None:
             raise RotaxisError("One of the two sides shows no faces: give objects with a surface")
-        if motion is None and not close_pairs(np.array(boxes)):
+        if not close_pairs(np.array(boxes)):
             return []
-        joint = Joint(body_of(sides[0], motion), body_of(sides[1]))
+        joint = Joint(body_of(sides[0]), body_of(sides[1]))
         report(0.5)
         return [FoundAxis(each.axis, each.sure) for each in joint.candidates]
 

@@ -15,7 +15,7 @@ from ..data_blocks import as_object, as_objects
 from ..evaluation import evaluated
 from ..hierarchy import ancestors, children_by_parent
 from ..progress import progress
-from ..records.joint_record import is_hinge
+from ..records.joint_record import is_joint
 from .part_reading import PartReader
 from .rigid_groups import Children, Group, rigid_groups
 
@@ -30,6 +30,7 @@ class Finding(NamedTuple):
 class Findings(NamedTuple):
     joints: list[Finding]  # From the base outward, and then those that close loops.
     riders: dict[Object, Object]  # The loose objects with no joint, and what each would ride on.
+    parts: list[Object]  # All that show a surface.
     fasteners: int
 
 
@@ -70,14 +71,16 @@ def survey(objects: Iterable[Object], base: Object) -> Survey:
     bodies = {leader: [handles[leader]] for leader in mechanism.leaders}
     riders = {}
     for place, leader in enumerate(mechanism.leaders):
-        bodies[leader] += [obj for obj in groups[place].members if not is_hinge(obj)]
+        bodies[leader] += [obj for obj in groups[place].members if not is_joint(obj)]
         if place != leader:
             riders[groups[place].root] = handles[leader]
     joints = []
     for body, mount, coupling, closes_loop in mechanism.attachments:
         parts = list(dict.fromkeys(bodies[mechanism.leaders[body]]))
         joints.append(Finding(parts, handles[mount], coupling, closes_loop))
-    return Findings(joints, riders, mechanism.fasteners)
+    return Findings(
+        joints, riders, [obj for each in groups for obj in each.members], mechanism.fasteners
+    )
 
 
 def _hinged(groups: list[Group]) -> dict[int, int]:
@@ -86,7 +89,7 @@ def _hinged(groups: list[Group]) -> dict[int, int]:
     hinged = {}
     for number, group in enumerate(groups[1:], start=1):
         above = [numbers[obj] for obj in ancestors(group.root.parent) if obj in numbers]
-        if is_hinge(group.root):
+        if is_joint(group.root):
             hinged[number] = above[0] if above else 0
     # A group that carries the base must not be hung on it.
     for obj in ancestors(groups[0].root.parent):
@@ -97,6 +100,6 @@ def _hinged(groups: list[Group]) -> dict[int, int]:
 
 def _handle_of(group: Group, children: Children) -> Object:
     """Return the object on which to mount things: a part, and not the Empty of its hinge."""
-    if not is_hinge(group.root):
+    if not is_joint(group.root):
         return group.root
-    return next(child for child in children[group.root] if not is_hinge(child))
+    return next(child for child in children[group.root] if not is_joint(child))
