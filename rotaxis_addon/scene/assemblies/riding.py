@@ -11,7 +11,7 @@ from ..evaluation import evaluated, update, world_matrices
 from ..objects.parent_link import ParentLink, spaces_by_parent
 from ..records.joint_channel import set_value, value_of
 from ..records.relation_record import is_follower
-from ..rigs.rig import rig_joints
+from ..relations.machines import rig_joints
 
 
 def ride(mounts: dict[Object, Object]) -> None:

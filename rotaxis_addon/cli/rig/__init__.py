@@ -1,0 +1,1 @@
+"""`rotaxis rig`: find the joints of a model file."""
