@@ -84,8 +84,8 @@ def truss():
     return Made({"Frame": [frame, bar([a, b], 0), bar([b, c], 4), spacer, *bolts]}, [])
 
 
-def engine():
-    a, b, c = (0, 0), (10, 20), (120, 0)
+def engine(crank_pin=(10, 20)):
+    a, b, c = (0, 0), crank_pin, (120, 0)
     block = box((-40, -40, -24), (190, 40, -20)) + pin(8, -20, -4.2)
     block += box((95, -22, -20), (190, 22, 28)) - along_x(16, 0, 999, 0, 6)
     piston = along_x(15.9, 108, 140, 0, 6) - box((100, -30, 3.8), (130, 30, 8.2))
@@ -271,7 +271,7 @@ def flap():
             "Lower": [upright(bar([b, c], 26.2))],
         },
         [
-            hinge("Carcass", "Flap", (0, -2, 0), X),
+            hinge("Carcass", "Flap", (0, 0, 0), X),
             hinge("Carcass", "Upper", (0, *a), X),
             hinge("Upper", "Lower", (0, *b), X),
             hinge("Lower", "Flap", (0, *c), X),

@@ -78,6 +78,8 @@ def door_coupling(
         pin = front.lumps[0].couplings[knuckles.mount] if knuckles.mount else None
         return Coupling(Sort.DOOR, _opening(panel, knuckles.axis), bool(pin and pin.sure))
 
+    if _is_in_grooves(panel, frame):
+        return _sliding(bodies, front)
     stay = stay_of(bodies, front)
     if stay is not None:
         across = int(np.abs(panel.frame[:2] @ stay.direction).argmin())
@@ -94,9 +96,18 @@ def door_coupling(
     is_near &= np.abs(local[:, 1 - across]) < 0.8 * panel.half[1 - across]
     point = np.zeros(3)
     point[across] = side * panel.half[across]
-    point[2] = np.clip(local[is_near, 2].max(initial=-np.inf), -front.depth, 0)
+    heights = local[is_near if is_near.any() else slice(None), 2]
+    point[2] = np.clip(heights.max(), -front.depth, 0)
     axis = _opening(panel, Axis(panel.world(point), panel.frame[1 - across]))
     return Coupling(Sort.DOOR, axis, travel=OPEN)
+
+
+def _is_in_grooves(panel: Panel, frame: Facing) -> bool:
+    """Say whether the frame lies before a panel at two opposite edges, so that it cannot swing."""
+    covered = frame.take((frame.normals @ panel.frame[2] > 0.9) & ~frame.is_sunk)
+    local = panel.local(covered.points)
+    places = local[np.abs(local[:, 2]) < panel.size / 200, :2] / panel.half
+    return bool(((places > 0.9).any(axis=0) & (places < -0.9).any(axis=0)).any())
 
 
 def _across(handle: Array, panel: Panel) -> int:
@@ -113,7 +124,7 @@ def _across(handle: Array, panel: Panel) -> int:
 
 
 def _sliding(bodies: Bodies, front: Front) -> Coupling:
-    """With its handle in the middle a door slides, toward where most of its frame is."""
+    """A door slides toward where most of its frame is."""
     panel, lump = front.panel, front.lumps[0]
     frame = [other for other in lump.borders if other not in front.lumps]
     local = panel.local(bodies.specks(frame or [lump]).points)

@@ -13,6 +13,7 @@ from .joint_axes import Clue, Joint
 from .joint_tree import Attachment, attachments_of
 from .meetings import meeting_of
 from .near_pairs import box_gaps, close_pairs
+from .panels import join_framed_panels
 from .rigid_loops import flatten_loops, weld_rigid_loops
 from .round_parts import seat_fasteners, seat_small_ends, seat_spacers
 from .solids import Part, body_from
@@ -106,6 +107,7 @@ def _in_order(parts: dict[int, Part]) -> list[int]:
 def _gather(bodies: Bodies) -> Iterator[None]:
     """Apply the rules, the most telling first."""
     yield from _settle(bodies)
+    join_framed_panels(bodies)
     yield from find_doors_and_drawers(bodies)
     yield from glue_firm_contacts(bodies)
     yield from _settle(bodies)

@@ -11,6 +11,7 @@ from .bodies import Bodies, Lump
 
 _NARROWEST = 0.1  # Of its length. What is narrower is a batten.
 _AT_THE_FACE, _NEAR_THE_FACE = 0.3, 0.6  # Shares of the outline that look outward there.
+_STILE = 0.15  # Of its length: the most that a stile is wide.
 _RELIEF = 0.06  # Of the size: how deep a panel's mouldings may be.
 
 
@@ -30,6 +31,24 @@ class Panel(NamedTuple):
 
     def world(self, local: Array) -> Array:
         return self.middle + local @ self.frame
+
+
+def join_framed_panels(bodies: Bodies) -> None:
+    """Weld the stiles of a framed door to the boards that lie edge to edge with them."""
+    joined = []
+    for one, other, border in bodies.pairs():
+        if border.coupling or not border.meetings:
+            continue
+        parts = [bodies.parts[lump.main] for lump in (one, other)]
+        sizes = [np.ptp(part.form.box, axis=0) for part in parts]
+        first, second = (part.frame[each.argmin()] for part, each in zip(parts, sizes, strict=True))
+        is_level = abs((one.middle - other.middle) @ first) < max(map(np.min, sizes)) / 2
+        is_stile = any(2 * each.min() < np.median(each) < _STILE * each.max() for each in sizes)
+        is_tight = any(np.any(meeting.facing.tightness > 0.99) for meeting in border.meetings)
+        if abs(first @ second) > 0.999 and is_level and is_stile and is_tight:
+            joined.append((one, other))
+    for one, other in joined:
+        bodies.weld(one, other)
 
 
 def panels_of(bodies: Bodies, lump: Lump) -> Iterator[Panel]:

@@ -4,12 +4,14 @@ import numpy as np
 
 from ..geometry import Axis
 from ..inputs import TINY, Array
-from ..vectors import length
+from ..vectors import dot, length
 from .bodies import Bodies, Coupling, Lump, Sort
 from .welding import lines_of
 
 _SLACK = 0.01  # A motion that opens its loops by this share of their size is free all the same.
 _NEARLY = np.cos(np.radians(1))
+_ELSEWHERE = 0.15  # Of the loops' size.
+_JUMBLE = np.array([[1.9, -2.7, 1.3], [2.3, 1.1, -2.9], [-1.7, 3.1, 2.1]])  # With no pattern.
 _STILL = 0.003
 _STOP = 0.005  # Of the smaller body's surface.
 _MOST_JOINTS = 400  # In loops that hang together. More would take too long.
@@ -69,16 +71,45 @@ def _meshes_of_loops(bodies: Bodies) -> list[list[Edge]]:
 def _weld_still(bodies: Bodies, edges: list[Edge]) -> bool:
     couplings = [one.couplings[other] for one, other in edges]
     points = np.array([coupling.axis.point for coupling in couplings])
-    middle = points.mean(axis=0)
-    size = max(length(points - middle).max(), min(lump.size for edge in edges for lump in edge) / 4)
-    freedoms = [
-        _twists(coupling, _may_slide(bodies, *edge), middle, max(size, TINY))
-        for edge, coupling in zip(edges, couplings, strict=True)
-    ]
-    firsts = np.cumsum([0, *map(len, freedoms)])
+    points -= points.mean(axis=0)
+    points /= max(length(points).max(), min(lump.size for edge in edges for lump in edge) / 4, TINY)
+    may_slide = [_may_slide(bodies, *edge) for edge in edges]
 
-    # Each body's twist, as a 6×n matrix on the speeds of all joints. Each loop must close.
-    twists = {edges[0][0]: np.zeros((6, firsts[-1]))}
+    # At a dead centre a piston is still for a moment. With the pins a little elsewhere it is not.
+    ways = np.array([coupling.axis.direction for coupling in couplings])
+    feet = points - ways * dot(points, ways)[:, None]
+    elsewhere = feet + _ELSEWHERE * np.sin(feet @ _JUMBLE + (1, 2, 3))
+    (speeds, twists), (other_speeds, other_twists) = (
+        _motions(edges, list(map(_freedoms, couplings, places, may_slide)))
+        for places in (points, elsewhere)
+    )
+
+    for edge, coupling, *both in zip(edges, couplings, speeds, other_speeds, strict=True):
+        if (length(np.hstack(both)) > 10 * _STILL).tolist() == [False, True]:
+            bodies.couple(*edge, coupling._replace(sort=Sort.RAM))
+    # A gripper's finger has a fifth joint, which a spring holds against a stop.
+    if len(edges) == len(twists) == sum(map(len, speeds)) and speeds[0].shape[1] > 1:
+        resting = [edge for edge in edges if _rests_on_stop(bodies, *edge)]
+        if len(resting) == 1 and len(edges) > 4:
+            return bodies.weld(*resting[0])
+
+    has_changed = False
+    lumps = list(twists)
+    moves = np.array([np.hstack([twists[lump], other_twists[lump]]).ravel() for lump in lumps])
+    for row, lump in enumerate(lumps):
+        alike = np.flatnonzero(length(moves[:row] - moves[row]) < _STILL)
+        if len(alike):
+            has_changed |= bodies.weld(lump, lumps[alike[0]])
+    return has_changed
+
+
+def _motions(edges: list[Edge], freedoms: list[Array]) -> tuple[list[Array], dict[Lump, Array]]:
+    """Find the m motions that keep all loops closed.
+
+    Returns each joint's k×m speeds in them, and each body's 6×m twists.
+    """
+    firsts = np.cumsum([0, *map(len, freedoms)])
+    twists = {edges[0][0]: np.zeros((6, firsts[-1]))}  # As matrices on the speeds of all joints.
     closures = []
     left = list(enumerate(edges))
     while left:
@@ -94,24 +125,7 @@ def _weld_still(bodies: Bodies, edges: list[Edge]) -> bool:
             twists[one] = twists[other] - step
     _, strains, speeds = np.linalg.svd(np.vstack(closures))
     motions = speeds[np.sum(strains > _SLACK) :].T
-
-    has_changed = False
-    for number, (one, other) in enumerate(edges):
-        moving = length(motions[firsts[number] : firsts[number + 1]]) > 10 * _STILL
-        if moving.tolist() == [False, True]:
-            bodies.couple(one, other, couplings[number]._replace(sort=Sort.RAM))
-    # A gripper's finger has a fifth joint, which a spring holds against a stop.
-    if motions.shape[1] > 1 and len(closures) == 1 and len(edges) == firsts[-1]:
-        resting = [edge for edge in edges if _rests_on_stop(bodies, *edge)]
-        if len(resting) == 1:
-            return bodies.weld(*resting[0])
-    lumps = list(twists)
-    moves = np.array([(twists[lump] @ motions).ravel() for lump in lumps])
-    for row, lump in enumerate(lumps):
-        alike = np.flatnonzero(length(moves[:row] - moves[row]) < _STILL)
-        if len(alike):
-            has_changed |= bodies.weld(lump, lumps[alike[0]])
-    return has_changed
+    return np.split(motions, firsts[1:-1]), {lump: twists[lump] @ motions for lump in twists}
 
 
 def _rests_on_stop(bodies: Bodies, one: Lump, other: Lump) -> bool:
@@ -122,9 +136,9 @@ def _rests_on_stop(bodies: Bodies, one: Lump, other: Lump) -> bool:
     return max(stops) > _STOP * min(one.area, other.area)
 
 
-def _twists(coupling: Coupling, may_slide: bool, middle: Array, size: float) -> Array:
+def _freedoms(coupling: Coupling, point: Array, may_slide: bool) -> Array:
     """Return the k×6 motions that a joint allows: each a turn, and then a shift."""
-    point, way = (coupling.axis.point - middle) / size, coupling.axis.direction
+    way = coupling.axis.direction
     slide = np.append(np.zeros(3), way)
     if coupling.sort.slides:
         return slide[None]

@@ -137,13 +137,22 @@ def _turns(bodies: Bodies, lump: Lump, axis: Axis) -> bool:
         return True  # It has been judged as a knob.
     low, high, radius = bodies.extents(lump, axis)
     bore = min(coupling.bore for coupling in lump.couplings.values())
-    if _is_buried(bodies, lump):
+    if _is_buried(bodies, lump) or _is_square_nut(bodies, lump):
         return False
     if radius > bore * (_THIN_WHEEL if high - low < _THIN * radius else _WHEEL):
         return True
     holder = max(other.size for other in lump.couplings)
     is_bolted = any(coupling.is_bolted for coupling in lump.couplings.values())
     return radius > (2 if is_bolted else 1) * _LARGE * holder and not is_slender(bodies, lump, axis)
+
+
+def _is_square_nut(bodies: Bodies, lump: Lump) -> bool:
+    """Say whether a small body is a block, as a nut in a slot is: flat on all six sides."""
+    part = bodies.parts[lump.main]
+    is_flat = np.abs(part.specks(200).normals @ part.frame.T).max(axis=1) > 0.999
+    circles = part.circles.radii.max(initial=0)
+    is_small = lump.size < max(other.size for other in lump.couplings) / 2
+    return bool(is_small and is_flat.mean() > 0.8 and circles < 0.3 * part.size)
 
 
 def _is_buried(bodies: Bodies, lump: Lump) -> bool:

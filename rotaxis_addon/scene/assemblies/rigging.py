@@ -31,7 +31,7 @@ def rig_assembly(objects: Iterable[Object], base: Object) -> tuple[list[Hinge], 
     """Make a tree of free hinges. Returns them, and the parts that ride along without one."""
     findings = free_hinges_of(findings_of(objects, base))
     _require_joints(findings, "hinge")
-    with ExitStack() as undoing:
+    with parents_restored_on_error(list(findings.riders)), ExitStack() as undoing:
         bodies = [each.parts[:1] for each in findings.joints]
         joints = _build(findings.joints, bodies, findings.riders, undoing)
         undoing.pop_all()
@@ -51,7 +51,7 @@ def rig_findings(findings: Findings) -> FoundRig:
         else:
             riders[rider] = leader
 
-    with ExitStack() as undoing:
+    with parents_restored_on_error(list(riders)), ExitStack() as undoing:
         joints = _build(tree, list(bodies.values()), riders, undoing)
         closing = [each for each in findings.joints if each.closes_loop]
         limit_doors_and_drawers(dict(zip(joints, tree, strict=True)), closing, findings.parts)
@@ -81,7 +81,6 @@ def _build(
 ) -> list[Object]:
     for rider, mount in riders.items():
         require_able_to_ride([rider], ParentLink(mount))
-    undoing.enter_context(parents_restored_on_error(list(riders)))
     ride(riders)
     plans = []
     for (parts, mount, coupling, _), objects in zip(tree, bodies, strict=True):

@@ -71,13 +71,19 @@ def test_fronts_that_lie_tight_on_their_carcass_still_open():
     check(machine, add_made(machine), np.eye(4))
 
 
+def test_a_piston_at_its_dead_centre_is_not_taken_for_rigid():
+    machine = made.engine(crank_pin=(25, 0))
+    check(machine, add_made(machine), np.eye(4))
+
+
 def test_names_and_order_do_not_count():
     def result():
         found = rx.find_joints(objects, base)
         return [(joint.parts[0], set(joint.parts), joint.mount, joint.axis) for joint in found]
 
     objects = add_made(made.omni_wheel(4))
-    base, first = objects[0], result()
+    base = objects[0]
+    first = result()
     objects = list(np.random.default_rng(1).permutation(objects))
     for number, obj in enumerate(objects):
         obj.name = f"Part {number}"

@@ -4,6 +4,7 @@ import itertools
 import math
 
 import bpy
+import made_joints
 import made_machines as made
 import numpy as np
 import pytest
@@ -64,6 +65,13 @@ def test_a_flat_loop_is_closed_with_a_sensible_leader(machine, leader):
     assert_joined(machine)
 
 
+def test_the_whole_rig_goes_with_its_base():
+    base, *parts = rigged(made.gantry())
+    base.location.x = 5
+    for obj in parts:
+        close(world(obj)[:3, 3], (5, 0, 0), 1e-3)
+
+
 def test_a_loop_that_is_not_flat_is_named_and_marked(capfd):
     rigged(made.push_rod())
     (mark,) = [obj for obj in bpy.data.objects if obj.name.startswith("Open Loop")]
@@ -75,19 +83,25 @@ def test_a_loop_that_is_not_flat_is_named_and_marked(capfd):
 def test_doors_and_drawers_open_within_limits():
     rigged(made.kitchen())
     door, drawer = joint_of("Door"), joint_of("Drawer")
-    close(door.limits, (0, math.pi / 2))
+    assert door.limits[0] == 0
     assert drawer.limits[0] == 0 and 400 < drawer.limits[1] < 520
-    door.value = drawer.value = 9999
+    door.value, drawer.value = math.pi / 2, 9999
     close(apply(world(part("Door")), np.array([(607, -2, 0)]))[0], (9, -600, 0), 3)
     close(world(part("Drawer"))[:3, 3], (0, -drawer.limits[1], 0), 0.01)
 
 
+def test_a_door_that_nothing_stops_opens_a_quarter_turn():
+    select(*added(made_joints.door(stop=True))[::-1])
+    ops.find_joints()
+    close(rx.Hinge(bpy.data.objects["Door Hinge"]).limits, (0, math.pi / 2))
+
+
 def test_a_wall_stops_a_door():
     machine = made.kitchen()
-    machine.bodies["Carcass"].append(box((-400, -900, 0), (-200, 560, 770)))
+    machine.bodies["Carcass"].append(box((-400, -900, 0), (-100, 560, 770)))
     rigged(machine)
-    # The handle's bar, of radius 6, is 541 along the door and 53 before it, and the wall 209 away.
-    touch = math.acos(-203 / math.hypot(541, 53)) - math.atan2(53, 541)
+    # The handle's bar, of radius 6, is 541 along the door and 53 before it, and the wall 109 away.
+    touch = math.acos(-103 / math.hypot(541, 53)) - math.atan2(53, 541)
     close(joint_of("Door").limits, (0, touch), 0.01)
 
 
