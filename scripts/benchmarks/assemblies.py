@@ -123,13 +123,14 @@ def assemblies(scale: int) -> Iterator[Row]:
     work = f"Find Joints, {count} parts, {count * _LINK_FACES:,} faces"
     links = _chain(count, 1)
     find = _search(links, count - 1)
-    yield Row(work, "a BVH tree of each", *race(find, _trees(links), rounds=2), 20)
+    ours, trees = race(find, _trees(links), rounds=2)
+    yield Row(work, "a BVH tree of each", ours, trees, 20)
     if scale > 1:
         many = _cost(find)
         yield from _growth(work, many, _cost(_search(_chain(count // 10, 1), count // 10 - 1)))
     links = _chain(count, 3)
-    times = race(_search(links, 0), _trees(links), rounds=2)
-    yield Row(f"{work}, far apart", "a BVH tree of each", *times, 0.1)
+    ours, trees = race(_search(links, 0), _trees(links), rounds=2)
+    yield Row(f"{work}, far apart", "a BVH tree of each", ours, trees, 0.1)
 
     count = 200 * scale
     many, few = (_cost(_search(_screwed_plates(each), 0)) for each in (count, count // 10))

@@ -14,6 +14,7 @@ from ...scene.assemblies.findings import findings_of
 from ...scene.assemblies.review_marks import is_unsure
 from ...scene.assemblies.rigging import rig_findings
 from ...scene.assemblies.standing import lowest_of, solid_parts
+from ...scene.exports.rig_export import export_rig
 from ...scene.hierarchy import children_by_parent
 from ...scene.joints.survey import members_on
 from ...scene.records.joint_record import kind_of

@@ -46,9 +46,11 @@ def front_of(bodies: Bodies, lump: Lump, panel: Panel, near: list[Lump]) -> Fron
         elif is_within and high < 2 * _MARGIN * size and other not in lump.couplings:
             depths[other] = -low
 
+    skins = [other for other, depth in depths.items() if depth < _MARGIN * size]
+    own = {lump, *ahead, *skins}
     lumps, reach = [lump], 0.0
     for other, (low, high) in sorted(ahead.items(), key=lambda each: each[1]):
-        if low < reach + _MARGIN * size and not _is_held_elsewhere(other, {lump, *ahead}):
+        if low < reach + _MARGIN * size and not _is_held_elsewhere(other, own):
             lumps.append(other)
             reach = max(reach, high)
     local = panel.local(bodies.specks(lumps, 6000).points)

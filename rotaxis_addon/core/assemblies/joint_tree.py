@@ -43,11 +43,11 @@ class _Tree:
 
     def _offer(self, mount: Lump) -> None:
         for lump, coupling in self._joints[mount].items():
-            is_own = lump not in self._known or coupling.mover in lump.members
-            if lump not in self.depths and is_own:
-                # A door hangs on its frame, though its stay may reach it first.
-                if lump not in self._mounts or coupling.mover in lump.members:
-                    self._mounts[lump] = mount
+            # A door hangs on its frame, though its stay may reach it first.
+            is_own = coupling.mover in lump.members
+            is_new = lump not in self._mounts and lump not in self._known
+            if lump not in self.depths and (is_own or is_new):
+                self._mounts[lump] = mount
 
     def _place(self, lump: Lump, mount: Lump) -> None:
         self._mounts.pop(lump, None)

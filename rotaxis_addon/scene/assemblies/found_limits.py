@@ -43,11 +43,11 @@ def limit_doors_and_drawers(
 def _of_door(parts: list[Object], door: Coupling, left_out: set[Object]) -> Range:
     swing, _ = swing_and_spots(parts, door.axis, left_out=left_out)
     low, high = swing.low or 0.0, swing.high or 0.0
-    if (
-        door.travel or not -_WIDEST < low < -_PLAY
-    ):  # It is shut, though there may be no stop to say so.
+    is_shut = door.travel or not -_WIDEST < low < -_PLAY  # There may be no stop to say so.
+    if is_shut:
         low = 0.0
-    return low, high if _NARROWEST < high - low and high < _WIDEST else max(low + OPEN, 0.0)
+    is_stopped = high - low > _NARROWEST and high < _WIDEST
+    return low, high if is_stopped else max(low + OPEN, 0.0)
 
 
 def _of_drawer(parts: list[Object], drawer: Coupling, left_out: set[Object]) -> Range:

@@ -43,7 +43,7 @@ def caster_of(points: Array, triangles: Array) -> Caster:
     def cast(starts: Array, directions: Array, reach: float) -> tuple[Array, Array]:
         rays = _rows((starts - middle) / size), _rows(directions), repeat(reach / size)
         hits = [hit[2:] if hit[0] else (0, np.inf) for hit in map(tree.ray_cast, *rays)]
-        faces, distances = np.reshape(hits, (-1, 2)).T
+        faces, distances = np.array(hits, dtype=float).reshape(-1, 2).T
         return size * distances, faces.astype(int)
 
     return cast

@@ -1,6 +1,7 @@
 """Show each body of a found rig in a colour of its own, drawn over its parts."""
 
 import colorsys
+from typing import Any
 
 import bpy
 from bpy.props import BoolProperty
@@ -18,6 +19,7 @@ from ...scene.joints.survey import members_on
 from ...scene.records.joint_record import joints_in_file
 from ..caches import cached
 from ..overlay import drawing
+from ..settings import viewport_of
 
 _HUE_STEP = 0.382  # The golden angle keeps any number of hues apart.
 _OPACITY = 0.6
@@ -30,7 +32,7 @@ _batches: dict[tuple[object, ...], GPUBatch | None] = {}
 def colored_parts() -> dict[Object, tuple[float, ...]]:
     """Give each part on a joint that awaits review the colour of its body."""
     children = children_by_parent()
-    colors = {}
+    colors: dict[Object, tuple[float, ...]] = {}
     for number, joint in enumerate(joints_in_file()):
         color = (*colorsys.hsv_to_rgb(number * _HUE_STEP % 1, 0.9, 1), _OPACITY)
         if awaits_review(joint):
@@ -42,11 +44,12 @@ def _batch_of(part: Object) -> GPUBatch | None:
     key = part.session_uid, tuple(np.round(part.bound_box, 6).ravel())
     if key not in _batches:
         soup = soup_of([part], np.linalg.pinv(from_blender(part.matrix_world)))
-        points, triangles = soup.points.astype(np.float32), soup.triangles.astype(np.int32)
+        content: dict[str, Any] = {"pos": soup.points.astype(np.float32)}
+        triangles: Any = soup.triangles.astype(np.int32)
         shader = gpu.shader.from_builtin("UNIFORM_COLOR")
         _batches[key] = None
         if len(triangles):
-            _batches[key] = batch_for_shader(shader, "TRIS", {"pos": points}, indices=triangles)
+            _batches[key] = batch_for_shader(shader, "TRIS", content, indices=triangles)
     return _batches[key]
 
 
@@ -58,11 +61,11 @@ def _draw() -> None:
         _batches.clear()
         return
     shader = gpu.shader.from_builtin("UNIFORM_COLOR")
-    with drawing.blended(), gpu.matrix.push_pop_projection():
+    with drawing.blended(), gpu.matrix.push_pop_projection():  # type: ignore[attr-defined]
         gpu.state.depth_test_set("LESS_EQUAL")
         gpu.matrix.load_projection_matrix(to_blender(_nearer(context)))
         for part, color in colors.items():
-            batch = _batch_of(part) if part.visible_get(viewport=context.space_data) else None
+            batch = _batch_of(part) if part.visible_get(viewport=viewport_of(context)) else None
             if batch is not None:
                 with drawing.transformed(from_blender(part.matrix_world)):
                     shader.uniform_float("color", color)

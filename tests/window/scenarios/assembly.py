@@ -1,4 +1,6 @@
-"""Find the machine's hinges and undo that. Then review what was found for a door."""
+"""Find the machine's joints and undo that. Review a door, colour a cabinet, and stop a search."""
+
+from pathlib import Path
 
 import bpy
 import numpy as np
@@ -14,29 +16,28 @@ def the_machine():
     yield from user.look((0.66, 0.15, 1.0), 3.9, tilt=78, turn=22)
     with user.in_viewport():
         bpy.ops.ed.undo_push(message="Model")
-    yield from user.toggle_panel("Rig and Animate")
-    yield from user.push("find_hinges")
+    yield from user.push("find_joints")
     assert hinge_names() == ["Arm Hinge", "Claw Hinge", "Forearm Hinge", "Turret Hinge"]
     user.close(user.world("Claw"), np.eye(4))
     yield from user.screenshot("found-hinges.png")
     yield from user.undo()
     assert not hinge_names()
-    yield from user.toggle_panel("Rig and Animate")
+
+
+def add_box(name, low, high):
+    with user.in_viewport():
+        bpy.ops.mesh.primitive_cube_add(size=1, location=np.add(low, high) / 2)
+    box = bpy.context.view_layer.objects.active
+    box.name, box.scale = name, np.subtract(high, low)
+    return box
 
 
 def a_door():
-    def add_box(name, low, high):
-        with user.in_viewport():
-            bpy.ops.mesh.primitive_cube_add(size=1, location=np.add(low, high) / 2)
-        box = bpy.context.view_layer.objects.active
-        box.name, box.scale = name, np.subtract(high, low)
-        return box
-
     door = add_box("Door", (0, -0.52, 0), (0.6, -0.5, 0.9))
     cabinet = add_box("Cabinet", (0, -0.5, 0), (0.6, 0, 0.9))
     door.select_set(True)
     yield from user.look((0.6, -0.2, 0.45), 3, tilt=70, turn=25)
-    yield from user.search("find hinges")
+    yield from user.search("find joints")
     first = hinge_of("Door").axis.point
     user.close(abs(first - (0.3, -0.5, 0.45)), (0.3, 0, 0))
     yield from user.find("next_hinge_axis", across=(0.6,))
@@ -44,7 +45,7 @@ def a_door():
     user.close(hinge_of("Door").axis.point + first, (0.6, -1, 0.9))
     hinge_of("Door").angle = 0.9
     yield from user.screenshot("review.png")
-    yield from user.find("make_rigid", across=(0.75,))
+    yield from user.find("make_rigid", across=(0.38,))
     yield from user.press("LEFTMOUSE")
     assert door.parent == cabinet and not hinge_names()
 
@@ -65,10 +66,57 @@ def a_door():
     )
 
 
+def a_cabinet():
+    from bl_ext.user_default.rotaxis.ui.rigs import assembly_operators
+
+    for name, x, handle in (("Left", 0, 0.34), ("Right", 0.402, 0.44)):
+        add_box(name, (x, -0.02, 0), (x + 0.398, -0.002, 0.9))
+        add_box(f"{name} Handle", (handle, -0.05, 0.4), (handle + 0.02, -0.02, 0.55))
+    for z in (0, 0.88):
+        add_box("Board", (0.02, 0, z), (0.78, 0.4, z + 0.02))
+    for x in (0, 0.78):
+        add_box("Side", (x, 0, 0), (x + 0.02, 0.4, 0.9))
+    for obj in bpy.data.objects:
+        obj.select_set(True)
+    with user.in_viewport():
+        bpy.ops.ed.undo_push(message="Model")
+    yield from user.look((0.7, 0, 0.45), 3, tilt=70, turn=25)
+
+    # With one short step at a time, the search is still going on when Esc comes.
+    usual = assembly_operators._AT_ONCE, assembly_operators._SLICE
+    assembly_operators._AT_ONCE = assembly_operators._SLICE = 0
+    yield from user.find("find_joints")
+    for kind in ("LEFTMOUSE", "ESC"):
+        user.send(kind, "PRESS")
+        user.send(kind, "RELEASE")
+    yield from user.settle(30)
+    assert not user.window().modal_operators and not any(obj.parent for obj in bpy.data.objects)
+
+    yield from user.push("find_joints")
+    while user.window().modal_operators:
+        yield
+    assembly_operators._AT_ONCE, assembly_operators._SLICE = usual
+    assert hinge_names() == ["Left Hinge", "Right Hinge"]
+    hinge_of("Left").angle = 9
+    yield from user.screenshot("plain-bodies.png")
+    yield from user.push("rotaxis_body_colors", across=(0.84,))
+    yield from user.screenshot("bodies.png")
+    plain, colored = (_colored_share(name) for name in ("plain-bodies.png", "bodies.png"))
+    assert colored > plain + 0.01
+    yield from user.undo()
+    assert not hinge_names()
+
+
+def _colored_share(picture):
+    image = bpy.data.images.load(str(Path(picture).resolve()))
+    pixels = np.array(image.pixels).reshape(-1, 4)[:, :3]
+    return np.mean(np.ptp(pixels, axis=1) > 0.3)
+
+
 def scenario():
     space = user.area().spaces.active
     space.overlay.show_relationship_lines = space.overlay.show_cursor = False
     yield from user.open_sidebar()
-    for story in (the_machine, a_door):
+    for story in (the_machine, a_door, a_cabinet):
         bpy.data.batch_remove(list(bpy.data.objects))
         yield from story()
