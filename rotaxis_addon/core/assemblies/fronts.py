@@ -27,13 +27,10 @@ class Front(NamedTuple):
 
 
 def front_of(bodies: Bodies, lump: Lump, panel: Panel, near: list[Lump]) -> Front:
-    """`near` are the bodies that may belong to it."""
+    """`near` are the other bodies that may belong to it."""
     size = panel.size
     ahead, depths = {}, {}
     for other in near:
-        beside = np.abs(panel.local(other.middle)[:2]) - panel.half
-        if other is lump or beside.max() > other.size / 2:
-            continue
         local = panel.local(bodies.specks([other], 200).points)
         low, high = local[:, 2].min(), local[:, 2].max()
         foot = local[local[:, 2] <= low + (high - low) / 3, :2].mean(axis=0)

@@ -8,7 +8,7 @@ import numpy as np
 from ..inputs import TINY, Array
 from ..vectors import length
 from .bodies import Bodies, Coupling, Sort
-from .furniture import find_baskets, find_doors_and_drawers
+from .furniture import find_baskets, find_doors_and_drawers, find_lid
 from .joint_axes import Clue, Joint
 from .joint_tree import Attachment, attachments_of
 from .meetings import meeting_of
@@ -35,9 +35,7 @@ class Mechanism(NamedTuple):
     """Its numbers are places in the assembly."""
 
     leaders: list[int]  # For each part, the one that stands for its body.
-    attachments: Sequence[
-        Attachment
-    ] = ()  # From the base outward, and then those that close loops.
+    attachments: Sequence[Attachment] = ()  # From the base outward, and then around loops.
     fasteners: int = 0  # How many loose screws, nuts and the like there are.
 
 
@@ -47,15 +45,14 @@ def search(assembly: Assembly) -> Generator[float, None, Mechanism]:
     jointed = assembly.jointed
     if not pairs:
         return Mechanism([each if each in jointed else 0 for each in range(len(assembly.boxes))])
-    wanted = sorted({0, *np.ravel(pairs).tolist(), *jointed, *jointed.values()})
+    anchors = {0, *jointed, *jointed.values()}
+    wanted = sorted({*anchors, *np.ravel(pairs).tolist()})
     parts: dict[int, Part] = {}
     for place in wanted:
         yield _READ * len(parts) / len(wanted)
         parts[place] = assembly.part_at(place)
     # Faces with no area face nothing.
-    wanted = [
-        each for each in wanted if parts[each].area or each in (0, *jointed, *jointed.values())
-    ]
+    wanted = [each for each in wanted if parts[each].area or each in anchors]
     parts = {place: parts[place] for place in wanted}
     pairs = [pair for pair in pairs if all(each in parts and parts[each].area for each in pair)]
 
@@ -109,6 +106,7 @@ def _gather(bodies: Bodies) -> Iterator[None]:
     yield from _settle(bodies)
     join_framed_panels(bodies)
     yield from find_doors_and_drawers(bodies)
+    find_lid(bodies)
     yield from glue_firm_contacts(bodies)
     yield from _settle(bodies)
     yield from find_doors_and_drawers(bodies)  # A door of several boards is one body only now.

@@ -35,10 +35,11 @@ class _Tree:
         self.edges: list[tuple[Lump, Lump]] = []
         self.closing: list[tuple[Lump, Lump]] = []
         self._mounts: dict[Lump, Lump] = {}  # Of the bodies that could be placed next.
+        self._ranks: dict[Lump, tuple[float, ...]] = {}
         self._offer(bodies.base)
         while self._mounts:
             if not self._place_pair():
-                lump = min(self._mounts, key=self._rank)
+                lump = min(self._mounts, key=self._ranks.__getitem__)
                 self._place(lump, self._mounts[lump])
 
     def _offer(self, mount: Lump) -> None:
@@ -48,6 +49,7 @@ class _Tree:
             is_new = lump not in self._mounts and lump not in self._known
             if lump not in self.depths and (is_own or is_new):
                 self._mounts[lump] = mount
+                self._ranks[lump] = self._rank(lump)
 
     def _place(self, lump: Lump, mount: Lump) -> None:
         self._mounts.pop(lump, None)
@@ -63,7 +65,9 @@ class _Tree:
                     continue
                 other_mount = self._mounts[other]
                 last = self._joints[other][other_mount]
-                if other_mount is mount or {Sort.BALL, Sort.KNOWN} & {middle.sort, last.sort}:
+                if one in self._known or other in self._known:
+                    continue
+                if other_mount is mount or Sort.BALL in (middle.sort, last.sort):
                     continue
                 if _is_alike(first, middle) or _is_alike(middle, last):
                     continue
@@ -95,7 +99,9 @@ def attachments_of(bodies: Bodies) -> list[Attachment]:
     kept = [*tree.edges, *tree.closing]
     for lump, mount, border in bodies.pairs():
         is_placed = lump in tree.depths and mount in tree.depths
-        if border.coupling and is_placed and not _is_implied(lump, mount, kept, joints):
+        is_users = bodies.is_anchored(lump) and bodies.is_anchored(mount)  # Theirs to link.
+        is_wanted = border.coupling and is_placed and not is_users
+        if is_wanted and not _is_implied(lump, mount, kept, joints):
             kept.append((lump, mount))
     return [
         _attachment(bodies, lump, mount, joints[lump][mount], number >= len(tree.edges))

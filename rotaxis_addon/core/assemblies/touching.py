@@ -14,7 +14,7 @@ from .touch import nearest_rows
 from .welding import is_jammed, judge_lines, lines_of
 
 _FIRM = 0.03  # Of the smaller body's surface: with so much in touch, it is glued.
-_FIRMEST = 0.15
+_FIRMEST = 0.15  # More than this is no firmer.
 _FITTING = 3  # A body is a fitting of one that is this many times its size.
 
 
@@ -105,11 +105,7 @@ def _join(bodies: Bodies, least: float) -> Iterator[None]:
         if border.hold < least * small.area and not is_pinned:
             continue
         is_loose = islands.of(one) != islands.of(other)
-        if (
-            not is_loose
-            and not is_pinned
-            and not (least and _is_fitting(bodies, small, large, border))
-        ):
+        if not (is_loose or is_pinned or (least and _is_fitting(bodies, small, large, border))):
             continue
         small, coupling = track_of(bodies, small, large) or (small, _joint(bodies, small, large))
         if coupling is None:

@@ -4,7 +4,7 @@ import bpy
 import made_machines as made
 import numpy as np
 import pytest
-from made_joints import added, box, pin, placing, state
+from made_joints import added, box, chest, pin, placing, state
 from made_machines import add_made
 
 import rotaxis_addon as rx
@@ -74,6 +74,13 @@ def test_fronts_that_lie_tight_on_their_carcass_still_open():
 def test_a_piston_at_its_dead_centre_is_not_taken_for_rigid():
     machine = made.engine(crank_pin=(25, 0))
     check(machine, add_made(machine), np.eye(4))
+
+
+def test_the_only_lid_needs_no_handle():
+    lock = box((0.6, 0.02, 0.45), (0.61, 0.08, 0.55))
+    base, lid, lock = added(chest() | {"Lock": lock})
+    (joint,) = rx.find_joints([lid, lock], base)
+    assert (joint.kind, joint.parts, joint.sure) == ("HINGE", [lid, lock], False)
 
 
 def test_names_and_order_do_not_count():

@@ -8,7 +8,7 @@ import made_joints
 import made_machines as made
 import numpy as np
 import pytest
-from made_joints import added, box, placing, state
+from made_joints import added, box, pin, placing, state
 from made_machines import add_made
 
 import rotaxis_addon as rx
@@ -70,6 +70,16 @@ def test_the_whole_rig_goes_with_its_base():
     base.location.x = 5
     for obj in parts:
         close(world(obj)[:3, 3], (5, 0, 0), 1e-3)
+
+
+def test_a_second_press_leaves_a_closed_loop_alone(capfd):
+    machine = made.four_bar()
+    objects = rigged(machine)
+    select(*added({"Knob": pin(9, 0, 9, (60, -15))}), *objects[::-1])
+    ops.find_joints()
+    assert capfd.readouterr().out.splitlines()[-1] == "Info: Found 1 joint, 1 unsure"
+    joint_of("Crank").value = 0.3
+    assert_joined(machine)
 
 
 def test_a_loop_that_is_not_flat_is_named_and_marked(capfd):
