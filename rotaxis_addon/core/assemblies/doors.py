@@ -78,7 +78,7 @@ def door_coupling(
         pin = front.lumps[0].couplings[knuckles.mount] if knuckles.mount else None
         return Coupling(Sort.DOOR, _opening(panel, knuckles.axis), bool(pin and pin.sure))
 
-    if _is_in_grooves(panel, frame):
+    if is_covered(panel, frame):  # It stands in grooves.
         return _sliding(bodies, front)
     stay = stay_of(bodies, front)
     if stay is not None:
@@ -102,11 +102,11 @@ def door_coupling(
     return Coupling(Sort.DOOR, axis, travel=OPEN)
 
 
-def _is_in_grooves(panel: Panel, frame: Facing) -> bool:
-    """Say whether the frame lies before a panel at two opposite edges, so that it cannot swing."""
-    covered = frame.take((frame.normals @ panel.frame[2] > 0.9) & ~frame.is_sunk)
+def is_covered(panel: Panel, frame: Facing, side: int = 1) -> bool:
+    """Say whether the frame lies before a panel at two opposite edges, or with −1 behind it."""
+    covered = frame.take((side * frame.normals @ panel.frame[2] > 0.9) & ~frame.is_sunk)
     local = panel.local(covered.points)
-    places = local[np.abs(local[:, 2]) < panel.size / 200, :2] / panel.half
+    places = local[(np.abs(local[:, 2]) < panel.size / 200) | (side < 0), :2] / panel.half
     return bool(((places > 0.9).any(axis=0) & (places < -0.9).any(axis=0)).any())
 
 

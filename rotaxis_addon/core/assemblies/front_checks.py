@@ -4,7 +4,7 @@ import numpy as np
 
 from ..inputs import Array
 from .bodies import Bodies, Lump
-from .doors import Knuckles, stay_of
+from .doors import Knuckles, is_covered, stay_of
 from .facing import Facing, all_of
 from .fronts import Front
 from .guides import is_walled
@@ -36,6 +36,8 @@ def opens(bodies: Bodies, front: Front, knuckles: Knuckles | None) -> bool:
         return False
     if front.is_deep:
         return not joints and _is_drawer(bodies, front, around) and _is_in_view(bodies, front)
+    if is_covered(front.panel, around) and not is_covered(front.panel, around, -1):
+        return False  # This side lies against the door's stop.
     has_stay = stay_of(bodies, front) is not None
     if not knuckles and not has_stay and (joints or front.handle is None):
         return False

@@ -192,9 +192,12 @@ def _is_foot(bodies: Bodies, lump: Lump, holder: Lump, axis: Axis) -> bool:
 
 
 def _is_clipped_on(bodies: Bodies, lump: Lump, holder: Lump, coupling: Coupling) -> bool:
-    is_screw = coupling.bore < 0.06 * lump.size or coupling.bore < 0.01 * holder.size
-    facing = bodies.facing(lump, lump.borders[holder].meetings)
+    meetings = lump.borders[holder].meetings
+    ends = [part for meeting in meetings for part in (meeting.one, meeting.other)]
+    seat = max(bodies.parts[part].size for part in ends)  # The part that it lies on.
+    is_screw = coupling.bore < 0.06 * lump.size or coupling.bore < 0.01 * seat
+    facing = bodies.facing(lump, meetings)
     is_flat = np.abs(facing.normals @ coupling.axis.direction) > 0.9
     is_clamped = facing.take(is_flat).hold > 0.04 * lump.area
-    is_small = lump.size < _SMALL_END * holder.size
+    is_small = lump.size < _SMALL_END * seat
     return is_small and is_screw and is_clamped and not coupling.is_bolted

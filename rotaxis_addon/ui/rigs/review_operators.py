@@ -14,6 +14,7 @@ from ...scene.rigs.joint_views import view_of
 from ...scene.what_counts import chosen_objects
 from ..operators.base import Operator, object_mode
 from .assembly_operators import show_joint
+from .joint_operators import named_joint
 
 _KINDS = [
     ("HINGE", "Hinge", "It turns"),
@@ -31,9 +32,11 @@ def _parts_and_a_body(context: Context) -> str:
 class _ReviewOperator(Operator):
     needs = (object_mode,)
 
-    name: StringProperty(description="The joint", options={"HIDDEN", "SKIP_SAVE"})
+    name: StringProperty(description="If not the active joint", options={"HIDDEN", "SKIP_SAVE"})
 
     def joint(self, context: Context) -> Object:
+        if not self.name:
+            return named_joint(context, "").object
         if self.name not in context.scene.objects:
             raise RotaxisError(f'There is no hinge "{self.name}": give the name of its Empty')
         return view_of(context.scene.objects[self.name]).object
@@ -49,7 +52,7 @@ class ROTAXIS_OT_next_hinge_axis(_ReviewOperator):
         joint = self.joint(context)
         number, count = try_next_axis(joint)
         show_joint(context, joint)
-        return f'"{self.name}" is on axis {number} of {count}'
+        return f'"{joint.name}" is on axis {number} of {count}'
 
 
 class ROTAXIS_OT_correct_joint_kind(_ReviewOperator):
@@ -83,7 +86,8 @@ class ROTAXIS_OT_lead_loop(_ReviewOperator):
     bl_label = "Lead the Loop"
 
     def run(self, context: Context) -> str:
-        return f'"{lead_loop(self.joint(context)).name}" now follows "{self.name}"'
+        joint = self.joint(context)
+        return f'"{lead_loop(joint).name}" now follows "{joint.name}"'
 
 
 class ROTAXIS_OT_move_to_body(Operator):

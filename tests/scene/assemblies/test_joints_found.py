@@ -4,7 +4,7 @@ import bpy
 import made_machines as made
 import numpy as np
 import pytest
-from made_joints import added, box, chest, pin, placing, state
+from made_joints import added, box, chest, door, is_on, pin, placing, state
 from made_machines import add_made
 
 import rotaxis_addon as rx
@@ -74,6 +74,21 @@ def test_fronts_that_lie_tight_on_their_carcass_still_open():
 def test_a_piston_at_its_dead_centre_is_not_taken_for_rigid():
     machine = made.engine(crank_pin=(25, 0))
     check(machine, add_made(machine), np.eye(4))
+
+
+def test_a_door_with_two_handles_opens_away_from_its_stop():
+    objects = added(door(stop=True) | {"Sign": box((0.3, 0, 2.03), (0.6, 0.01, 2.08))})
+    (joint,) = rx.find_joints(objects, objects[0])
+    assert joint.kind == "HINGE" and is_on(joint.axis, rx.Axis((0, 0, 0), made.Z), 1e-3)
+    assert joint.axis.direction[2] > 0
+
+
+def test_a_clip_on_one_screw_is_fixed():
+    plate, clip = box((-90, -60, -4), (90, 60, 0)), box((-5, -5, 0), (20, 5, 3))
+    shapes = {"Plate": plate, "Clip": clip}
+    objects = added({name: made.drilled(each, [(0, 0)]) for name, each in shapes.items()})
+    objects += added(dict(zip("ABC", made.bolt((0, 0), -4, 3), strict=True)))
+    assert rx.find_joints(objects, objects[0]) == []
 
 
 def test_the_only_lid_needs_no_handle():
