@@ -199,5 +199,5 @@ def _is_clipped_on(bodies: Bodies, lump: Lump, holder: Lump, coupling: Coupling)
     facing = bodies.facing(lump, meetings)
     is_flat = np.abs(facing.normals @ coupling.axis.direction) > 0.9
     is_clamped = facing.take(is_flat).hold > 0.04 * lump.area
-    is_small = lump.size < _SMALL_END * seat
+    is_small = lump.size < min(_SMALL_END * holder.size, seat / 2)
     return is_small and is_screw and is_clamped and not coupling.is_bolted
