@@ -195,7 +195,7 @@ def _is_clipped_on(bodies: Bodies, lump: Lump, holder: Lump, coupling: Coupling)
     meetings = lump.borders[holder].meetings
     ends = [part for meeting in meetings for part in (meeting.one, meeting.other)]
     seat = max(bodies.parts[part].size for part in ends)  # The part that it lies on.
-    is_screw = coupling.bore < 0.06 * lump.size or coupling.bore < 0.01 * seat
+    is_screw = coupling.bore < 0.06 * lump.size or coupling.bore < 0.02 * seat
     facing = bodies.facing(lump, meetings)
     is_flat = np.abs(facing.normals @ coupling.axis.direction) > 0.9
     is_clamped = facing.take(is_flat).hold > 0.04 * lump.area

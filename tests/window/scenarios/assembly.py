@@ -103,6 +103,7 @@ def a_cabinet():
     yield from user.screenshot("bodies.png")
     plain, colored = (_colored_share(name) for name in ("plain-bodies.png", "bodies.png"))
     assert colored > plain + 0.01
+    bpy.context.window_manager.rotaxis_body_colors = False
     yield from user.undo()
     assert not hinge_names()
 
@@ -117,6 +118,6 @@ def scenario():
     space = user.area().spaces.active
     space.overlay.show_relationship_lines = space.overlay.show_cursor = False
     yield from user.open_sidebar()
-    for story in (the_machine, a_door, a_cabinet):
+    for story in (the_machine, a_cabinet, a_door):
         bpy.data.batch_remove(list(bpy.data.objects))
         yield from story()
