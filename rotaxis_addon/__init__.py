@@ -20,6 +20,7 @@ if _TYPE_CHECKING:
     from .scene.armatures.hinge_bone import add_hinge_bone as add_hinge_bone
     from .scene.assemblies.finding import find_axes as find_axes
     from .scene.assemblies.finding import find_hinges as find_hinges
+    from .scene.assemblies.finding import find_joints as find_joints
     from .scene.bones.bone_turns import rotate_bones as rotate_bones
     from .scene.contact.free_swing import free_swing as free_swing
     from .scene.exports.rig_export import export_rig as export_rig
@@ -84,6 +85,7 @@ _WITH_BLENDER = {
     "export_rig": "exports.rig_export",
     "find_axes": "assemblies.finding",
     "find_hinges": "assemblies.finding",
+    "find_joints": "assemblies.finding",
     "free_swing": "contact.free_swing",
     "hinge_vertices": "armatures.flaps",
     "key_turn": "placing.keyed_turn",

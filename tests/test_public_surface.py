@@ -10,7 +10,7 @@ import bpy
 
 import rotaxis_addon as rx
 from rotaxis_addon.cli.arguments import build_parser
-from rotaxis_addon.scene.assemblies.finding import FoundAxis, FoundHinge
+from rotaxis_addon.scene.assemblies.finding import FoundAxis, FoundHinge, FoundJoint
 from rotaxis_addon.scene.contact.free_swing import Swing
 
 
@@ -41,6 +41,7 @@ def result_fields():
     results = {"identify": rx.identify(rx.elementary.involution((1, 0, 0, 0), (1, 0, 0, 0)))}
     results["rotate_objects"] = rx.rotate_objects([], rx.Axis((0, 0, 0), (0, 0, 1)), 0)
     results |= {"free_swing": Swing, "find_axes": FoundAxis, "find_hinges": FoundHinge}
+    results["find_joints"] = FoundJoint
     for name, result in results.items():
         fields = [field.name for field in dataclasses.fields(result)]
         yield from (f"{name}().{field}" for field in fields if not field.startswith("_"))

@@ -17,6 +17,7 @@ from .output import NEEDS_BLENDER, describe
 _MODULES = {
     "demo": ".demo.demo_command",
     "rotate": ".rotate.rotate_command",
+    "rig": ".rig.rig_command",
     "worker": ".rotate.worker",
     "matrix": ".matrix",
     "identify": ".identify",

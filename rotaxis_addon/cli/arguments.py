@@ -15,9 +15,10 @@ from .. import __version__
 from ..core.errors import RotaxisError
 from ..core.geometry import Axis
 from .rotate.formats import FORMATS
-from .rotate.targets import plan_jobs
+from .rotate.targets import identity, plan_jobs
 
 WORKER_FLAG = "--serve-a-batch"  # By which `rotate` starts its second process. Not for users.
+_RIG_FORMATS = (".blend", ".glb", ".gltf", ".fbx")
 _NUMBER_COUNTS = {"--points": 6, "--angle": 1}
 _COMMON_JOB = """\
 To turn every model in a folder a quarter turn about X:
@@ -51,6 +52,8 @@ def parse(arguments: Sequence[str]) -> Namespace:
             options.jobs = plan_jobs(
                 options.files, options.output, options.output_dir, options.in_place
             )
+        elif options.command == "rig":
+            _check_rig_output(options.file, options.output)
     except RotaxisError as error:
         parser.exit(2, f"rotaxis {options.command}: error: {error}\n")
     return options
@@ -70,6 +73,8 @@ def build_parser() -> ArgumentParser:
 
     rotate = add("rotate", "rotate objects in model files")
     _add_rotate_flags(rotate)
+    rig = add("rig", "find the joints of a model file, and write it rigged")
+    _add_rig_flags(rig)
     matrix = add("matrix", "print the 4×4 matrix of a turn")
     _add_points(matrix, required=True)
     _add_angle(matrix, required=True)
@@ -79,7 +84,7 @@ def build_parser() -> ArgumentParser:
         "--output-dir", type=Path, default=Path("rotaxis-demo"), metavar="DIR",
         help="where the results go (default: %(default)s)",
     )  # fmt: skip
-    for command in (rotate, matrix, identify):
+    for command in (rotate, rig, matrix, identify):
         command.add_argument("--json", action="store_true", help="print one JSON document only")
     for command in (parser, rotate):
         command.add_argument("--version", action="version", version=f"rotaxis {__version__}")
@@ -113,7 +118,31 @@ def _add_rotate_flags(rotate: ArgumentParser) -> None:
     results.add_argument(
         "--dry-run", action="store_true", help="say what would move; write nothing"
     )
-    rotate.add_argument(
+    _add_allow_newer(rotate)
+
+
+def _add_rig_flags(rig: ArgumentParser) -> None:
+    rig.add_argument("file", type=Path, metavar="FILE", help="a model of loose parts")
+    rig.add_argument(
+        "-o", "--output", type=Path, required=True, metavar="FILE",
+        help="a .blend with the joints, or a .glb, .gltf or .fbx with one skeleton",
+    )  # fmt: skip
+    rig.add_argument(
+        "--base", metavar="NAME",
+        help="the part that stays still (default: the largest that stands lowest)",
+    )  # fmt: skip
+    _add_allow_newer(rig)
+
+
+def _check_rig_output(source: Path, target: Path) -> None:
+    if target.suffix.lower() not in _RIG_FORMATS:
+        raise RotaxisError(f"{target} cannot hold a rig: use one of {', '.join(_RIG_FORMATS)}")
+    if identity(source) == identity(target):
+        raise RotaxisError(f"The output would overwrite the input {target}: choose another place")
+
+
+def _add_allow_newer(parser: ArgumentParser) -> None:
+    parser.add_argument(
         "--allow-newer", action="store_true",
         help="open a .blend from a newer Blender, losing what is new in it",
     )  # fmt: skip

@@ -18,6 +18,7 @@ from .panels import more_panels, sidebar
 from .pick import align_operator, pick_operator, session, tool
 from .rigs import (
     assembly_operators,
+    body_colors,
     export_operators,
     file_handlers,
     handle_operator,
@@ -31,6 +32,7 @@ from .rigs import (
     making_operators,
     overview,
     relation_operators,
+    review_operators,
     shortcuts,
     timeline_operators,
 )
@@ -55,6 +57,7 @@ _MODULES = (
     hinge_bone_operators,
     hinge_bone_key,
     assembly_operators,
+    review_operators,
     relation_operators,
     export_operators,
     placing_operators,
@@ -68,6 +71,7 @@ _MODULES = (
     more_panels,
     caches,
     file_handlers,
+    body_colors,
     preview,
     stuck_spot,
     dial,

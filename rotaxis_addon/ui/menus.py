@@ -17,6 +17,7 @@ _CHOICES = {
     "animate_hinge": "kind",
     "link_hinges": "kind",
     "set_joint_kind": "kind",
+    "correct_joint_kind": "kind",
     "repair_hinge": "axis",
     "remove_hinge": "pose",
 }
@@ -56,11 +57,19 @@ class ROTAXIS_MT_angle(_Menu):
 class ROTAXIS_MT_hinge(_Menu):
     bl_label = "Joint"
     groups = (
-        ("add_hinge", "add_hinge_bone", "find_hinges"),
+        ("add_hinge", "add_hinge_bone"),
         ("turn_hinge", "limit_hinge", "select_hinge"),
         ("mount_hinge", "set_hinge_axis", "set_joint_kind"),
-        ("keep_hinge", "next_hinge_axis", "make_rigid"),
         ("repair_hinge", "remove_hinge"),
+    )
+
+
+class ROTAXIS_MT_assembly(_Menu):
+    bl_label = "Assembly"
+    groups = (
+        ("find_joints", "find_hinges"),
+        ("keep_hinge", "next_hinge_axis", "correct_joint_kind", "make_rigid"),
+        ("move_to_body", "lead_loop"),
     )
 
 
@@ -91,6 +100,7 @@ _SUBMENUS = (
     ROTAXIS_MT_axis,
     ROTAXIS_MT_angle,
     ROTAXIS_MT_hinge,
+    ROTAXIS_MT_assembly,
     ROTAXIS_MT_animate,
     ROTAXIS_MT_model,
     ROTAXIS_MT_matrix,

@@ -114,9 +114,9 @@ def _everything() -> list[Object]:
 
 
 def _objects(options: Namespace, is_blend: bool) -> list[Object]:
-    objects = [_named(bpy.data.objects, name, "object") for name in options.objects or ()]
+    objects = [named(bpy.data.objects, name, "object") for name in options.objects or ()]
     if options.collection is not None:
-        objects += _named(bpy.data.collections, options.collection, "collection").all_objects
+        objects += named(bpy.data.collections, options.collection, "collection").all_objects
         if not objects:
             raise RotaxisError(f'The collection "{options.collection}" is empty: name another')
     if objects:
@@ -146,16 +146,16 @@ def _motion(options: Namespace, objects: list[Object]) -> Motion:
 def _axis(options: Namespace) -> Axis:
     if options.surface:
         ((name, face),) = options.surface
-        return axis_from_surface(_named(bpy.data.objects, name, "object"), face)
+        return axis_from_surface(named(bpy.data.objects, name, "object"), face)
     (name, first), (other_name, second) = options.vertices or options.faces
-    obj = _named(bpy.data.objects, name, "object")
-    other = _named(bpy.data.objects, other_name, "object")
+    obj = named(bpy.data.objects, name, "object")
+    other = named(bpy.data.objects, other_name, "object")
     if options.vertices:
         return axis_from_vertices(obj, first, second, other)
     return axis_from_faces(obj, first, second, other)
 
 
-def _named(blocks: "bpy_prop_collection[Block]", name: str, noun: str) -> Block:
+def named(blocks: "bpy_prop_collection[Block]", name: str, noun: str) -> Block:
     known = blocks.keys()
     if name in known:
         return blocks[name]

@@ -17,7 +17,7 @@ from .soups import meshes_of
 def bounds_of(members: list[Object]) -> Array | None:
     """Return the 2×3 bounds of evaluated objects in world space, or None if they show no faces."""
     corners = []
-    for shown in _surfaces_of(members):
+    for shown in surfaces_of(members):
         box = box_of(shown.obj)
         _require_finite(box, shown)
         middle = transform_points(shown.matrix, box.mean(axis=0))
@@ -29,7 +29,7 @@ def bounds_of(members: list[Object]) -> Array | None:
 def body_of(members: list[Object], motion: Array | None = None) -> Body:
     """Read what evaluated objects show, in world space and after a 4×4 motion if one is given."""
     pieces = []
-    for shown in _surfaces_of(members):
+    for shown in surfaces_of(members):
         with ShownMesh.of(shown.obj).opened() as mesh:
             points = positions(mesh)
             triangles = read(mesh.loop_triangles, "vertices", 3, np.int32)
@@ -48,7 +48,7 @@ def body_of(members: list[Object], motion: Array | None = None) -> Body:
     return Body(np.concatenate(all_points), np.concatenate(renumbered), max(*noises, TINY))
 
 
-def _surfaces_of(members: list[Object]) -> Iterator[Shown]:
+def surfaces_of(members: list[Object]) -> Iterator[Shown]:
     for shown in meshes_of(members):
         if not np.linalg.det(shown.matrix):
             continue

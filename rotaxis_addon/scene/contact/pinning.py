@@ -4,7 +4,7 @@ from bpy.types import Object
 import numpy as np
 
 from ...core.assemblies.grip import grip_of
-from ...core.assemblies.spanning_tree import box_gaps
+from ...core.assemblies.near_pairs import box_gaps
 from ...core.contact.body import Reach
 from ...core.geometry import Axis
 from ...core.inputs import Array

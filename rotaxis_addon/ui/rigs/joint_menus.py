@@ -8,6 +8,7 @@ from ...scene.joints.survey import active_joint
 from ...scene.rigs.joint_changes import pitch_of
 from ...scene.units import scene_units
 from ..buttons import button
+from .review_panel import draw_corrections
 
 
 class _Menu(bpy.types.Menu):
@@ -71,6 +72,7 @@ class ROTAXIS_MT_active_joint(_Menu):
         button(layout, context, "set_hinge_axis", text="Move to Axis")
         button(layout, context, "select_hinge", text="Select", icon="RESTRICT_SELECT_OFF")
         layout.separator()
+        draw_corrections(layout, context)
         button(layout, context, "keep_hinge", text="Keep All Found Joints", icon="CHECKMARK")
         layout.operator_menu_enum("rotaxis.repair_hinge", "axis", text="Repair")
         layout.operator_menu_enum("rotaxis.remove_hinge", "pose", text="Remove")

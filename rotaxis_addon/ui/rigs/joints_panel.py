@@ -16,6 +16,7 @@ from ..panels.sidebar import SubPanel, hint, paragraph
 from .joint_fields import FIELDS, can_set_limits, fields_of
 from .joint_list import short_names
 from .overview import overview, recent_overview, refreshed_overview
+from .review_panel import draw_review
 
 _ROWS = 5
 _MOST_NOTES = 2
@@ -29,7 +30,7 @@ class ROTAXIS_PT_hinges(SubPanel):
     def draw(self, context: Context) -> None:
         layout, scene = self.layout, context.scene
         row = layout.row(align=True)
-        button(row, context, "find_hinges", text="Find Joints")
+        button(row, context, "find_joints")
         button(row, context, "pick_hinge")
         rows = refreshed_overview(context).rows
         if not rows:
@@ -70,7 +71,7 @@ def _draw_state(row: UILayout, joint: Object | None) -> None:
         row.alert = True
         row.operator_menu_enum("rotaxis.repair_hinge", "axis", text="Repair", icon="ERROR")
     elif awaits_review(joint):
-        _draw_review(row, joint)
+        draw_review(row, joint)
     elif is_follower(joint):
         ratios = ", ".join(f"{ratio:.4g}" for ratio in ratios_of(joint).values())
         with scene_units():
@@ -80,12 +81,6 @@ def _draw_state(row: UILayout, joint: Object | None) -> None:
         row.operator("rotaxis.unlink_hinge", text="", icon="UNLINKED").name = joint.name
     else:
         hint(row, "Drag its arrow" if is_slider(joint) else "Drag its ring")
-
-
-def _draw_review(row: UILayout, joint: Object) -> None:
-    row.operator("rotaxis.next_hinge_axis", text="Next").name = joint.name
-    row.operator("rotaxis.make_rigid", text="Rigid").name = joint.name
-    row.operator("rotaxis.keep_hinge", text="Keep").name = joint.name
 
 
 def _draw_limits(column: UILayout, joint: Object | None) -> None:

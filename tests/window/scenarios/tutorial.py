@@ -25,7 +25,7 @@ def scenario():
 
     yield from user.open_sidebar()
     yield from user.toggle_panel("Rig and Animate")
-    yield from user.push("find_hinges")
+    yield from user.push("find_joints")
     assert hinge_names() == ["Arm Hinge", "Claw Hinge", "Forearm Hinge", "Turret Hinge"]
     yield from user.screenshot("tutorial-found.png")
     yield from user.push("keep_hinge()")
