@@ -1,0 +1,1 @@
+"""Pose and key a rig from where its parts should go: reaching, dragging and rolling."""
