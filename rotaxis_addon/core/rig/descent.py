@@ -24,7 +24,7 @@ def descend(
     """Move each row of values downhill, within the limits. Returns them, and their errors."""
     low, high = bounds or (task.limb.low, task.limb.high)
     values = np.clip(values, low, high)
-    misses, slopes = _linearised(task, values)
+    misses, slopes = linearised(task, values)
     errors, caution = length(misses), np.full(len(values), 0.3)
     for _ in range(rounds):
         if errors.max() < enough:
@@ -36,7 +36,7 @@ def descend(
             break
         steps /= np.maximum(longest / (_LONGEST_STEP * np.maximum(errors, 1)), 1)[:, None]
         tried = np.clip(values + steps, low, high)
-        new_misses, new_slopes = _linearised(task, tried)
+        new_misses, new_slopes = linearised(task, tried)
         new_errors = length(new_misses)
         is_better = new_errors < errors
         values[is_better], errors[is_better] = tried[is_better], new_errors[is_better]
@@ -116,7 +116,7 @@ def _least_motion(task: Task, values: Array, errors: Array) -> Array:
     return good[np.argmin(length(good - task.start))]
 
 
-def _linearised(task: Task, values: Array) -> tuple[Array, Array]:
+def linearised(task: Task, values: Array) -> tuple[Array, Array]:
     """Give the misses, and their rows×movers×misses slopes, through every gear and link."""
     count = values.shape[1]
     misses = task.misses(values + _DIFFERENCE * np.eye(count + 1, count, -1)[:, None])

@@ -1,20 +1,20 @@
-"""Keep a limb on a goal that moves: over known frames, or step by step after the mouse."""
+"""Keep a limb on a goal that moves over a range of frames, with no needless jump."""
 
 import math
 
 import numpy as np
 
 from ..inputs import Array
-from ..vectors import dot, length
-from .descent import closest, descend, nearest_turns, screwed, seeds, settle, solve
+from ..vectors import dot, unit
+from .descent import closest, descend, linearised, nearest_turns, seeds, settle, solve
 from .limb import Limb, Task
 
 JUMP = math.radians(20)  # In strides from one frame to the next.
 _TRACKS = 48
+_DRIFT, _WHIM = 0.1, 20  # Strides in a frame, and frames until a track drifts another way.
 _MISS_COST = 1e4  # Against strides squared: the goal goes before smoothness.
 _JUMP_COST = 10.0
-_NUDGE = 0.02  # In strides. At a dead point, as in a straight arm, no slope leads away.
-_END_ON = 0.5  # A screw that is seen more nearly end on than this sine is turned, and not pulled.
+_START_COST = 1e-3  # Of the way from the pose that the rig had to that of the first frame.
 
 
 def track(task: Task) -> Array:
@@ -35,33 +35,6 @@ def leaps(limb: Limb, values: Array) -> Array:
     return np.abs(np.diff(values, axis=0, prepend=values[:1])) * ~limb.is_screw
 
 
-def pull(task: Task, values: Array, travel: float) -> Array:
-    """Take one step of a drag in which the goal has moved by `travel`. It stays near its start."""
-    limb = task.limb
-    if limb.is_screw.any() and not _is_end_on(task):
-        values = screwed(task, values[None])[0]
-    leeway = 0.1 + 8 * travel / limb.size
-    bounds = np.maximum(limb.low, values - leeway), np.minimum(limb.high, values + leeway)
-    (reached,), (error,) = descend(task, values[None], 6, 1e-5, bounds)
-    if error < 1e-4 or np.abs(reached - values).max() > _NUDGE:
-        return reached
-    nudge = _NUDGE * np.cos(2.0 * np.arange(len(values))) * _is_felt(task, reached)
-    others, errors = descend(task, reached + np.array([nudge, -nudge]), 4, 1e-5, bounds)
-    return others[np.argmin(errors)] if errors.min() < error - 1e-5 else reached
-
-
-def _is_felt(task: Task, values: Array) -> Array:
-    """Say which movers have any effect. A wrist that rolls about the point has none."""
-    return length(task.misses(values + np.eye(len(values))) - task.misses(values[None])) > 1e-5
-
-
-def _is_end_on(task: Task) -> bool:
-    if task.ray is None:
-        return False
-    runs = task.rates[0, ~task.limb.is_hinge, :3, 3]
-    return bool((length(np.cross(runs, task.ray)) < _END_ON * length(runs)).all())
-
-
 def _best_of_many(task: Task, first_try: Array) -> Array:
     """Follow the goal from many starts, and choose the cheapest way through them, by Viterbi.
 
@@ -72,18 +45,23 @@ def _best_of_many(task: Task, first_try: Array) -> Array:
     middle = (np.maximum(limb.low, -1e3) + np.minimum(limb.high, 1e3)) / 2
     values[::2] = nearest_turns(limb, values[::2], middle)  # There they have room both ways.
     layers, origins = [task.start[None]], []
+    homes = seeds(task, random, _TRACKS, math.tau)
     costs = np.zeros(1)
     for frame, tried in enumerate(first_try):
         values[0] = tried
         values, errors = settle(task.at(frame), values, 5 if frame else 40)
         moves = _moves(limb, values[:, None], layers[-1])
         efforts = dot(moves, moves) + _JUMP_COST * (np.abs(moves).max(axis=2) > JUMP)
-        ways = costs + efforts * (1 if frame else 1e-3)
+        ways = costs + efforts * (1 if frame else _START_COST)
         excess = (errors - errors.min()) / (1 + 1e3 * errors.min())
         costs = ways.min(axis=1) + _MISS_COST * np.maximum(excess - task.tolerance, 0)
         layers.append(values)
         origins.append(ways.argmin(axis=1))
-        values = _next_starts(task, random, values, costs, excess)
+        values = _next_starts(task.at(frame), random, values, costs, excess)
+        # Joints to spare drift, each track its own way, so that not all end at the same limit.
+        if frame % _WHIM == 0:
+            homes = seeds(task, random, _TRACKS, math.tau)
+        values += _DRIFT * unit(homes - values, (0,))
 
     place, path = costs.argmin(), []
     for layer, origin in zip(layers[:0:-1], origins[::-1], strict=True):
@@ -111,16 +89,44 @@ def _next_starts(
     models = random.choice(np.flatnonzero(is_sound), len(lost))
     starts = values.copy()
     starts[lost] = values[models] + random.normal(0, JUMP / 2, (len(lost), values.shape[1]))
-    starts[lost[::3]] = seeds(task, random, len(lost[::3]), math.tau)
+    if len(lost) > _TRACKS / 8:
+        starts[lost[::2]], _ = descend(task, seeds(task, random, len(lost[::2]), math.tau), 12)
     return starts
 
 
 def _smoothed(task: Task, values: Array) -> Array:
-    """Draw each frame toward its neighbours, as far as the goal allows."""
+    """Take the needless motion out of all frames at once, as far as the goal allows."""
     values, errors = descend(task, values, 40)
-    for _ in range(20):
-        padded = np.vstack([values[:1], values, values[-1:]])
-        tried, new_errors = descend(task, (padded[:-2] + 2 * values + padded[2:]) / 4, 4)
-        is_as_good = new_errors <= np.maximum(errors, task.tolerance / 10)
-        values[is_as_good], errors[is_as_good] = tried[is_as_good], new_errors[is_as_good]
+    damping = 0.01
+    for _ in range(25):
+        tried, new_errors = descend(task, values + _calming_steps(task, values, damping), 8)
+        is_as_good = new_errors <= errors + task.tolerance / 100
+        tried[~is_as_good] = values[~is_as_good]
+        if _effort(task, tried) < _effort(task, values):
+            values, damping = tried, damping / 4
+        else:
+            damping *= 8
     return values
+
+
+def _effort(task: Task, values: Array) -> float:
+    return (np.diff(values, axis=0) ** 2).sum() + _START_COST * ((values[0] - task.start) ** 2).sum()
+
+
+def _calming_steps(task: Task, values: Array, damping: float) -> Array:
+    """Solve for the steps that lessen the effort and keep the goal: a block-tridiagonal system."""
+    _, slopes = linearised(task, values)
+    links = np.array([_START_COST, *np.ones(len(values) - 1), 0])  # To the frame before.
+    tensions = links[:, None] * np.diff(values, axis=0, prepend=[task.start], append=values[-1:])
+    pulls = np.diff(tensions, axis=0)
+    is_held = ((values <= task.limb.low) & (pulls < 0)) | ((values >= task.limb.high) & (pulls > 0))
+    diagonals = (links[:-1] + links[1:] + damping)[:, None] + _MISS_COST * is_held
+    blocks = _MISS_COST * slopes @ slopes.swapaxes(1, 2)
+    blocks += diagonals[:, None] * np.eye(values.shape[1])
+    inverses, steps = np.zeros_like(blocks), np.zeros((len(values) + 1, values.shape[1]))
+    for frame, block in enumerate(blocks):  # Before the first frame, the index finds zeros.
+        inverses[frame] = np.linalg.inv(block - inverses[frame - 1])
+        steps[frame] = inverses[frame] @ (pulls[frame] + steps[frame - 1])
+    for frame in reversed(range(len(values))):
+        steps[frame] += inverses[frame] @ steps[frame + 1]
+    return steps[:-1]

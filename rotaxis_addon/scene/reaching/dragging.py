@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core.inputs import Array
 from ...core.rig.limb import attitudes_of, task_for
-from ...core.rig.tracking import pull
+from ...core.rig.pulling import pull
 from ...core.vectors import length
 from ..data_blocks import exists
 from ..evaluation import evaluated
