@@ -42,7 +42,9 @@ class Arm(NamedTuple):
 
 def _model(axes: str, steps: list[tuple[float, float, float]], degrees: list[int]) -> Arm:
     directions = np.eye(3)[["xyz".index(axis) for axis in axes]]
-    return Arm(np.cumsum([(0, 0, 0), *steps], 0), directions, np.radians(np.outer(degrees, (-1, 1))))
+    return Arm(
+        np.cumsum([(0, 0, 0), *steps], 0), directions, np.radians(np.outer(degrees, (-1, 1)))
+    )
 
 
 _UP = [(0.0, 0.0, height) for height in (0.3, 0.2, 0.2, 0.2, 0.2, 0.1, 0.1)]
@@ -81,7 +83,8 @@ def add_empty(name: str, location: Array) -> Object:
 
 def add_rig(arm: Arm) -> tuple[list[rx.Hinge], Object]:
     """Returns the hinges, and the tip."""
-    hinges, part = [], None
+    hinges = []
+    part: Object | None = None
     for number, (direction, limits) in enumerate(zip(arm.directions, arm.limits, strict=True)):
         mount, part = part, add_empty("Link", arm.points[number + 1])
         hinge = rx.add_hinge([part], rx.Axis(arm.points[number], direction), "Hinge", mount, limits)

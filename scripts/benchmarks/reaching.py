@@ -41,8 +41,9 @@ def _misses(arm: Arm, poses: Array, goals: Array, orient: bool, tolerance: float
 
 
 def _try_targets(arm: Arm, orient: bool, missed: dict[str, int], times: dict[str, list]) -> None:
-    goals = arm.tips(np.random.default_rng(0).uniform(*arm.limits.T, (TARGETS, len(arm.limits))))
-    poses = defaultdict(list)
+    low, high = arm.limits.T
+    goals = arm.tips(np.random.default_rng(0).uniform(low, high, (TARGETS, len(low))))
+    poses: dict[str, list] = defaultdict(list)
     clear()
     target, (hinges, tip), chain = add_empty("Target", np.zeros(3)), add_rig(arm), chain_of(arm)
     for goal in goals:

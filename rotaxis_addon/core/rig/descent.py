@@ -104,7 +104,10 @@ def seeds(task: Task, random: np.random.Generator, count: int, spread: float) ->
 
 def nearest_turns(limb: Limb, values: Array, near: Array) -> Array:
     """Add the whole turns that change nothing, and bring the values nearest within the limits."""
-    fewest, most = np.ceil((limb.low - values) / math.tau), np.floor((limb.high - values) / math.tau)
+    fewest, most = (
+        np.ceil((limb.low - values) / math.tau),
+        np.floor((limb.high - values) / math.tau),
+    )
     turns = np.clip(np.round((near - values) / math.tau), fewest, most)
     return values + math.tau * turns * limb.is_round
 

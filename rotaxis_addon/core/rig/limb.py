@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -40,36 +41,58 @@ class Limb:
     def __init__(
         self, model: Model, carrier: int, movers: list[int], point: Array, part_size: float
     ) -> None:
-        self.model, self.movers, self.line = model, movers, model.line_to(carrier)
-        self.closures = [each for each in model.relations if isinstance(each, Closure)]
+        self.movers, self.line = movers, model.line_to(carrier)
+        closures = [each for each in model.relations if isinstance(each, Closure)]
+        # A loop with one free joint only narrows its range. The others are watched at each step.
+        self.closures = [each for each in closures if len(model.free_behind(each.leaders)) > 1]
+        self.model = _with_relations_behind(model, self.line, self.closures)
         frames = np.array([joint.frame for joint in model.joints])
         is_hinge = np.array([joint.kind == "HINGE" for joint in model.joints])
         self.is_hinge = is_hinge[self.line]
         pivots = [*frames[self.line][self.is_hinge, :3, 3], point]
         self.size = max(float(length(np.diff(pivots, axis=0)).sum()), part_size) or 1.0
 
+        units = np.eye(len(frames))[movers]
         geared = Model(model.joints, tuple(r for r in model.relations if isinstance(r, Ratio)))
-        still = geared.followed(np.zeros(len(frames)))
-        rates = np.abs(geared.followed(np.eye(len(frames))[movers]) - still)  # movers×n.
+        rates = np.abs(geared.followed(units) - geared.followed(0 * units))  # movers×n.
         own_strides = np.where(is_hinge, 1, length(frames[:, :3, 2]) / self.size)
-        felt = [*self.line, *(leader for each in self.closures for leader in each.leaders)]
+        in_loops = [each.leaders for each in self.model.relations if isinstance(each, Closure)]
+        felt = [*self.line, *chain(*in_loops)]
         self.strides = (rates * own_strides)[:, felt].max(axis=1)  # For one unit of each mover.
         self.strides[self.strides == 0] = 1
+        ranges = [_range_of(model, number, closures) for number in movers]
+        self.low, self.high = np.transpose(ranges) * self.strides
 
-        limits = [model.joints[number].limits or (-math.inf, math.inf) for number in movers]
-        self.low, self.high = np.transpose(limits) * self.strides
         self.is_screw = rates[:, self._screws()].any(axis=1)
-        turned = geared.followed(math.tau * np.eye(len(frames))[movers] / self.strides[:, None])
-        turned = (turned - still)[:, felt]
-        is_back = np.abs(np.where(is_hinge[felt], np.sin(turned / 2), turned)) < 1e-9
+        turned = model.followed(model.pose + math.tau * units / self.strides[:, None])
+        changes = (turned - model.followed(model.pose))[:, felt]
+        is_back = np.abs(np.where(is_hinge[felt], np.sin(changes / 2), changes / self.size)) < 1e-7
         self.is_round = is_back.all(axis=1)  # 2π strides bring it back to where it was.
 
     def _screws(self) -> list[int]:
         """List the hinges of the line that lead one of its sliders."""
         sliders = np.compress(~self.is_hinge, self.line).tolist()
-        relations = [self.model.relation_of[each] for each in sliders if each not in self.model.free]
-        hinges = np.compress(self.is_hinge, self.line).tolist()
-        return [hinge for hinge in hinges if any(hinge in each.leaders for each in relations)]
+        threads = filter(None, map(self.model.relation_of.get, sliders))
+        leaders = {leader for thread in threads for leader in thread.leaders}
+        return [hinge for hinge in np.compress(self.is_hinge, self.line) if hinge in leaders]
+
+
+def _with_relations_behind(model: Model, line: list[int], closures: list[Closure]) -> Model:
+    """Leave out the relations that move neither the line nor these loops, as a walker's legs."""
+    needed, kept = {*line, *chain(*(each.leaders for each in closures))}, []
+    for relation in reversed(model.relations):
+        if not needed.isdisjoint(relation.followers):
+            needed.update(relation.leaders)
+            kept.append(relation)
+    return Model(model.joints, tuple(reversed(kept)))
+
+
+def _range_of(model: Model, mover: int, closures: list[Closure]) -> Array:
+    ends = np.array(model.joints[mover].limits or (-math.inf, math.inf))
+    for closure in closures:
+        if closure.reach and model.free_behind(closure.leaders) == [mover]:
+            ends = np.clip(ends, *closure.reach)
+    return ends
 
 
 @dataclass(frozen=True)

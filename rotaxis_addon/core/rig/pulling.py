@@ -7,6 +7,7 @@ from ..vectors import length
 from .descent import descend, screwed
 from .limb import Task
 
+_LEEWAY, _LEVER = 0.2, 8  # Strides in any step, and more for each size that the goal has moved.
 _NUDGE = 0.02  # In strides. At a dead point, as in a straight arm, no slope leads away.
 _END_ON = 0.5  # A screw that is seen more nearly end on than this sine is turned, and not pulled.
 
@@ -14,9 +15,10 @@ _END_ON = 0.5  # A screw that is seen more nearly end on than this sine is turne
 def pull(task: Task, values: Array, travel: float) -> Array:
     """Take one step of a drag in which the goal has moved by `travel`. It stays near its start."""
     limb = task.limb
+    leeway = np.full(len(values), _LEEWAY + _LEVER * travel / limb.size)
     if limb.is_screw.any() and not _is_end_on(task):
         values = screwed(task, values[None])[0]
-    leeway = 0.1 + 8 * travel / limb.size
+        leeway[limb.is_screw] = np.pi
     bounds = np.maximum(limb.low, values - leeway), np.minimum(limb.high, values + leeway)
     (reached,), (error,) = descend(task, values[None], 6, 1e-5, bounds)
     if error < 1e-4 or np.abs(reached - values).max() > _NUDGE:

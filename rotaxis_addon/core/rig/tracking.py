@@ -110,7 +110,9 @@ def _smoothed(task: Task, values: Array) -> Array:
 
 
 def _effort(task: Task, values: Array) -> float:
-    return (np.diff(values, axis=0) ** 2).sum() + _START_COST * ((values[0] - task.start) ** 2).sum()
+    return (np.diff(values, axis=0) ** 2).sum() + _START_COST * (
+        (values[0] - task.start) ** 2
+    ).sum()
 
 
 def _calming_steps(task: Task, values: Array, damping: float) -> Array:

@@ -11,6 +11,7 @@ from ...core.inputs import Array
 from .. import current
 from ..animation import animation_data_of
 from ..joints.keys import keyed_value, poses_kept, replace_ranges
+from ..progress import progress
 from ..records.joint_channel import set_value, value_curve
 from ..rigs.posing import checked_frame
 
@@ -31,9 +32,11 @@ def whole_frames(frame_start: int, frame_end: int) -> Array:
 def visit(frames: Array) -> Iterator[float]:
     """Take the scene to each frame in turn. Call it inside `visiting_frames`."""
     scene = current.scene()
-    for frame in frames.tolist():
-        scene.frame_set(int(frame // 1), subframe=frame % 1)
-        yield frame
+    with progress() as report:
+        for done, frame in enumerate(frames.tolist()):
+            scene.frame_set(int(frame // 1), subframe=frame % 1)
+            report(done / len(frames))
+            yield frame
 
 
 def key_frames(frames: Array, values: Mapping[Object, Array]) -> None:

@@ -16,6 +16,7 @@ from .grips import Grip
 
 _ATTITUDE_WEIGHT = 0.02  # So light that the point stays on its goal where both cannot be had.
 _STILL = 1e-4  # In strides.
+_MOST_STEPS = 100
 
 
 class MachineDrag:
@@ -47,6 +48,15 @@ class MachineDrag:
         for joint, value in self.values().items():
             set_value(joint, value)
         return bool(np.abs(self._strides - before).max() > _STILL)
+
+    def catch_up(self, goal: Array, ray: Array | None = None) -> None:
+        """Take the steps that are left, as when the drag is confirmed."""
+        for _ in range(_MOST_STEPS):
+            if not self.follow(goal, ray):
+                break
+
+    def has_moved(self) -> bool:
+        return bool(np.abs(self._strides - self._task.start).max() > _STILL / 100)
 
     def values(self) -> dict[Object, float]:
         return self.grip.values_by_joint(self._task.limb, self._strides)

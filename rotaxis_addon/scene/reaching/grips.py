@@ -1,5 +1,7 @@
 """A point of a part, and the joints that can move it."""
 
+from typing import cast
+
 from bpy.types import Object
 import numpy as np
 
@@ -8,7 +10,7 @@ from ...core.inputs import Array, Numbers, as_vector
 from ...core.poses.motion import is_flat
 from ...core.rig.kinematics import clamped
 from ...core.rig.limb import Limb, Stances
-from ...core.vectors import transform_points
+from ...core.vectors import length, transform_points
 from ...core.wording import by_reason
 from ..evaluation import from_blender, world_matrix
 from ..hierarchy import ancestors, children_by_parent
@@ -16,10 +18,12 @@ from ..joints.survey import members_on
 from ..meshes.mesh_arrays import box_of
 from ..records.joint_channel import value_of
 from ..records.joint_pose import frame_of, size_of
-from ..records.joint_record import is_joint
+from ..records.joint_record import carrier_of, is_joint
 from ..records.relation_record import mechanism_of
 from ..relations.rig_reading import read_rig
 from ..rigs.posing import why_it_cannot_move
+
+_MARGIN = 1e-3  # Of a part's size, by which a point on it may lie outside its bounds.
 
 
 class Grip:
@@ -74,9 +78,35 @@ class Grip:
 
 
 def middle_of(part: Object) -> Array:
-    """Give the centre of an evaluated part's bounds. A joint's Empty stands for what is on it."""
-    members = members_on(part, children_by_parent()) if is_joint(part) else []
-    corners = np.vstack([
-        transform_points(from_blender(obj.matrix_world), box_of(obj)) for obj in members or [part]
-    ])  # fmt: skip
-    return corners.mean(axis=0)
+    """Give the centre of an evaluated part's bounds."""
+    (bodies,) = _bodies_of([part])
+    corners = [transform_points(from_blender(obj.matrix_world), box_of(obj)) for obj in bodies]
+    return np.vstack(corners).mean(axis=0)
+
+
+def part_at(parts: list[Object], point: Array) -> Object | None:
+    """Find the first of the evaluated parts within whose bounds a point lies."""
+    for part, bodies in zip(parts, _bodies_of(parts), strict=True):
+        for obj in bodies:
+            low, high = box_of(obj)
+            own = transform_points(np.linalg.pinv(from_blender(obj.matrix_world)), point)
+            if np.abs(own - np.clip(own, low, high)).max() <= _MARGIN * (high - low).max():
+                return part
+    return None
+
+
+def has_useful_origin(part: Object) -> bool:
+    """Say whether the origin is on the part, and not at its joint. An import's seldom is."""
+    origin, joint = world_matrix(part)[:3, 3], cast(Object, carrier_of(part))
+    is_at_joint = length(origin - frame_of(joint)[:3, 3]) < size_of(joint) / 2
+    return part_at([part], origin) is not None and not is_at_joint
+
+
+def _bodies_of(parts: list[Object]) -> list[list[Object]]:
+    """List what shows each part. An Empty stands for what is on it, as far as the next joints."""
+    children = children_by_parent() if any(part.type == "EMPTY" for part in parts) else {}
+    members = [members_on(part, children) if part.type == "EMPTY" else [] for part in parts]
+    return [
+        [obj for obj in own if obj.type != "EMPTY"] or [part]
+        for part, own in zip(parts, members, strict=True)
+    ]

@@ -13,6 +13,7 @@ from ...core.rig.kinematics import own_motion
 from ...core.rig.limb import attitudes_of
 from ...core.rig.wheels import roll, steer
 from ...core.vectors import determinants, length, transform_points
+from .. import current
 from ..contact.soups import soup_of
 from ..evaluation import evaluated
 from ..hierarchy import ancestors, children_by_parent
@@ -66,7 +67,7 @@ def key_rolling(
     keyed: set[Object] = set()
     with collecting_warnings() as warnings, visiting_frames(keyed), evaluated(hinges + kingpins):
         require_posable(hinges + kingpins)
-        next(visit(frames))
+        current.scene().frame_set(int(frames[0]))
         children = children_by_parent()
         measured = {hinge: _measured(hinge, children, radius) for hinge in hinges}
         starts = {hinge: value_of(hinge) for hinge in hinges}
@@ -135,7 +136,9 @@ def _is_upright(hinge: Object) -> bool:
 def _measured(hinge: Object, children: Children, radius: float | None) -> Wheel:
     along, own_radius = _tread_of(hinge, children)
     if abs(axis_of_joint(hinge).direction[2]) > 0.99:
-        raise RotaxisError(f'The axis of "{hinge.name}" is upright, so it cannot roll: leave it out')
+        raise RotaxisError(
+            f'The axis of "{hinge.name}" is upright, so it cannot roll: leave it out'
+        )
     if radius is None and not own_radius:
         raise RotaxisError(f'"{hinge.name}" carries no mesh to measure: give the radius')
     return Wheel(hinge, np.array([0, 0, along]), own_radius if radius is None else float(radius))

@@ -125,7 +125,9 @@ def _measure(grip: Grip, task: Task, tips: Array, frames: Array | None = None) -
     name, at_most = grip.part.name, "" if frames is None else "up to "
     if is_short.any():
         gap = distance(gaps.max())
-        warn(f'"{name}" cannot reach the target, and is {at_most}{gap} off{_when(frames, is_short)}')
+        warn(
+            f'"{name}" cannot reach the target, and is {at_most}{gap} off{_when(frames, is_short)}'
+        )
     if task.attitudes is not None:
         chords = np.linalg.norm(attitudes_of(tips) - task.attitudes, axis=(1, 2))
         turns = 2 * np.arcsin(np.minimum(chords / math.sqrt(8), 1))
