@@ -12,6 +12,7 @@ from .limb import Limb, Task
 _DIFFERENCE = 1e-7  # In strides, for the slopes.
 _LONGEST_STEP = 0.5  # In strides. A longer one could leap to another solution.
 _RESTARTS = ((16, 1.0), (32, math.pi), (96, math.tau))  # How many, and how far from the start.
+_SHARES = np.array([0, 0.2, 0.4, 0.6, 0.8])  # Of the way from an answer back to the start.
 
 
 def descend(
@@ -47,23 +48,21 @@ def descend(
 
 def solve(task: Task) -> Array:
     """Find the values that meet the goal with little motion, or else come nearest to it."""
-    limb, start = task.limb, task.start
+    start, random = task.start, np.random.default_rng(0)
     values, errors = settle(task, start[None], 40)
-    if errors[0] <= task.tolerance:
-        return nearest_turns(limb, values[0], start)
-    random = np.random.default_rng(0)
     for count, spread in _RESTARTS:
-        values, errors = settle(task, np.vstack([values, seeds(task, random, count, spread)]), 40)
         if errors.min() <= task.tolerance:
             break
-        values = values[np.argsort(errors)[:4]]
-    else:
-        values, errors = closest(task, np.vstack([values, start]))
+        kept = values[np.argsort(errors)[:4]]
+        values, errors = settle(task, np.vstack([kept, seeds(task, random, count, spread)]), 40)
+    if errors.min() > task.tolerance:
+        kept = values[np.argsort(errors)[:4]]
+        return _least_motion(task, *closest(task, np.vstack([kept, start])))
     best = _least_motion(task, values, errors)
-    if errors.min() <= task.tolerance:  # Joints to spare can go back toward the start.
-        for _ in range(3):
-            nearer = best + np.array([0, 0.1, 0.25, 0.5])[:, None] * (start - best)
-            best = _least_motion(task, *descend(task, nearer, 12))
+    if len(start) > (3 if task.attitudes is None else 6):  # Joints to spare can go back.
+        for _ in range(2):
+            nearer = best + _SHARES[:, None] * (start - best)
+            best = _least_motion(task, *descend(task, nearer, 8))
     return best
 
 

@@ -14,7 +14,7 @@ _TRACKS = 48
 _DRIFT, _WHIM = 0.1, 20  # Strides in a frame, and frames until a track drifts another way.
 _MISS_COST = 1e4  # Against strides squared: the goal goes before smoothness.
 _JUMP_COST = 10.0
-_START_COST = 1e-3  # Of the way from the pose that the rig had to that of the first frame.
+_START_COST = 0.03  # Of the way from the pose that the rig had to that of the first frame.
 
 
 def track(task: Task) -> Array:
