@@ -11,8 +11,8 @@ from ...scene.evaluation import update
 from ...scene.joints.keys import auto_key
 from ...scene.joints.survey import joint_under, selected_joints
 from ...scene.reaching.grips import Grip, has_useful_origin, middle_of, part_at
-from ...scene.reaching.rolling import key_rolling, steering_of, wheels_among
 from ...scene.reaching.reach_targets import key_reach, reach_with
+from ...scene.reaching.rolling import key_rolling, steering_of, wheels_among
 from ...scene.records.joint_record import is_rig_empty
 from ...scene.rigs.joint_views import Hinge
 from ...scene.rigs.posing import why_it_cannot_move
@@ -20,6 +20,7 @@ from ..operators.base import Operator, object_mode
 from ..settings import distance_property
 
 _NO_PART = "Select a part that is on a joint"
+_POINTS = {"ORIGIN": "its origin", "MIDDLE": "its middle", "CURSOR": "the point at the 3D cursor"}
 
 
 def _a_part(context: Context) -> str:
@@ -105,7 +106,7 @@ class ROTAXIS_OT_key_reach(_Reaches, _OverFrames):
         part, target, point = self.wish(context)
         first, last = self.frames(context)
         key_reach(part, target or context.scene.cursor.location, first, last, point, self.orient)
-        return f'Keyed "{part.name}" on {self.target or "the 3D cursor"}, frames {first} to {last}'
+        return f'Keyed "{part.name}" to reach with {_POINTS[self.grip]}, frames {first} to {last}'
 
 
 class ROTAXIS_OT_key_rolling(_OverFrames):

@@ -64,6 +64,15 @@ def scenario():
     yield from user.press("ESC")
     assert (angles() == first_angles).all()
 
+    user.area().spaces.active.region_3d.view_perspective = "ORTHO"
+    yield from user.settle()
+    yield from grab()
+    yield from user.press("Z", shift=True)
+    yield from slide(-25, -8)
+    user.close(user.on_screen(spot()), user.mouse, 2)
+    user.close(spot()[2], first_spot[2], 0.02)
+    yield from user.press("RIGHTMOUSE")
+
     yield from grab()
     yield from user.press("WHEELDOWNMOUSE")
     yield from user.press("WHEELDOWNMOUSE")
