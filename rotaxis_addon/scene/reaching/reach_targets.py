@@ -19,7 +19,7 @@ from ..records.joint_channel import set_value
 from ..rigs.posing import require_posable
 from ..solver.dependencies import upstream_of
 from ..unkeyed_poses import visiting_frames
-from .baking import key_frames, visit, whole_frames
+from .every_frame import key_frames, visit, whole_frames
 from .grips import Grip
 
 _NOTICED = 4  # Times a task's tolerance, as Blender rounds the values and each matrix again.

@@ -24,7 +24,7 @@ from ..records.joint_record import is_hinge, limits_of
 from ..rigs.joint_views import Hinge
 from ..rigs.posing import require_posable, why_it_cannot_move
 from ..unkeyed_poses import visiting_frames
-from .baking import key_frames, visit, whole_frames
+from .every_frame import key_frames, visit, whole_frames
 
 _SAMPLES = 4  # In each frame.
 _UPRIGHT = 0.7  # The Z of an axis that is within 45° of the vertical.
