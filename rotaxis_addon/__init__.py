@@ -37,6 +37,9 @@ if _TYPE_CHECKING:
     from .scene.points.point_turns import rotate_geometry as rotate_geometry
     from .scene.points.point_turns import rotate_mesh as rotate_mesh
     from .scene.points.point_turns import transform_mesh as transform_mesh
+    from .scene.reaching.reach_targets import key_reach as key_reach
+    from .scene.reaching.reach_targets import reach as reach
+    from .scene.reaching.rolling import key_rolling as key_rolling
     from .scene.rigs.joint_views import Hinge as Hinge
     from .scene.rigs.joint_views import Slider as Slider
     from .scene.rigs.making import add_hinge as add_hinge
@@ -88,10 +91,13 @@ _WITH_BLENDER = {
     "find_joints": "assemblies.finding",
     "free_swing": "contact.free_swing",
     "hinge_vertices": "armatures.flaps",
+    "key_reach": "reaching.reach_targets",
+    "key_rolling": "reaching.rolling",
     "key_turn": "placing.keyed_turn",
     "link_hinges": "rigs.making",
     "make_armature": "armatures.baking",
     "origin_to_axis": "placing.origin",
+    "reach": "reaching.reach_targets",
     "rotate_bones": "bones.bone_turns",
     "rotate_geometry": "points.point_turns",
     "rotate_mesh": "points.point_turns",

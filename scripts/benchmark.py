@@ -20,6 +20,7 @@ from benchmarks import (
     keying,
     mechanisms,
     panel,
+    reaching,
     rigs,
     speed,
     viewport,
@@ -36,6 +37,7 @@ CASES = {
         assemblies,
         mechanisms,
         rigs,
+        reaching,
         panel,
         exporting,
         command,
@@ -46,15 +48,16 @@ CASES = {
 UNITS = {
     "s": lambda value: f"{value * 1000:,.1f} ms",
     "bytes": lambda value: f"{value / 1e6:,.0f} MB",
+    "count": str,
     "error": lambda value: f"{value:.0e}",
 }
 
 
 def line(row: Row) -> str:
-    ratio = row.ours / row.theirs
+    ratio = row.ours / row.theirs if row.ours else 0
     verdict = f"{row.target:g}{' (missed)' if ratio > row.target else ''}" if row.target else ""
     ours, theirs = map(UNITS[row.unit], (row.ours, row.theirs))
-    shown = f"{ratio:.2f}" if ratio >= 0.005 else f"{ratio:.0e}"
+    shown = f"{ratio:.2f}" if ratio >= 0.005 or not ratio else f"{ratio:.0e}"
     return f"| {row.work} | {row.peer} | {ours} | {theirs} | {shown} | {verdict} |"
 
 

@@ -77,6 +77,7 @@ class ROTAXIS_MT_animate(_Menu):
     bl_label = "Animate"
     groups = (
         ("rest_joint", "key_hinge", "key_rig", "show_rig_keys", "animate_hinge", "key_turn"),
+        ("reach", "key_reach", "key_rolling"),
         ("follow_hinge", "link_hinges", "unlink_hinge"),
         ("export_rig", "make_armature"),
     )

@@ -23,7 +23,7 @@ SUB_PANELS = ("Axis", "Angle from Geometry", "Fold, Copy, Align", "More")
 IN_MORE = ("Mirror, Flatten, Shear", "Matrix")
 # The Joints panel's menus: a button near each, how far below that it is, and how far across.
 MENUS = {
-    "Animate": ("key_rig", 0, 0.7),
+    "Animate": ("key_rig", 0, 0.45),
     "Couple": ("mount_hinge", 25, 0.3),
     "Joint": ("mount_hinge", 25, 0.7),
 }

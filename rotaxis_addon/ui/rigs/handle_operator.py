@@ -172,7 +172,9 @@ class ROTAXIS_OT_turn_parts(OnShortcut, _DragsJoints):
         hinges = [joint for joint in own if is_hinge(joint) and not why_it_cannot_move(joint)]
         if not hinges:
             _require_movable(own[0])
-            raise RotaxisError(f'"{own[0].name}" slides, and does not turn: drag its arrow')
+            raise RotaxisError(
+                f'"{own[0].name}" slides, and does not turn: press G, or drag its arrow'
+            )
         return hinges
 
     def run(self, context: Context) -> None:

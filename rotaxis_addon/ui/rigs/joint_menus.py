@@ -25,6 +25,9 @@ class ROTAXIS_MT_motions(_Menu):
         button(layout, context, "animate_hinge", text="Swing").kind = "SWING"
         button(layout, context, "animate_hinge", text="Spin").kind = "SPIN"
         layout.separator()
+        for name in ("reach", "key_reach", "key_rolling"):
+            button(layout, context, name)
+        layout.separator()
         for name in ("key_hinge", "key_turn"):
             button(layout, context, name)
 

@@ -23,6 +23,7 @@ class Shortcut(NamedTuple):
 
 SHORTCUTS = (
     Shortcut("rotaxis.turn_parts", "transform.rotate", ("R",)),
+    Shortcut("rotaxis.drag_parts", "transform.translate", ("G",)),
     # Industry Compatible keys with S.
     Shortcut("rotaxis.key_parts", "anim.keyframe_insert", ("I", "S", "shift S", "shift E")),
     Shortcut("rotaxis.jump_to_key", "screen.keyframe_jump", ("UP_ARROW", "DOWN_ARROW"), "Frames"),
