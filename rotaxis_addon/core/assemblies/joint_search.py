@@ -11,7 +11,7 @@ from .bodies import Bodies, Coupling, Sort
 from .furniture import find_baskets, find_doors_and_drawers, find_lid
 from .joint_axes import Clue, Joint
 from .joint_tree import Attachment, attachments_of
-from .meetings import meeting_of
+from .meetings import Meeting, meeting_of
 from .near_pairs import box_gaps, close_pairs
 from .panels import join_framed_panels
 from .rigid_loops import flatten_loops, weld_rigid_loops
@@ -21,6 +21,7 @@ from .touching import glue_firm_contacts, join_islands, join_loose_contacts
 from .welding import judge_lines
 
 _READ, _MEASURED = 0.2, 0.85  # The shares of the work that are done after these steps.
+_SMALL = 0.25  # Of its mount's size. No hinge is guessed for a knob or a screw.
 
 
 class Assembly(NamedTuple):
@@ -29,6 +30,7 @@ class Assembly(NamedTuple):
     boxes: Array  # n×2×3: their bounds.
     part_at: Callable[[int], Part]  # Asked only about parts that are close to another.
     jointed: dict[int, int]  # The parts that have a joint already, each with its mount.
+    guesses: bool = False  # If no joint is found, take the best axis of each two parts that meet.
 
 
 class Mechanism(NamedTuple):
@@ -76,6 +78,9 @@ def search(assembly: Assembly) -> Generator[float, None, Mechanism]:
     if len(assembly.boxes) == 2 and not jointed:
         attachments = _as_pair(ordered, number_of[1], number_of[0], attachments)
         leaders[1] = 1 if attachments else 0
+    elif assembly.guesses and not attachments:
+        attachments = _guesses(bodies, [each for each in meetings if each])
+        leaders |= {places[each.body]: places[each.body] for each in attachments}
 
     # What is far from all the others rides on the nearest.
     for place in set(range(len(assembly.boxes))) - set(wanted):
@@ -125,6 +130,22 @@ def _settle(bodies: Bodies) -> Iterator[None]:
     while seat_fasteners(bodies) or weld_rigid_loops(bodies):
         judge_lines(bodies)
         yield
+
+
+def _guesses(bodies: Bodies, meetings: list[Meeting]) -> list[Attachment]:
+    """Hinge each large part to the first one that it meets, going outward from the base."""
+    base = bodies.leader_of(bodies.base.main)
+    found: list[Attachment] = []
+    reached = [base, *bodies.known]
+    for mount in reached:  # The loop goes on into what it adds.
+        for meeting in meetings:
+            others = {meeting.one, meeting.other} - set(reached)
+            if others and mount in (meeting.one, meeting.other):
+                (part,) = others
+                reached.append(part)
+                if bodies.parts[part].size > _SMALL * bodies.parts[mount].size:
+                    found += _as_pair(bodies.parts, part, mount, [])
+    return found
 
 
 def _as_pair(parts: list[Part], part: int, base: int, found: list[Attachment]) -> list[Attachment]:

@@ -104,19 +104,22 @@ def find_hinges(objects: Iterable[Object], base: Object) -> list[FoundHinge]:
     """Return the hinges that `find_joints` finds, but for those that close a loop."""
     return [
         FoundHinge(parts[0], mount, coupling.axis, coupling.sure)
-        for parts, mount, coupling, _ in free_hinges_of(findings_of(objects, base)).joints
+        for parts, mount, coupling, _ in free_hinges_of(objects, base).joints
     ]
 
 
-def free_hinges_of(findings: Findings) -> Findings:
+def free_hinges_of(objects: Iterable[Object], base: Object) -> Findings:
     """Leave the loops open, and let what slides ride on its mount."""
+    findings = findings_of(objects, base, guesses=True)
     tree = [each for each in findings.joints if not each.closes_loop]
     hinges = [each for each in tree if not each.coupling.sort.slides]
     sliding = {each.parts[0]: each.mount for each in tree if each.coupling.sort.slides}
+    if sliding and not hinges:
+        warn("These parts slide and have no hinge: use Find Joints, which makes sliders too")
     unsure = sum(not each.coupling.sure for each in hinges)
     if len(hinges) > _MANY_HINGES or unsure + findings.fasteners >= _MANY_DOUBTS:
         warn(
             "There are many loose parts, so check which of them move together. To settle it, "
             "parent them to each other (Ctrl+P) or join them (Ctrl+J), and find the hinges again"
         )
-    return findings._replace(joints=hinges, riders=findings.riders | sliding)
+    return findings._replace(joints=hinges, riders=findings.riders | sliding, slides=bool(sliding))

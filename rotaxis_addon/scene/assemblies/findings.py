@@ -32,14 +32,15 @@ class Findings(NamedTuple):
     riders: dict[Object, Object]  # The loose objects with no joint, and what each would ride on.
     parts: list[Object]  # All that show a surface.
     fasteners: int
+    slides: bool = False  # Some riders would slide, but only hinges were asked for.
 
 
 Survey = Generator[float, None, Findings]
 
 
-def findings_of(objects: Iterable[Object], base: Object) -> Findings:
+def findings_of(objects: Iterable[Object], base: Object, guesses: bool = False) -> Findings:
     # One large part can take long, so progress shows from the start.
-    with progress(patience=0) as report, closing(survey(objects, base)) as steps:
+    with progress(patience=0) as report, closing(survey(objects, base, guesses)) as steps:
         while True:
             try:
                 report(next(steps))
@@ -47,7 +48,7 @@ def findings_of(objects: Iterable[Object], base: Object) -> Findings:
                 return end.value
 
 
-def survey(objects: Iterable[Object], base: Object) -> Survey:
+def survey(objects: Iterable[Object], base: Object, guesses: bool = False) -> Survey:
     """Work in short steps, and yield the share that is done. It may be closed after any."""
     base = as_object(base)
     children = children_by_parent()
@@ -64,7 +65,9 @@ def survey(objects: Iterable[Object], base: Object) -> Survey:
         groups = [group for group in all_groups if bounds[group.root] is not None]
         boxes = np.array([bounds[group.root] for group in groups])
         reader = PartReader()
-        assembly = Assembly(boxes, lambda at: reader.part_of(groups[at].members), _hinged(groups))
+        assembly = Assembly(
+            boxes, lambda at: reader.part_of(groups[at].members), _hinged(groups), guesses
+        )
         mechanism = yield from search(assembly)
 
     handles = [_handle_of(group, children) for group in groups]

@@ -14,7 +14,7 @@ from ..objects.parent_link import ParentLink, parents_restored_on_error
 from ..rigs.joint_changes import remove_joint
 from ..rigs.joint_views import Hinge
 from .finding import free_hinges_of
-from .findings import Finding, Findings, findings_of
+from .findings import Finding, Findings
 from .found_limits import limit_doors_and_drawers
 from .found_loops import close_loops
 from .review_marks import mark_for_review
@@ -29,8 +29,9 @@ class FoundRig(NamedTuple):
 
 def rig_assembly(objects: Iterable[Object], base: Object) -> tuple[list[Hinge], list[Object]]:
     """Make a tree of free hinges. Returns them, and the parts that ride along without one."""
-    findings = free_hinges_of(findings_of(objects, base))
-    _require_joints(findings, "hinge")
+    findings = free_hinges_of(objects, base)
+    if not findings.slides:
+        _require_joints(findings, "hinge")
     with parents_restored_on_error(list(findings.riders)), ExitStack() as undoing:
         bodies = [each.parts[:1] for each in findings.joints]
         joints = _build(findings.joints, bodies, findings.riders, undoing)

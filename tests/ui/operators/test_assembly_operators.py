@@ -161,3 +161,29 @@ def test_the_demo_sets_its_machine_going(rotaxis, tmp_path):
     assert np.abs(world(forearm) - np.eye(4)).max() > 0.3
     at(71)
     close(world(claw), np.eye(4))
+
+
+def test_find_hinges_still_guesses_for_doors_that_have_no_handle():
+    frame = box((-0.1, -0.15, 0), (2, 0, 2.1))
+    leaves = {}
+    for name, left in (("Left", 0), ("Right", 1)):
+        frame -= box((left - 0.003, -1, -1), (left + 0.903, 1, 2.003))
+        leaves[name] = box((left, -0.04, 0.005), (left + 0.9, 0, 2))
+    base, *doors = added({"Frame": frame, **leaves})
+    assert not rx.find_joints(doors, base)
+    select(*doors, base)
+    ops.find_hinges()
+    assert to_review() == {"Left Hinge": True, "Right Hinge": True}
+    for door in doors:
+        assert hinge(door.name).mount == base
+        close(np.abs(hinge(door.name).axis.direction), (0, 0, 1), 1e-6)
+
+
+def test_find_hinges_warns_where_the_parts_only_slide():
+    rod, sleeve = box((0, 0, 0), (3, 0.2, 0.1)), box((1, -0.1, -0.1), (1.5, 0.3, 0.2))
+    sleeve -= box((0, -0.001, -0.001), (3, 0.201, 0.101))
+    base, carriage = added({"Rail": rod, "Carriage": sleeve})
+    with pytest.warns(UserWarning, match="use Find Joints"):
+        assert not rx.find_hinges([carriage], base)
+    select(carriage, base)
+    assert ops.find_hinges() == {"FINISHED"}
