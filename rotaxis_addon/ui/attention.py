@@ -81,7 +81,7 @@ def watch_tab(context: Context) -> None:
     is_open = sidebar.width > 1 and sidebar.active_panel_category == tab
     if is_open and area not in _state.areas_with_tab:
         _state.areas_with_tab.add(area)
-        if current_phase() is Phase.AWAY:
+        if current_phase() is Phase.AWAY and not shows_handle(context):
             begin(Phase.PLANNING)
     elif not is_open and area in _state.areas_with_tab:
         _state.areas_with_tab.remove(area)

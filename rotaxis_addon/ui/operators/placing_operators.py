@@ -1,13 +1,16 @@
 """Operators that put origins or the 3D cursor on the axis, and key a turn about it."""
 
 from bpy.props import BoolProperty, IntProperty
-from bpy.types import Context, Event
+from bpy.types import Context, Event, Object
 
 from ...core.errors import RotaxisError, warn
-from ...core.wording import by_reason, degrees
+from ...core.wording import by_reason, degrees, quoted
 from ...scene import current
 from ...scene.placing.keyed_turn import key_turn
 from ...scene.placing.origin import cursor_to_axis, origin_to_axis
+from ...scene.rigs.animating import Span, Timing, animate
+from ...scene.rigs.joint_by_hand import select_empties
+from ...scene.rigs.keyed_hinges import hinge_spans
 from ...scene.rigs.posing import checked_frame
 from ...scene.what_counts import chosen_bones, chosen_objects
 from ..settings import angle_of, axis_of, settings_of
@@ -84,9 +87,17 @@ class ROTAXIS_OT_key_turn(TurnOperator):
         self.fill_in(frame_end=int(checked_frame(self.frame_start)) + _FRAMES)
         items = chosen_bones() if context.mode == "POSE" else chosen_objects()
         first, last, angle = self.frame_start, self.frame_end, angle_of(self)
-        outcome = key_turn(items, axis_of(self), angle, first, last, self.ease, skip_blocked=True)
-        if outcome.blocked:
-            warn(f"Left alone: {by_reason(outcome.blocked)}")
+        axis = axis_of(self)
+        spans: dict[Object, Span] = {}
+        if self.is_by_hand and context.mode == "OBJECT":
+            spans, items = hinge_spans(chosen_objects(), axis, angle, first)
+        if items or not spans:
+            outcome = key_turn(items, axis, angle, first, last, self.ease, skip_blocked=True)
+            if outcome.blocked:
+                warn(f"Left alone: {by_reason(outcome.blocked)}")
+        if spans:
+            animate(spans, Timing(first, last, is_spin=not self.ease))
+            select_empties(list(spans))
         if not angle:
             warn("The angle is 0°, so the keys hold still: type an angle in the redo panel")
         if last > current.scene().frame_end:
@@ -94,7 +105,8 @@ class ROTAXIS_OT_key_turn(TurnOperator):
         _last_turn.note(context, self.angle)
         type(self).last_length = last - first
         current.scene().frame_set(last)  # The next turn starts here.
-        return f"Keyed a turn of {degrees(angle)} over frames {first} to {last}"
+        keyed = f"a turn of {degrees(angle)}" if items else quoted(hinge.name for hinge in spans)
+        return f"Keyed {keyed} over frames {first} to {last}"
 
 
 classes = (ROTAXIS_OT_origin_to_axis, ROTAXIS_OT_cursor_to_axis, ROTAXIS_OT_key_turn)

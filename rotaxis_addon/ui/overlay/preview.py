@@ -51,8 +51,6 @@ def _draw() -> None:
     settings = settings_of(context)
     axis, angle = axis_of(settings), settings.angle
     is_planning = attention.current_phase() is Phase.PLANNING
-    if attention.shows_handle(context) and not is_planning:
-        return
     with drawing.blended():
         if is_planning and angle and np.isfinite(angle):
             _draw_ghost(context, axis, angle)

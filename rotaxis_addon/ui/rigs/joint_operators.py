@@ -16,6 +16,7 @@ from ...scene.rigs.contact_limits import limit_by_contact
 from ...scene.rigs.hand_posing import pose_by_hand
 from ...scene.rigs.joint_changes import repair_joint
 from ...scene.rigs.joint_views import Hinge, Slider, view_of
+from ..buttons import joint_drawn_alone
 from ..operators.base import Operator, Status, an_axis, object_mode
 from ..overlay.stuck_spot import show_spot
 from ..settings import axis_of, settings_of, store_axis
@@ -94,6 +95,15 @@ class ROTAXIS_OT_set_hinge_axis(Operator):
     bl_idname = "rotaxis.set_hinge_axis"
     bl_label = "Move Joint to Axis"
     needs = (a_joint, an_axis)
+
+    def invoke(self, context: Context, event: Event) -> Status:
+        if joint_drawn_alone(context) is None:
+            return super().invoke(context, event)
+        settings_of(context).show_preview = True  # Which also brings the axis back into view.
+        self.report(
+            {"WARNING"}, "The panel's axis is drawn now: press again to move the joint there"
+        )
+        return {"CANCELLED"}
 
     def run(self, context: Context) -> None:
         the_joint().axis = axis_of(settings_of(context))
