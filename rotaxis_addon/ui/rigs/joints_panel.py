@@ -11,7 +11,7 @@ from ...scene.records.joint_channel import value_of
 from ...scene.records.joint_record import is_slider, kind_of, mount_of
 from ...scene.records.relation_record import is_follower, leaders_of, ratios_of
 from ...scene.units import scene_units
-from ..buttons import button
+from ..buttons import button, choices
 from ..panels.sidebar import SubPanel, hint, paragraph
 from .joint_fields import FIELDS, can_set_limits, fields_of
 from .joint_list import short_names
@@ -32,6 +32,7 @@ class ROTAXIS_PT_hinges(SubPanel):
         row = layout.row(align=True)
         button(row, context, "find_joints")
         button(row, context, "pick_hinge")
+        choices(row, context, "pick_hinge", "kind", text="", icon="DOWNARROW_HLT")
         rows = refreshed_overview(context).rows
         if not rows:
             return

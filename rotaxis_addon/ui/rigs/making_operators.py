@@ -44,7 +44,7 @@ class _HasKind(Operator):
 
     def draw_kind(self) -> None:
         self.layout.use_property_split = True
-        self.layout.prop(self, "kind", expand=True)
+        self.layout.row().prop(self, "kind", expand=True)
         if self.kind == "SCREW":
             self.layout.prop(self, "pitch")
 
