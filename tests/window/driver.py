@@ -160,7 +160,7 @@ def hovered_label():
     return ""
 
 
-def find(name, kind="UI", across=(0.3, 0.7), below=None):
+def find(name, kind="UI", across=(0.25, 0.7), below=None):
     """Move the mouse down a region until it is over the button whose Python name holds `name`."""
     where = region(kind)
 
@@ -254,14 +254,24 @@ def type_here(text):
     yield from settle()
 
 
-def type_in_redo_panel(text, row=0):
-    """Type into a field of the redo panel, counting rows from the top."""
+def over_redo_panel(row, across=0.7):
+    """Open the redo panel, and point at one of its rows, counting from the top."""
     panel = region("HUD")
     if panel.height < 40:
         yield from click(panel.x + 30, panel.y + 12)
         yield from settle(10)
     panel = region("HUD")
-    yield from move(panel.x + panel.width * 0.7, panel.y + panel.height - 42 - 25 * row)
+    yield from move(panel.x + panel.width * across, panel.y + panel.height - 42 - 25 * row)
+
+
+def click_in_redo_panel(row, across):
+    yield from over_redo_panel(row, across)
+    yield from click(*mouse)
+    yield from settle(6)
+
+
+def type_in_redo_panel(text, row=0):
+    yield from over_redo_panel(row)
     yield from type_here(text)
 
 
@@ -300,6 +310,8 @@ def select(*names):
     for obj in bpy.context.view_layer.objects:
         obj.select_set(obj.name in names)
     bpy.context.view_layer.objects.active = bpy.data.objects[names[-1]]
+    with in_viewport():
+        bpy.ops.ed.undo_push(message="Select")
 
 
 def world(name):

@@ -47,15 +47,15 @@ def scenario():
     assert [hinge_of(part).mount.name for part in JOINTS] == ["Turret", "Arm", "Forearm"]
     yield from user.screenshot("arm-by-hand.png")
 
-    yield from user.push("key_rig", across=(0.45,))
+    yield from user.push("key_rig")
     scene.frame_set(21)
     for part, degrees in TURNS.items():
         yield from click_part(part)
         yield from drag_ring(part, degrees)
         yield from let_go()
-    yield from user.push("key_rig", across=(0.45,))
+    yield from user.push("key_rig")
 
-    yield from user.push("select_hinge")
+    yield from user.choose("Joint", "select")
     yield from user.over_viewport()
     yield from user.press("D", shift=True)
     yield from user.press("ESC")

@@ -45,7 +45,7 @@ def scenario():
     yield from user.screenshot("until-it-touches.png")
     yield from user.toggle_panel("Angle from Geometry")
 
-    yield from user.toggle_panel("Rig and Animate")
+    yield from user.toggle_panel("More")
     yield from user.push("add_hinge(")
     yield from user.find("limit_hinge", across=(0.7,))
     yield from user.press("LEFTMOUSE")

@@ -1,4 +1,4 @@
-"""Link a four-bar from the panel, turn it by its crank's ring, and unlink it in the list."""
+"""Link a four-bar from the panel, turn it by its crank's ring, and unlink it."""
 
 import cmath
 
@@ -52,10 +52,10 @@ def scenario():
     user.settings().point, user.settings().direction = (3.5, 2.5, 0), (0, 0, 1)
     yield from user.click(*user.on_screen((2, 1.62, 0.39)))
     yield from user.click(*user.on_screen((3.8, 1, 0.23)), shift=True)
-    yield from user.find("follow_hinge")
-    yield from user.click(user.mouse[0] + 100, user.mouse[1])
+    yield from user.open_menu("Couple")
     yield from user.screenshot("four-bar-menu.png")
-    yield from user.press("A")  # At a Pin.
+    yield from user.press("ESC")
+    yield from user.choose("Couple", "link at the panel")
     crank, rocker = (rx.Hinge(bpy.data.objects[f"{name} Hinge"]) for name in ("Crank", "Rocker"))
     assert rocker.leaders == [crank]
     user.settings().direction = (0, 0, 0)
@@ -74,6 +74,7 @@ def scenario():
     yield from user.screenshot("four-bar.png")
 
     standing = user.world("Rocker")
+    user.select("Rocker")
     yield from user.find("unlink_hinge", across=(0.82, 0.86))
     yield from user.press("LEFTMOUSE")
     assert rocker.leaders == []

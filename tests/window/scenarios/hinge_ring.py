@@ -62,7 +62,7 @@ def scenario():
     user.close(hinge_angle(), 40)
 
     scene = bpy.context.scene
-    yield from user.push("key_hinge()")
+    yield from user.press("I")
     scene.frame_set(21)
     scene.tool_settings.use_keyframe_insert_auto = True
     yield from grab(80, 50, ctrl=True)
@@ -80,7 +80,7 @@ def scenario():
     yield from user.write("20")
     yield from user.press("RET")
     assert empty.rotation_euler[:2] == aim
-    assert abs(hinge_angle() - 10) > 5
+    user.close(hinge_angle(), 30)
     yield from user.screenshot("ring.png")
 
     yield from user.press("M", ctrl=True)

@@ -107,6 +107,7 @@ def flush():
 
 def matrices():
     start_afresh(bpy.ops.mesh.primitive_monkey_add)
+    yield from user.toggle_panel("More")
     yield from user.toggle_panel("Matrix")
     yield from user.find("paste_matrix")
     bpy.context.window_manager.clipboard = "[0 −1 0 1; 1 0 0 1; 0 0 1 0.5; 0 0 0 1]"

@@ -22,7 +22,7 @@ def scenario():
     yield from user.press("ESC")
     with user.in_viewport():
         bpy.ops.wm.call_menu(name="ROTAXIS_MT_main")
-    yield from user.press("H")
+    yield from user.press("J")
     yield from user.screenshot("menu.png")
     yield from user.press("ESC")
     yield from user.press("ESC")

@@ -24,13 +24,12 @@ def scenario():
             yield from user.click(*user.on_screen((0.3, -0.35, 0.07)), shift=True)
 
     yield from user.open_sidebar()
-    yield from user.toggle_panel("Rig and Animate")
     yield from user.push("find_joints")
     assert hinge_names() == ["Arm Hinge", "Claw Hinge", "Forearm Hinge", "Turret Hinge"]
     yield from user.screenshot("tutorial-found.png")
-    yield from user.push("keep_hinge()")
+    yield from user.choose("Joint", "keep all")
     yield from user.screenshot("tutorial-kept.png")
-    yield from user.push("key_rig", across=(0.45,))
+    yield from user.push("key_rig")
 
     scene.frame_set(40)
     yield from user.look((0.66, 0.15, 1.0), 3.9, tilt=78, turn=22)
@@ -45,7 +44,7 @@ def scenario():
             yield from user.screenshot("posed-arm.png", "-crop", "820x551+62+160", "+repage")
             space.shading.show_cavity = False
         yield from let_go()
-    yield from user.push("key_rig", across=(0.45,))
+    yield from user.push("key_rig")
 
     play_the_export()
     for frame, expected in ((1, np.eye(4)), (40, claw_after(TURNS))):
