@@ -17,10 +17,11 @@ _SMALL_TO_LARGE = {"METRIC": list(_UNITS)[:5], "IMPERIAL": list(_UNITS)[5:]}
 
 def scene_units() -> AbstractContextManager[None]:
     """Have the messages made inside give lengths as the scene's own fields do."""
-    return lengths_in(_unit_for)
+    return lengths_in(unit_for)
 
 
-def _unit_for(size: float) -> tuple[float, str]:
+def unit_for(size: float) -> tuple[float, str]:
+    """Give the unit to show a length in: how many of those make 1, and its symbol."""
     settings = current.scene().unit_settings
     if settings.system == "NONE":
         return 1.0, ""

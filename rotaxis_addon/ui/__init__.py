@@ -6,7 +6,6 @@ from . import caches, menus, preferences, settings
 from .operators import (
     angle_operators,
     axis_operators,
-    hinge_bone_key,
     hinge_bone_operators,
     matrix_operators,
     placing_operators,
@@ -24,6 +23,7 @@ from .rigs import (
     file_handlers,
     handle_operator,
     handles,
+    hinge_bone_key,
     joint_fields,
     joint_list,
     joint_menus,

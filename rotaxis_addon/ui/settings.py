@@ -97,11 +97,16 @@ def _turn_changed(settings: "RotaxisSettings", context: Context) -> None:
     _changed(settings, context)
 
 
+def _angle_changed(settings: "RotaxisSettings", context: Context) -> None:
+    # An angle that is typed while a joint's line is drawn is for that line, not for an older axis.
+    (_changed if attention.shows_handle(context) else _turn_changed)(settings, context)
+
+
 class RotaxisSettings(bpy.types.PropertyGroup):
     format_version: IntProperty(options={"HIDDEN"})
     point: point_property(update=_turn_changed, options=set())
     direction: direction_property(update=_turn_changed, options=set())
-    angle: angle_property(update=_turn_changed, options=set())
+    angle: angle_property(update=_angle_changed, options=set())
     plane_point: plane_point_property(update=_changed, options=set())
     plane_normal: plane_normal_property(update=_changed, options=set())
     apply_to: target_property(options=set())

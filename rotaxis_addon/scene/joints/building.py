@@ -44,6 +44,8 @@ def build_all(plans: list[Plan]) -> list[Object]:
 
     No object may be in two plans, and their mounts must make no cycle.
     """
+    if not plans:
+        return []
     children = children_by_parent()
     chosen = [parts_and_mount(plan.objects, plan.mount, children) for plan in plans]
     parts = [part for own_parts, _ in chosen for part in own_parts]

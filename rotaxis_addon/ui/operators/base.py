@@ -13,7 +13,7 @@ from ...scene.units import scene_units
 from ...scene.what_counts import chosen_bones
 from .. import attention, undo
 from ..attention import Phase
-from ..buttons import why_greyed_out
+from ..buttons import take_drawn_line, why_greyed_out
 from ..settings import NO_AXIS, has_axis, settings_of
 
 # Gives the reason why an operator cannot run, or "".
@@ -96,6 +96,7 @@ class Operator(bpy.types.Operator):
     def invoke(self, context: Context, event: Event) -> Status:
         if "UNDO" in self.bl_options and not self.changes_only_points:
             undo.record_panel()
+        take_drawn_line(context, type(self).bl_idname.removeprefix("rotaxis."))
         return self.execute(context)
 
     def execute(self, context: Context) -> Status:

@@ -13,7 +13,7 @@ from ...scene.reaching.dragging import MachineDrag
 from ...scene.reaching.grips import middle_of, part_at
 from ...scene.records.joint_record import is_joint
 from ...scene.rigs.hand_posing import pose_by_hand
-from ...scene.units import _unit_for
+from ...scene.units import unit_for
 from ...scene.viewport.picker import Picker
 from ..operators.base import Status
 from ..overlay import drawing
@@ -83,7 +83,7 @@ class ROTAXIS_OT_drag_parts(OnShortcut):
         pose_by_hand(self._drag.values())
 
     def _goal(self) -> tuple[Array, Array | None]:
-        return self._grab.goal(1 / _unit_for(1)[0])
+        return self._grab.goal(1 / unit_for(1)[0])
 
     def _press(self, event: Event) -> None:
         drag = self._drag

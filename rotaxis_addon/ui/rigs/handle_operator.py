@@ -20,7 +20,7 @@ from ...scene.rigs.hand_posing import pose_by_hand
 from ...scene.rigs.joint_views import view_of
 from ...scene.rigs.posing import why_it_cannot_move, within
 from ...scene.selection_turns.objects_by_hand import turn_objects_by_hand
-from ...scene.units import _unit_for, scene_units
+from ...scene.units import scene_units, unit_for
 from ..operators.base import Operator, Status, object_mode
 from ..overlay import drawing
 from ..settings import angle_of, angle_property, distance_property
@@ -115,7 +115,7 @@ class _DragsJoints(Operator):
         unit, step = math.radians(1), _FINE_STEP if event.shift else _STEP
         if self._slides:
             stretch = float(length(frame_of(self._first)[:3, 2]))  # If its mount was scaled.
-            moved, unit = moved / stretch, 1 / _unit_for(1)[0]
+            moved, unit = moved / stretch, 1 / unit_for(1)[0]
             least = _LEAST_STEP * drawing.pixel_size(context, self._axis.point) / stretch
             step = unit * 10 ** math.ceil(math.log10(least / unit)) * (_FINE if event.shift else 1)
         if self._typed:

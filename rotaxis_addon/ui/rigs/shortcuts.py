@@ -24,6 +24,7 @@ class Shortcut(NamedTuple):
 SHORTCUTS = (
     Shortcut("rotaxis.turn_parts", "transform.rotate", ("R",)),
     Shortcut("rotaxis.drag_parts", "transform.translate", ("G",)),
+    Shortcut("rotaxis.turn_hinge_bone", "transform.rotate", ("R",), "Pose"),
     # Industry Compatible keys with S.
     Shortcut("rotaxis.key_parts", "anim.keyframe_insert", ("I", "S", "shift S", "shift E")),
     Shortcut("rotaxis.jump_to_key", "screen.keyframe_jump", ("UP_ARROW", "DOWN_ARROW"), "Frames"),
@@ -31,11 +32,17 @@ SHORTCUTS = (
 _added: list[tuple[KeyMap, KeyMapItem]] = []
 
 
+def keys_are_on(context: Context) -> str:
+    addon = context.preferences.addons.get(PACKAGE)  # None as a pip package.
+    if getattr(addon and addon.preferences, "use_joint_keys", True):
+        return ""
+    return "Switch on Keys Act on Joints in the add-on's preferences"
+
+
 def only_jointed_parts(context: Context) -> str:
     """Say why the keys are Blender's own just now. Empty if they act on the joints."""
-    addon = context.preferences.addons.get(PACKAGE)  # None as a pip package.
-    if not getattr(addon and addon.preferences, "use_joint_keys", True):
-        return "Switch on Keys Act on Joints in the add-on's preferences"
+    if reason := keys_are_on(context):
+        return reason
     selected = context.view_layer.objects.selected
     if context.mode == "OBJECT" and len(selected) and all(map(_is_jointed, selected)):
         return ""
