@@ -80,7 +80,9 @@ def build_parser() -> ArgumentParser:
     _add_angle(matrix, required=True)
     identify = add("identify", "say what a matrix does")
     identify.add_argument("file", metavar="FILE", help="a matrix as text, or - for standard input")
-    add("demo", "open a hatch, and find the hinges of a small robot arm").add_argument(
+    demo = add("demo", "open a hatch, and rig and pose a small machine")
+    demo.add_argument("--glb", action="store_true", help="export the machine too")
+    demo.add_argument(
         "--output-dir", type=Path, default=Path("rotaxis-demo"), metavar="DIR",
         help="where the results go (default: %(default)s)",
     )  # fmt: skip

@@ -1,4 +1,4 @@
-"""`rotaxis demo`: open a hatch on a slanted roof, and set a small machine going."""
+"""`rotaxis demo`: open a hatch on a slanted roof, and rig, pose and export a machine."""
 
 import math
 import tempfile
@@ -13,24 +13,32 @@ import numpy as np
 from ...core.inputs import Array
 from ...core.rotation import rotation_matrix
 from ...scene import current
-from ...scene.assemblies.rigging import rig_assembly
+from ...scene.assemblies.findings import findings_of
+from ...scene.assemblies.rigging import rig_findings
+from ...scene.exports.rig_export import export_rig
 from ...scene.geometry.axes import axis_from_faces, axis_from_vertices
 from ...scene.objects.object_turns import rotate_objects
+from ...scene.reaching.reach_targets import reach
 from ...scene.rigs.animating import Timing, animate
+from ...scene.rigs.joint_views import Hinge, Slider
 from ...scene.rigs.making import add_hinge
+from ...scene.rigs.rig import Rig
 from ..output import format_matrix, silenced
-from .machine import add_machine
+from .machine import WRIST, add_machine, add_rail_and_ram
 from .model import HINGE_FACES, HINGE_VERTICES, add_camera_and_light, add_model
 
 DEGREES = 70
 _THERE_AND_BACK = Timing(1, 71, is_spin=False, and_back=True)
-_REACHING = {"Turret": 35, "Arm": 45, "Forearm": -25, "Claw": -55}  # Degrees, about +Z or +Y.
+_TARGET = (1.75, 0.65, 1.15)  # Where the machine puts its wrist.
+_NOD = math.radians(-55)
 
 
 def run(options: Namespace) -> int:
     options.output_dir.mkdir(parents=True, exist_ok=True)
     _open_hatch(options.output_dir)
     _start_machine(options.output_dir)
+    if options.glb:
+        _export_machine(options.output_dir / "machine.glb")
     return 0
 
 
@@ -64,27 +72,40 @@ def _open_hatch(folder: Path) -> None:
 def _start_machine(folder: Path) -> None:
     with silenced():
         bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
-        parts = add_machine()
-        add_camera_and_light((2.2, -3.7, 2.2), looking_at=(0.35, 0.1, 0.95))
-        hinges, _ = rig_assembly(parts, parts[0])
-        axes = [hinge.axis for hinge in hinges]
+        arm, (rail, *ram) = add_machine(), add_rail_and_ram()
+        parts = [rail, *arm, *ram]
+        add_camera_and_light((3.0, -4.6, 2.5), looking_at=(0.6, 0.1, 0.8))
+        rig_findings(findings_of(parts, rail))
+        rig = Rig(rail)
+        found = [_described(joint) for joint in rig.joints]
         before = _render()
-        spans = {}
-        for hinge, axis in zip(hinges, axes, strict=True):
-            degrees = _REACHING[hinge.object.name.removesuffix(" Hinge")]
-            spans[hinge.object] = 0.0, math.radians(degrees) * axis.direction.sum()
-        animate(spans, _THERE_AND_BACK)
+
+        rig.keyframe(1)
+        rig.keyframe(71)
+        *_, forearm, claw = arm
+        reach(forearm, _TARGET, point=WRIST)
+        Hinge(cast(Object, claw.parent)).angle = _NOD
+        rig.keyframe(36)
         _save(folder / "machine.blend")
         current.scene().frame_set(36)
         _write_picture(np.hstack([before, _render()]), folder / "machine.png")
 
-    print(f"\nFind Hinges, on a machine of {len(parts)} bare meshes:")
-    for hinge, axis in zip(hinges, axes, strict=True):
-        mount = cast(Object, hinge.mount)
-        print(f"{hinge.object.name} on {mount.name}: through {axis.point.round(4) + 0}", end=" ")
-        print(f"along {axis.direction.round(4) + 0}")
-    print(f"\nWrote {folder / 'machine.png'}: at rest, and posed by its hinges")
-    print(f"Wrote {folder / 'machine.blend'}: press Play, and the machine reaches out")
+    print(f"\nFind Joints, on a machine of {len(parts)} bare meshes:", *found, sep="\n")
+    print(f"\nWrote {folder / 'machine.png'}: at rest, and reaching for a point")
+    print(f"Wrote {folder / 'machine.blend'}: press Play, or select the claw and press G")
+
+
+def _described(joint: Hinge | Slider) -> str:
+    mount, axis = cast(Object, joint.mount), joint.axis
+    line = f"through {axis.point.round(4) + 0} along {axis.direction.round(4) + 0}"
+    follows = "".join(f", follows {leader.object.name}" for leader in joint.leaders)
+    return f"{joint.object.name} on {mount.name}: {line}{follows}"
+
+
+def _export_machine(path: Path) -> None:
+    with silenced():
+        export_rig([bpy.data.objects["Rail"]], path, clips={"Reach": (1, 36), "Return": (36, 71)})
+    print(f"Wrote {path}: one skeleton with the clips Reach and Return, for a game engine")
 
 
 def _save(path: Path) -> None:

@@ -1,4 +1,4 @@
-"""A little robot arm of bare, unparented meshes, with real pins and bores."""
+"""A little robot arm on a rail, of bare, unparented meshes with real pins and bores."""
 
 import math
 from typing import NamedTuple, cast
@@ -11,8 +11,9 @@ from ...core.geometry import perpendiculars
 from ...core.inputs import Array
 from ...scene import current
 
-_SHOULDER, _ELBOW, _WRIST = np.array([(0, 0, 0.62), (-0.3, 0, 1.42), (0.62, 0, 1.68)])
-_UP, _ACROSS = np.array([0.0, 0, 1]), np.array([0.0, 1, 0])
+_SHOULDER, _ELBOW, WRIST = np.array([(0, 0, 0.62), (-0.3, 0, 1.42), (0.62, 0, 1.68)])
+_FOOT, _HEAD = np.array([(-0.27, 0, 0.47), (-0.43, 0, 1.12)])  # The pins of the ram.
+_ALONG, _ACROSS, _UP = np.eye(3)
 _COLORS = {
     "Slate": (0.07, 0.09, 0.12),
     "Orange": (0.9, 0.27, 0.03),
@@ -31,14 +32,27 @@ class _Piece(NamedTuple):
 
 
 def add_machine() -> list[Object]:
-    """Add the parts and return them, from the base outward. All are selected, the base active."""
-    materials = {name: _material(name, color) for name, color in _COLORS.items()}
+    """Add the arm's parts and return them, from the base outward. The base is active."""
     shapes = {
         "Base": _base(),
         "Turret": _turret(),
         "Arm": _arm(),
         "Forearm": _forearm(),
         "Claw": _claw(),
+    }
+    return _add_parts(shapes)
+
+
+def add_rail_and_ram() -> list[Object]:
+    """Add the rail that the arm slides on, and the ram that lifts it. The rail is active."""
+    return _add_parts({"Rail": _rail(), "Barrel": _barrel(), "Rod": _rod()})
+
+
+def _add_parts(shapes: dict[str, list[_Piece]]) -> list[Object]:
+    """Add a selected object for each shape, and make the first one active."""
+    materials = {
+        name: bpy.data.materials.get(name) or _material(name, color)
+        for name, color in _COLORS.items()
     }
     parts = [_add_part(name, pieces, materials) for name, pieces in shapes.items()]
     current.view_layer().update()
@@ -48,11 +62,50 @@ def add_machine() -> list[Object]:
     return parts
 
 
+def _rail() -> list[_Piece]:
+    start, end = np.array([(-1.1, 0, -0.12), (1.9, 0, -0.12)])
+    pieces = [_beam(start, end, (0.06, 0.06), 0.5, "Steel")]
+    for stop in (start - 0.05 * _ALONG, end + 0.05 * _ALONG):
+        foot = stop - 0.06 * _UP
+        pieces.append(_beam(foot - 0.05 * _ALONG, foot + 0.05 * _ALONG, (0.16, 0.16), 0.9, "Ivory"))
+    return pieces
+
+
+def _carriage() -> _Piece:
+    """Return a sleeve round the rail."""
+    start, end = np.array([(-0.45, 0, -0.12), (0.45, 0, -0.12)])
+    outside = _beam(start, end, (0.12, 0.12), 0.7, "Slate").rings
+    inside = _beam(start, end, (0.06 + _PLAY, 0.06 + _PLAY), 0.5 + 2 * _PLAY, "Slate").rings
+    return _Piece(np.concatenate([outside, inside[::-1]]), "Slate", is_capped=False)
+
+
+def _barrel() -> list[_Piece]:
+    bore = 0.022 + _PLAY
+    tube = [(0.045, 0.04), (0.045, 0.44), (bore, 0.44), (bore, 0.07)]
+    way = (_HEAD - _FOOT) / np.linalg.norm(_HEAD - _FOOT)
+    return [_eye(_FOOT, 0.055, 0.025, 0.07, "Slate"), _Piece(_lathe(_FOOT, way, tube), "Slate")]
+
+
+def _rod() -> list[_Piece]:
+    way = (_FOOT - _HEAD) / np.linalg.norm(_FOOT - _HEAD)
+    shaft = _lathe(_HEAD, way, [(0.022, 0.04), (0.022, 0.45)])
+    return [_eye(_HEAD, 0.055, 0.025, 0.07, "Steel"), _Piece(shaft, "Steel")]
+
+
+def _clevis(pin: Array, root: Array, color: str) -> list[_Piece]:
+    """Return two lugs that reach from `root` to a pin of the ram, and that pin."""
+    pieces = [_pin(pin, 0.025, 0.15)]
+    for side in (-0.056 * _ACROSS, 0.056 * _ACROSS):
+        pieces.append(_eye(pin + side, 0.055, 0.025, 0.036, color))
+        pieces.append(_beam(*_between(root + side, pin + side, 0.03), (0.055, 0.04), 0.03, color))
+    return pieces
+
+
 def _base() -> list[_Piece]:
     bore = 0.12 + _PLAY
     outside = [(0.55, 0), (0.55, 0.05), (0.53, 0.07), (0.4, 0.07), (0.35, 0.23), (0.33, 0.25)]
     profile = [(bore, 0), *outside, (bore, 0.25)]
-    pieces = [_Piece(_lathe(np.zeros(3), _UP, profile), "Slate", is_capped=False)]
+    pieces = [_Piece(_lathe(np.zeros(3), _UP, profile), "Slate", is_capped=False), _carriage()]
     for bearing in np.arange(0.5, 8) * math.tau / 8:
         spot = np.array([0.47 * math.cos(bearing), 0.47 * math.sin(bearing), 0])
         pieces.append(_Piece(_lathe(spot, _UP, [(0.032, 0.06), (0.032, 0.1)], sides=6), "Steel"))
@@ -66,7 +119,11 @@ def _turret() -> list[_Piece]:
     for side in (-0.16 * _ACROSS, 0.16 * _ACROSS):
         pieces.append(_eye(_SHOULDER + side, 0.19, 0.07, 0.1, "Orange"))
         pieces.append(_beam(0.35 * _UP + side, _SHOULDER + side, (0.21, 0.17), 0.08, "Orange"))
-    return [*pieces, _pin(_SHOULDER, 0.07, 0.42)]
+    return [
+        *pieces,
+        _pin(_SHOULDER, 0.07, 0.42),
+        *_clevis(_FOOT, np.array([-0.23, 0, 0.3]), "Orange"),
+    ]
 
 
 def _arm() -> list[_Piece]:
@@ -74,26 +131,27 @@ def _arm() -> list[_Piece]:
         _eye(_SHOULDER, 0.17, 0.07, 0.21, "Ivory"),
         _beam(*_between(_SHOULDER, _ELBOW, 0.08), (0.125, 0.09), 0.16, "Ivory"),
         _eye(_ELBOW, 0.14, 0.055, 0.19, "Ivory"),
+        *_clevis(_HEAD, np.array([-0.22, 0, 1.17]), "Ivory"),
     ]
 
 
 def _forearm() -> list[_Piece]:
-    pieces = [_pin(_ELBOW, 0.055, 0.34), _pin(_WRIST, 0.04, 0.34)]
+    pieces = [_pin(_ELBOW, 0.055, 0.34), _pin(WRIST, 0.04, 0.34)]
     for side in (-0.135 * _ACROSS, 0.135 * _ACROSS):
-        elbow, wrist = _ELBOW + side, _WRIST + side
+        elbow, wrist = _ELBOW + side, WRIST + side
         pieces.append(_eye(elbow, 0.14, 0.055, 0.07, "Orange"))
         pieces.append(_beam(*_between(elbow, wrist, 0.06), (0.095, 0.065), 0.05, "Orange"))
         pieces.append(_eye(wrist, 0.1, 0.04, 0.07, "Orange"))
-    web = _beam(*_between(_ELBOW, _WRIST, 0.3), (0.06, 0.05), 0.24, "Slate")
+    web = _beam(*_between(_ELBOW, WRIST, 0.3), (0.06, 0.05), 0.24, "Slate")
     return [*pieces, web]
 
 
 def _claw() -> list[_Piece]:
     ahead, aside = np.array([0.6, 0, -0.8]), np.array([0.8, 0, 0.6])
-    palm = _WRIST + 0.24 * ahead
+    palm = WRIST + 0.24 * ahead
     pieces = [
-        _eye(_WRIST, 0.09, 0.04, 0.19, "Ivory"),
-        _beam(_WRIST + 0.05 * ahead, palm, (0.06, 0.06), 0.14, "Ivory"),
+        _eye(WRIST, 0.09, 0.04, 0.19, "Ivory"),
+        _beam(WRIST + 0.05 * ahead, palm, (0.06, 0.06), 0.14, "Ivory"),
         _beam(palm - 0.15 * aside, palm + 0.15 * aside, (0.04, 0.04), 0.17, "Slate"),
     ]
     for way in (aside, -aside):

@@ -58,7 +58,7 @@ def mount_all(links: dict[Object, ParentLink], spaces: Array, always_socket: boo
             ParentLink(socket).attach(joint)
             _seat(socket, bare, {joint: space})
         else:
-            joint.matrix_parent_inverse = to_blender(np.linalg.solve(bare, space))
+            _set_space(joint, bare, space)
     update()
 
 
@@ -104,6 +104,10 @@ def _seat(socket: Object, bare: Array, spaces: dict[Object, Array]) -> None:
     socket.matrix_basis = to_blender(pose)
     world = exact_zeros(from_blender(socket.matrix_basis))
     for joint, space in spaces.items():
-        joint.matrix_parent_inverse = to_blender(np.linalg.solve(world, space))
-        if is_joint(joint):
-            note_seat(joint)
+        _set_space(joint, world, space)
+
+
+def _set_space(joint: Object, bare: Array, space: Array) -> None:
+    joint.matrix_parent_inverse = to_blender(np.linalg.solve(bare, space))
+    if is_joint(joint):
+        note_seat(joint)

@@ -163,6 +163,15 @@ def test_the_demo_sets_its_machine_going(rotaxis, tmp_path):
     close(world(claw), np.eye(4))
 
 
+def test_the_demo_exports_a_machine_with_a_slider_and_a_loop(rotaxis, tmp_path):
+    status, out, _ = rotaxis("demo", "--glb")
+    assert status == 0 and "Base Slider on Rail" in out and "follows Arm Hinge" in out
+    bpy.ops.wm.read_homefile(use_empty=True)
+    bpy.ops.import_scene.gltf(filepath=str(tmp_path / "rotaxis-demo/machine.glb"))
+    assert sorted(action.name.split("_")[0] for action in bpy.data.actions) == ["Reach", "Return"]
+    assert [len(each.bones) > 7 for each in bpy.data.armatures] == [True]
+
+
 def test_find_hinges_still_guesses_for_doors_that_have_no_handle():
     frame = box((-0.1, -0.15, 0), (2, 0, 2.1))
     leaves = {}

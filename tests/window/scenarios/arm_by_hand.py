@@ -16,17 +16,6 @@ def pin_of(part):
     return user.on_screen(np.add(JOINTS[part], (0, -end - 0.015, 1.6 * radius)))
 
 
-def picture_for_the_readme():
-    yield from click_part("Claw")
-    yield from user.look((0.95, 0, 1.62), 1.9, tilt=75, turn=25)
-    yield from user.push("pick_and_rotate")
-    yield from user.click(*pin_of("Claw"))
-    above = np.add(JOINTS["Claw"], (0, -0.185, 0.2))
-    yield from user.round_about(above, JOINTS["Claw"], (0.62, 1, 1.68), (0, -20, -40))
-    yield from user.screenshot("click-a-pin.png", "-crop", "820x551+62+160", "+repage")
-    yield from user.press("ESC")
-
-
 def scenario():
     from bl_ext.user_default.rotaxis.cli.demo.machine import add_machine
 
@@ -36,8 +25,6 @@ def scenario():
     overlay = user.area().spaces.active.overlay
     overlay.show_relationship_lines = overlay.show_cursor = False
     yield from user.open_sidebar()
-    yield from user.look((0.66, 0.15, 1.0), 3.9, tilt=78, turn=22)
-    yield from picture_for_the_readme()
     yield from user.look((0.66, 0.15, 1.0), 3.9, tilt=78, turn=22)
 
     for part in PIN_HEADS:  # Three clicks for each.

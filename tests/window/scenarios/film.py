@@ -1,29 +1,10 @@
 """Records the README's animation: click a chest's pin, and close its lid until it touches."""
 
-import subprocess
-from pathlib import Path
-
-import bpy
 import numpy as np
+from filming import finish_film, shoot
 
 import driver as user
 from chest import PIN, add_chest
-
-FRAMES = []
-
-
-def shoot(hundredths, caption):
-    """The virtual screen shows no pointer for simulated events, so one is drawn in."""
-    name = f"frame{len(FRAMES):03}.miff"
-    x, y = user.mouse[0], user.window().height - user.mouse[1]
-    pointer = f"polygon {x},{y} {x},{y + 22} {x + 6},{y + 17} {x + 15},{y + 16}"
-    yield from user.screenshot(name)
-    subprocess.run([
-        "mogrify", "-fill", "white", "-stroke", "black", "-draw", pointer, "-stroke", "none",
-        "-font", bpy.utils.system_resource("DATAFILES", path="fonts") + "/Inter.woff2",
-        "-pointsize", "34", "-gravity", "south", "-annotate", "+0+55", caption, name,
-    ], check=True)  # fmt: skip
-    FRAMES.extend(["-delay", str(hundredths), name])
 
 
 def scenario():
@@ -51,6 +32,4 @@ def scenario():
     yield from user.press("RET")
     yield from shoot(120, "Shut, exactly")
     user.close([*lid.location, *lid.rotation_euler], [*PIN, 0, 0, 0], 1e-5)
-    shrink = "-resize", "75%", "+dither", "-colors", "128", "-layers", "optimize"
-    subprocess.run(["convert", *FRAMES, *shrink, "pick.gif"], check=True)
-    assert Path("pick.gif").stat().st_size < 1_000_000
+    finish_film("pick.gif")

@@ -1,52 +1,94 @@
-"""The manual's tutorial, step by step. Only the file dialogs are left out."""
+"""The manual's tutorial, step by step. It also records the README's second animation."""
 
 import bpy
 import numpy as np
+from export_dialog import confirm_export
+from filming import finish_film, shoot
 
 import driver as user
-from arm import claw_after, click_part, drag_ring, hinge_names, let_go, play_the_export
+from arm import SPOTS, click_part
 
-TURNS = {"Arm": 25, "Forearm": -30}
+PARTS = "Rail", "Base", "Turret", "Arm", "Forearm", "Claw", "Barrel", "Rod"
 
 
-def scenario():
-    scene = bpy.context.scene
+def middles():
+    """Of each part, as it is seen."""
+    graph = bpy.context.evaluated_depsgraph_get()
+    found = []
+    for name in PARTS:
+        seen = bpy.data.objects[name].evaluated_get(graph)
+        points = np.array([seen.matrix_world @ vertex.co for vertex in seen.data.vertices])
+        found.append((points.min(axis=0) + points.max(axis=0)) / 2)
+    return found
+
+
+def claw_on_screen():
+    return user.on_screen((user.world("Claw") @ (*SPOTS["Claw"], 1))[:3])
+
+
+def import_and_rig():
     yield from user.over_viewport()
     yield from user.press("A")
     yield from user.press("DEL")
     with user.in_viewport():
         bpy.ops.import_scene.gltf("EXEC_DEFAULT", True, filepath="arm.glb")
-    yield from user.press("HOME")
-
-    base = bpy.data.objects["Base"]
-    for _ in range(2):
-        if not (base.select_get() and bpy.context.view_layer.objects.active == base):
-            yield from user.click(*user.on_screen((0.3, -0.35, 0.07)), shift=True)
-
     yield from user.open_sidebar()
-    yield from user.push("find_joints")
-    assert hinge_names() == ["Arm Hinge", "Claw Hinge", "Forearm Hinge", "Turret Hinge"]
-    yield from user.screenshot("tutorial-found.png")
+    yield from user.look((1.0, 0.15, 0.8), 5.6, tilt=76, turn=24)
+    overlay = user.area().spaces.active.overlay
+    overlay.show_relationship_lines = overlay.show_cursor = False
+    yield from user.click(*user.on_screen((1.3, 0, -0.06)), shift=True)
+    assert bpy.context.view_layer.objects.active.name == "Rail"
+
+    yield from user.find("find_joints")
+    yield from shoot(160, "Bare meshes: press Find Joints")
+    yield from user.press("LEFTMOUSE")
+    while not user.is_at_rest():
+        yield
+    yield from shoot(160, "A slider, six hinges and a ram")
+
+
+def drag_the_claw():
+    yield from click_part("Claw")
+    yield from user.press("G")
+    start = np.array(user.mouse)
+    for share in np.linspace(0, 1, 8):
+        yield from user.move(*start + np.array((250 * share, 70 * share - 210 * share**2)))
+        yield from shoot(14 if share else 110, "Press G, and drag")
+    user.close(claw_on_screen(), user.mouse, 2)
+    yield from user.screenshot("assembly.png")
+    yield from user.press("LEFTMOUSE")
+
+
+def scenario():
+    from bl_ext.user_default import rotaxis as rx
+
+    bpy.context.preferences.view.filebrowser_display_type = "SCREEN"
+    scene = bpy.context.scene
+    yield from import_and_rig()
+    rig = rx.Rig(bpy.data.objects["Rail"])
+    assert (len(rig.joints), len(rig.free)) == (7, 5)
     yield from user.choose("Joint", "keep all")
-    yield from user.screenshot("tutorial-kept.png")
     yield from user.push("key_rig")
+    poses = {1: middles()}
 
     scene.frame_set(40)
-    yield from user.look((0.66, 0.15, 1.0), 3.9, tilt=78, turn=22)
-    space = user.area().spaces.active
-    space.overlay.show_relationship_lines = space.overlay.show_cursor = False
-    for part, degrees in TURNS.items():
-        yield from click_part(part)
-        yield from drag_ring(part, degrees)
-        if part == "Forearm":
-            space.shading.show_cavity = True  # For the pictures: it is slow to draw.
-            yield from user.screenshot("assembly.png")
-            yield from user.screenshot("posed-arm.png", "-crop", "820x551+62+160", "+repage")
-            space.shading.show_cavity = False
-        yield from let_go()
-    yield from user.push("key_rig")
+    yield from drag_the_claw()
+    yield from user.press("I")
+    poses[40] = middles()
+    assert (np.linalg.norm(np.subtract(poses[40], poses[1]), axis=1)[1:] > 0.02).all()
+    scene.frame_set(20)
+    poses[20] = middles()
+    scene.frame_set(40)
 
-    play_the_export()
-    for frame, expected in ((1, np.eye(4)), (40, claw_after(TURNS))):
-        scene.frame_set(frame)
-        user.close(user.world("Claw"), expected)
+    yield from user.find("export_rig")
+    yield from shoot(220, "Export Rig, for a game engine")
+    yield from user.press("LEFTMOUSE")
+    yield from confirm_export("rig.glb", "tutorial-export.png")
+    finish_film("story.gif")
+
+    with user.in_viewport():
+        bpy.data.batch_remove([*bpy.data.objects, *bpy.data.actions])
+        bpy.ops.import_scene.gltf(filepath="rig.glb")
+    for frame, expected in poses.items():
+        scene.frame_set(frame - 1)  # A clip starts at time 0.
+        user.close(middles(), expected)
