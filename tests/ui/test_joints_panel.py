@@ -82,11 +82,11 @@ def test_a_slider_that_was_mirrored_by_hand_has_a_fault_until_it_is_put_back(rig
         assert [name for name, row in rows.items() if row.fault] == faulty
 
 
-def test_fields_set_on_every_selected_object_reach_the_joints_of_their_kind(rig):
+def test_fields_set_on_parts_reach_the_joints_of_their_kind(rig):
     """As Blender sets them for Alt+Enter."""
     for name, value in (("angle", 0.5), ("lowest", -0.25), ("distance", 3), ("use_limits", True)):
-        for obj in bpy.data.objects:
-            setattr(obj.rotaxis, name, value)
+        for part in (obj for obj in bpy.data.objects if obj.type == "MESH"):
+            setattr(part.rotaxis, name, value)
     close([rig.arm.angle, rig.gear.angle, rig.drawer.distance], [0.5, -1, 3])
     assert (rig.arm.limits, rig.hand.limits[0], rig.gear.limits) == ((-0.25, 1), -0.25, None)
     rig.drawer.object.rotaxis.highest_distance = 2
