@@ -7,7 +7,7 @@ from bpy.types import Context, Event, KeyMap, KeyMapItem, Object
 
 from ...scene.joints.survey import joint_under
 from ...scene.records.joint_record import is_joint, is_socket
-from ..operators.base import Operator, Status
+from ..operators.base import Need, Operator, Status
 
 PACKAGE = __name__.removesuffix(".ui.rigs.shortcuts")
 
@@ -64,7 +64,7 @@ class OnShortcut(Operator):
     """An operator in `SHORTCUTS`. Name it first among the bases, or write `pressed`."""
 
     bl_options = {"REGISTER", "UNDO", "INTERNAL"}
-    needs = (only_jointed_parts,)
+    needs: tuple[Need, ...] = (only_jointed_parts,)
 
     def invoke(self, context: Context, event: Event) -> Status:
         (shortcut,) = (each for each in SHORTCUTS if each.ours == type(self).bl_idname)
