@@ -149,15 +149,20 @@ def push_rod():
     return Made(bodies | {"Rod": [rod]}, [])
 
 
-def servo_arm():
-    """The servo's horn is part of its mesh, and four screws hold the arm on that."""
-    ring = [(7 * math.cos(turn), 7 * math.sin(turn)) for turn in np.arange(4) * math.pi / 2]
+def servo_arm(screws=4):
+    """The servo's horn is part of its mesh, and screws hold the arm on that."""
+    turns = np.arange(screws) * math.tau / screws
+    ring = [(7 * math.cos(turn), 7 * math.sin(turn)) for turn in turns]
     feet = [(-14, 8), (30, -8)]
     servo = drilled(box((-18, -12, 0), (34, 12, 30)) + pin(10, 30, 33), [*ring, *feet], 1)
     arm = drilled(pin(11, 33, 36) + box((0, -6, 33), (80, 6, 36)), ring, 1.1)
     plate = drilled(box((-50, -40, -4), (50, 40, 0)), feet, 1.1)
-    screws = [pin(1, 28, 36, at, 12) + pin(1.9, 36, 38, at, 12) for at in ring]
-    return Made({"Plate": [plate, servo], "Arm": [arm, *screws]}, [hinge("Plate", "Arm", (0, 0))])
+    bolts = [pin(1, 28, 36, at, 12) + pin(1.9, 36, 38, at, 12) for at in ring]
+    return Made({"Plate": [plate, servo], "Arm": [arm, *bolts]}, [hinge("Plate", "Arm", (0, 0))])
+
+
+def horn_with_two_screws():
+    return servo_arm(screws=2)
 
 
 def gantry():

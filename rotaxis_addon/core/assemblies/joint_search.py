@@ -143,7 +143,8 @@ def _guesses(bodies: Bodies, meetings: list[Meeting]) -> list[Attachment]:
             if others and mount in (meeting.one, meeting.other):
                 (part,) = others
                 reached.append(part)
-                if bodies.parts[part].size > _SMALL * bodies.parts[mount].size:
+                is_large = bodies.parts[part].size > _SMALL * bodies.parts[mount].size
+                if is_large and not meeting.lines:  # Lines have been judged, and found rigid.
                     found += _as_pair(bodies.parts, part, mount, [])
     return found
 

@@ -138,7 +138,7 @@ def _middle_of_ring(bodies: Bodies, border: Border, lines: list[SharedLine]) -> 
     if any(abs(line.axis.direction @ best.direction) < _PARALLEL for line in lines):
         return None
     points = np.array([line.axis.point for line in lines])
-    middles = [best, Axis(points.mean(axis=0), best.direction)] if len(lines) > 2 else [best]
+    middles = [best, Axis(points.mean(axis=0), best.direction)]
     meetings = [meeting for meeting in border.meetings if meeting.lines][:_MOST_LINES]
     for middle in middles:
         radii = length(np.cross(points - middle.point, middle.direction))

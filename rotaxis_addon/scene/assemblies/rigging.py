@@ -11,11 +11,12 @@ from ...core.rig.kinematics import Kind
 from ..joints.building import Plan, build_all
 from ..joints.checks import require_able_to_ride
 from ..objects.parent_link import ParentLink, parents_restored_on_error
+from ..records.joint_record import carrier_of
 from ..rigs.joint_changes import remove_joint
 from ..rigs.joint_views import Hinge
-from .finding import free_hinges_of
+from .finding import find_axes, free_hinges_of
 from .findings import Finding, Findings
-from .found_limits import limit_doors_and_drawers
+from .found_limits import limit_doors_and_drawers, limit_rails, limit_rams
 from .found_loops import close_loops
 from .review_marks import mark_for_review
 from .riding import ride
@@ -55,17 +56,38 @@ def rig_findings(findings: Findings) -> FoundRig:
     with parents_restored_on_error(list(riders)), ExitStack() as undoing:
         joints = _build(tree, list(bodies.values()), riders, undoing)
         closing = [each for each in findings.joints if each.closes_loop]
-        limit_doors_and_drawers(dict(zip(joints, tree, strict=True)), closing, findings.parts)
+        built = dict(zip(joints, tree, strict=True))
+        limit_doors_and_drawers(built, closing, findings.parts)
+        limit_rails(built, findings.parts)
         marks = close_loops(closing, undoing)
+        limit_rams(closing, joints)
         undoing.pop_all()
     return FoundRig(joints, len(closing) - len(marks), marks)
+
+
+def rig_missed_joint(part: Object, mount: Object) -> FoundRig:
+    """Give a part that moves with its mount so far a hinge on the best axis."""
+    axes = find_axes([part], [mount])
+    if not axes:
+        raise RotaxisError(
+            f'No axis was found between "{part.name}" and "{mount.name}": use Pick a Joint'
+        )
+    (joint,) = build_all([Plan("HINGE", [part], axes[0].axis, f"{part.name} Hinge", mount)])
+    mark_for_review(joint, axes[0].sure)
+    return FoundRig([joint], 0, [])
+
+
+def move_as_one(part: Object, mount: Object) -> bool:
+    """Say whether a part is fixed to the mount: as its child, or by lying on the same joint."""
+    carrier = carrier_of(part)
+    return carrier == carrier_of(mount) and (part.parent == mount or carrier is not None)
 
 
 def _require_joints(findings: Findings, noun: str) -> None:
     if not findings.joints and not findings.riders:
         raise RotaxisError(
             "These parts are parented or hinged to each other already. To hinge one, clear its "
-            "parent first: Alt+P, Clear and Keep Transformation"
+            "parent first with Alt+P, or select just it and then its mount, and press Find Joints"
         )
     if all(each.closes_loop for each in findings.joints):
         raise RotaxisError(

@@ -17,7 +17,7 @@ from .shapers import Shapers, enabled_modifiers, has_simulated, metaball_family
 _CARRYING = ("CHILD_OF", "COPY_TRANSFORMS")
 _FOR_AN_ARRAY = (
     " only if the whole Array should move as one. To swing each copy about its own line, undo, "
-    "set the axis, select all in Edit Mode, and press Hinge Bone or Rotate Selection"
+    "set the axis, select all in Edit Mode, and press Hinge Bone or Rotate Selected"
 )
 
 

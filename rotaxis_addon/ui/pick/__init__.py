@@ -1,1 +1,1 @@
-"""The tools that pick in the viewport: Pick and Rotate, Pick a Hinge, and Pick and Align."""
+"""The tools that pick in the viewport: Pick and Rotate, Pick a Joint, and Pick and Align."""

@@ -1,4 +1,4 @@
-"""Pick and Rotate, and Pick a Hinge."""
+"""Pick and Rotate, and Pick a Joint."""
 
 from bpy.props import BoolProperty
 from bpy.types import Context, Event

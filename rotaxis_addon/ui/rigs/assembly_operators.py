@@ -8,11 +8,12 @@ from bpy.types import Context, Event, Object
 from ...core.errors import RotaxisError
 from ...scene.assemblies.findings import Findings, findings_of, survey
 from ...scene.assemblies.review_marks import is_unsure
-from ...scene.assemblies.rigging import rig_assembly, rig_findings
+from ...scene.assemblies.rigging import move_as_one, rig_assembly, rig_findings, rig_missed_joint
 from ...scene.rigs.joint_by_hand import select_empties
 from ...scene.what_counts import chosen_objects
 from .. import undo
 from ..operators.base import Operator, Status, object_mode
+from .joint_list import select_with_parts
 
 _SELECT_THE_PARTS = "Select the parts, and last the one that stays still"
 _AT_ONCE, _SLICE = 0.5, 0.1  # Seconds of searching: before the progress shows, and between events.
@@ -42,6 +43,14 @@ def _parts_and_base(context: Context) -> tuple[list[Object], Object]:
     return objects, base
 
 
+def _missed_pair(context: Context) -> tuple[Object, Object] | None:
+    """Whoever selects just two parts of one body says that there is a joint between them."""
+    mount = cast(Object, context.view_layer.objects.active)
+    parts = [obj for obj in chosen_objects() if obj != mount and obj.type != "EMPTY"]
+    is_pair = len(parts) == 1 and mount.type != "EMPTY" and move_as_one(parts[0], mount)
+    return (parts[0], mount) if is_pair else None
+
+
 def _counted(count: int, thing: str) -> str:
     return f"{count} {thing}" if count == 1 else f"{count} {thing}s"
 
@@ -69,6 +78,8 @@ class ROTAXIS_OT_find_joints(Operator):
 
     def invoke(self, context: Context, event: Event) -> Status:
         undo.record_panel()
+        if _missed_pair(context):
+            return self.execute(context)
         try:
             self._steps = survey(*_parts_and_base(context))
         except RotaxisError:
@@ -119,12 +130,16 @@ class ROTAXIS_OT_find_joints(Operator):
 
     def run(self, context: Context) -> str:
         findings, self._findings = self._findings, None
-        rig = rig_findings(findings or findings_of(*_parts_and_base(context)))
+        base = cast(Object, context.view_layer.objects.active)
+        if pair := _missed_pair(context):
+            rig = rig_missed_joint(*pair)
+        else:
+            rig = rig_findings(findings or findings_of(*_parts_and_base(context)))
         select_empties(rig.joints)
-        if self.is_by_hand:
-            show_joint(context, max(rig.joints, key=is_unsure))
+        if self.is_by_hand:  # With the base still selected, G would move the whole machine.
+            select_with_parts(max(rig.joints, key=is_unsure))
         closed = f", and closed {_counted(rig.closed_loops, 'loop')}" if rig.closed_loops else ""
-        return _found(rig.joints, "joint") + closed
+        return f'{_found(rig.joints, "joint")}{closed}. "{base.name}" is the base'
 
 
 class ROTAXIS_OT_find_hinges(Operator):

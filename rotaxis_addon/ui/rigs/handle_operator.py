@@ -3,6 +3,7 @@
 import math
 from typing import cast
 
+import bpy
 from bpy.types import Context, Event, Object, Region
 
 from ...core.errors import RotaxisError
@@ -58,6 +59,7 @@ class _DragsJoints(Operator):
         self._slides = is_slider(self._first)
         self._drag = LineDrag() if self._slides else Drag()
         self._dragged, self._typed = 0.0, Typed()
+        self._clicked_at = (event.mouse_x, event.mouse_y) if event.type == "LEFTMOUSE" else None
         self._follow(context, event)
         context.window_manager.modal_handler_add(self)
         return {"RUNNING_MODAL"}
@@ -71,6 +73,10 @@ class _DragsJoints(Operator):
         if (is_released or is_entered) and not self._typed.fault:
             has_moved = any(value_of(joint) != start for joint, start in self._starts.items())
             self.cancel(context)  # The move is made afresh, as the redo panel will make it.
+            if is_released and not self._typed and self._is_click(context, event):
+                mouse = event.mouse_region_x, event.mouse_region_y
+                bpy.ops.view3d.select(True, location=mouse, toggle=event.shift)
+                return {"CANCELLED"}
             return self.execute(context) if has_moved else {"CANCELLED"}
         if event.value == "PRESS" and event.type == "BACK_SPACE":
             self._typed.erase()
@@ -86,6 +92,13 @@ class _DragsJoints(Operator):
         if context.area is not None:
             context.area.header_text_set(None)
             context.area.tag_redraw()
+
+    def _is_click(self, context: Context, event: Event) -> bool:
+        """Say whether the handle was only clicked. That is meant for the part behind it."""
+        if self._clicked_at is None:
+            return False
+        moved = math.dist(self._clicked_at, (event.mouse_x, event.mouse_y))
+        return moved < context.preferences.inputs.drag_threshold_mouse
 
     def _follow(self, context: Context, event: Event) -> None:
         mouse = event.mouse_region_x, event.mouse_region_y

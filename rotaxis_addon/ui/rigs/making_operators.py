@@ -95,6 +95,8 @@ class MakesJoint(_HasKind):
         has_joint = joint_of_all(parts) is not None
         joint = make_joint_by_hand(parts, axis, wish)
         self.name = self.name or joint.object.name
+        if self.guess and self.outside and has_joint and context.mode == "OBJECT":
+            context.view_layer.objects.active = joint.object  # A part would show its inner joint.
         if guess_mount and joint.mount is not None and not has_joint:
             self.mount = joint.mount.name
         if context.mode.startswith("EDIT"):

@@ -95,7 +95,8 @@ def _read(context: Context) -> Overview:
     for joint in sorted(tree, key=lambda joint: not is_unsure(joint)):
         fault = _fault(joint) or (_fault(threads[joint]) if joint in threads else "")
         is_folded = is_follower(joint) and not fault and not is_unsure(joint)
-        rows[joint.name_full] = Row(places[joint], tree[joint], joint in threads, is_folded, fault)
+        depth = 0 if is_unsure(joint) else tree[joint]  # Those stand apart from their mounts.
+        rows[joint.name_full] = Row(places[joint], depth, joint in threads, is_folded, fault)
     order = list(range(len(objects)))
     listed = [row.place for row in rows.values()]
     for place, turn in zip(listed, sorted(listed), strict=True):

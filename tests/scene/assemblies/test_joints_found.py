@@ -15,6 +15,7 @@ pytestmark = pytest.mark.usefixtures("scene")
 MACHINES = [
     made.four_bar, made.truss, made.engine, made.boom, made.servo_arm, made.gantry, made.trolley,
     made.omni_wheel, made.gears, made.kitchen, made.flap, made.bookcase,
+    made.horn_with_two_screws,
 ]  # fmt: skip
 MIRRORED_IN_METRES = placing(1e-3, 300, seed=4) @ np.diag([-1, 1, 1, 1])
 

@@ -77,7 +77,7 @@ def test_a_second_press_leaves_a_closed_loop_alone(capfd):
     objects = rigged(machine)
     select(*added({"Knob": pin(9, 0, 9, (60, -15))}), *objects[::-1])
     ops.find_joints()
-    assert capfd.readouterr().out.splitlines()[-1] == "Info: Found 1 joint, 1 unsure"
+    assert capfd.readouterr().out.splitlines()[-1].startswith('Info: Found 1 joint, 1 unsure. "')
     joint_of("Crank").value = 0.3
     assert_joined(machine)
 
@@ -207,3 +207,47 @@ def test_each_body_has_a_colour_until_it_is_kept():
         assert (colors[one] == colors[other]) == (one.name[:5] == other.name[:5])
     ops.keep_hinge()
     assert not colored_parts()
+
+
+@pytest.mark.parametrize(("stop", "furthest"), [(None, 0.9 + 0.05), (2.2, 0.7)])
+def test_a_found_carriage_stays_on_its_rail(stop, furthest):
+    rail = box((0, 0, 0), (2.4, 0.2, 0.1))
+    if stop:
+        rail += box((stop, -0.1, -0.1), (2.4, 0.3, 0.2))
+    sleeve = box((1, -0.1, -0.1), (1.5, 0.3, 0.2)) - box((0, -0.001, -0.001), (3, 0.201, 0.101))
+    base, carriage = added({"Rail": rail, "Carriage": sleeve})
+    select(carriage, base)
+    ops.find_joints()
+    close(rx.Slider(carriage.parent).limits, (-1 - 0.05, furthest), 1e-3)  # A tenth overhangs.
+
+
+def test_a_found_ram_neither_comes_apart_nor_strikes_its_bottom():
+    rigged(made.boom())
+    boom, strokes = joint_of("Boom"), []
+    for limit in boom.limits:
+        boom.angle = limit
+        strokes.append(np.linalg.norm(apply(world(part("Boom")), np.array([(120, 0, 0)]))[0, :2]))
+    # The rod's tip starts 35 from the barrel's pin, and lies in the barrel by 35.
+    close(sorted(strokes), (120 - 0.9 * 35, 120 + 0.75 * 35), 0.1)
+
+
+def test_a_missed_joint_is_found_between_just_its_two_parts():
+    frame, door = added(made_joints.door())
+    door.parent = frame
+    before = world(door)
+    select(door, frame)
+    ops.find_joints()
+    hinge = rx.Hinge(door.parent)
+    assert hinge.mount == frame and made_joints.is_on(
+        hinge.axis, rx.Axis((0, 0, 1), (0, 0, 1)), 0.05
+    )
+    close(world(door), before)
+
+
+def test_a_second_joint_outside_the_first_becomes_the_active_one():
+    _, door = added(made_joints.door())
+    rx.add_hinge([door], rx.Axis((0, 0, 0), (0, 0, 1)), "Inner")
+    select(door)
+    bpy.context.scene.rotaxis.direction = (1, 0, 0)
+    ops.add_hinge(guess=True, name="Outer")
+    assert bpy.context.view_layer.objects.active.name == "Outer"

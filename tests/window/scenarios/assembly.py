@@ -19,7 +19,18 @@ def the_machine():
     yield from user.push("find_joints")
     assert hinge_names() == ["Arm Hinge", "Claw Hinge", "Forearm Hinge", "Turret Hinge"]
     user.close(user.world("Claw"), np.eye(4))
+    assert sorted(obj.name for obj in bpy.context.view_layer.objects.selected) == [
+        "Turret", "Turret Hinge",
+    ]  # fmt: skip
     yield from user.screenshot("found-hinges.png")
+
+    # A click on the ring, with no drag, is for the part behind it.
+    center = hinge_of("Turret").axis.point
+    yield from user.click(
+        *user.on_screen(center - (0, 80 * user.pixel_size(user.Vector(center)), 0))
+    )
+    assert (bpy.context.view_layer.objects.active.name, hinge_of("Turret").angle) == ("Base", 0)
+    yield from user.undo()
     yield from user.undo()
     assert not hinge_names()
 

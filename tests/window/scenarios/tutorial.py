@@ -52,7 +52,7 @@ def drag_the_claw():
     yield from user.press("G")
     start = np.array(user.mouse)
     for share in np.linspace(0, 1, 8):
-        yield from user.move(*start + np.array((250 * share, 70 * share - 210 * share**2)))
+        yield from user.move(*start + np.array((230 * share, 70 * share - 210 * share**2)))
         yield from shoot(14 if share else 110, "Press G, and drag")
     user.close(claw_on_screen(), user.mouse, 2)
     yield from user.screenshot("assembly.png")
