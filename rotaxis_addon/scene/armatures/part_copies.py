@@ -82,9 +82,9 @@ def _is_made_to_bend(obj: Object) -> bool:
 def _shapes(parts: list[Object]) -> Iterator[Shown]:
     """Go through what the parts show, each with its matrix in the part's own space."""
     instancers = {obj for obj in parts if may_instance(obj) and obj.visible_get()}
-    for obj in parts:
-        if obj.type in _WITH_FACES and obj not in instancers:
-            yield Shown(evaluated_of(obj), obj, np.eye(4))
+    plain = [obj for obj in parts if obj.type in _WITH_FACES and obj not in instancers]
+    # All at once: after each new mesh, asking again would have Blender rebuild its whole graph.
+    yield from [Shown(evaluated_of(obj), obj, np.eye(4)) for obj in plain]
     for shown in shown_by(instancers):
         if shown.obj.type == "MESH":
             inward = np.linalg.pinv(from_blender(shown.owner.matrix_world))

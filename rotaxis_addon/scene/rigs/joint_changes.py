@@ -28,10 +28,6 @@ from ..relations.mending import mend_relations
 Style = Literal["HINGE", "SLIDER", "SCREW"]  # A joint as the user sees it.
 
 
-def style_of(joint: Object) -> Style:
-    return "SCREW" if thread_of(joint) else kind_of(joint)
-
-
 def remove_joint(joint: Object, keep_pose: bool) -> None:
     """Take a joint apart, with its thread if it is a screw."""
     thread = thread_of(joint)
