@@ -48,7 +48,7 @@ if _TYPE_CHECKING:
     from .scene.rigs.making import link_hinges as link_hinges
     from .scene.rigs.rig import Rig as Rig
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 # Only the names that work without Blender, so that `import *` does too.
 __all__ = [
