@@ -1,5 +1,6 @@
 """Each way to install, used from outside the checkout."""
 
+import json
 import os
 import re
 import shutil
@@ -12,10 +13,16 @@ from pathlib import Path
 
 import bpy
 import pytest
+import trimesh
+from made_joints import added, butt_hinge, placing
 
 import rotaxis_addon as rx
 from build_extension import ROOT, build
+from helpers import close
 
+RELEASE_1_0 = "f775573"
+RIG = "rig hinge.glb --output rigged.glb --json"
+ROTATE = "rotate hinge.glb --points 1 0 0 1 0 1 --angle 90 --output turned.glb"
 USE_THE_ZIP = """
 import math, sys, bpy, addon_utils
 
@@ -29,14 +36,20 @@ def state():
         sum(map(len, handlers)), [len(menu._dyn_ui_initialize()) for menu in menus],
     )
 
+def keys():
+    keymaps = bpy.context.window_manager.keyconfigs.addon.keymaps
+    return {item.type for each in keymaps for item in each.keymap_items if "rotaxis" in item.idname}
+
 clean = state()
 bpy.ops.extensions.package_install_files(
     filepath=sys.argv[1], repo="user_default", enable_on_install=True)
 name = "bl_ext.user_default.rotaxis"
 for _ in range(2):
     assert state() != clean
+    assert keys() >= {"R", "G", "I", "UP_ARROW", "DOWN_ARROW"}
     bpy.ops.preferences.addon_disable(module=name)
     assert state() == clean, (state(), clean)
+    assert not keys()
     bpy.ops.preferences.addon_enable(module=name)
 
 bpy.context.preferences.addons[name].preferences.tab = "Edit"
@@ -63,6 +76,15 @@ bpy.context.preferences.addons[name].preferences.tab = "Mine"
 bpy.ops.wm.save_userpref()
 """
 AS_AT_START_UP = "import bpy; bpy.ops.wm.read_userpref()"
+RUN_THE_COMMANDS = f"""
+from bl_ext.user_default.rotaxis.cli import main
+assert main({RIG.split()}) == main({ROTATE.split()}) == 0
+"""
+USE_WHAT_IS_NEW = """
+assert bpy.context.preferences.addons[name].preferences.use_joint_keys
+rx = sys.modules[name]
+rx.add_slider([bpy.data.objects["Cube"]], rx.Axis((0, 0, 0), (0, 0, 1)))
+"""
 SHOW_PREFERENCES = """
 version = sys.modules[name].__version__
 tab = bpy.context.preferences.addons[name].preferences.tab
@@ -85,12 +107,31 @@ def run(*command, cwd, **variables):
     return result
 
 
-def test_the_zip_installs_works_and_leaves_nothing_behind(tmp_path):
+@pytest.fixture
+def hinge_file(scene, tmp_path):
+    """Bare meshes with a pin along Z, for `RIG` and `ROTATE`."""
+    added(butt_hinge(), placing(0.01))
+    bpy.ops.export_scene.gltf(filepath=str(tmp_path / "hinge.glb"))
+    return tmp_path / "hinge.glb"
+
+
+def check_rigged_and_turned(hinge_file, printed):
+    (report,) = re.findall(r'\{"input".*', printed)
+    (joint,) = json.loads(report)["joints"]
+    close([*joint["point"][:2], *joint["direction"][:2]], [0, 0, 0, 0], 1e-4)
+    assert b'"skins"' in hinge_file.with_name("rigged.glb").read_bytes()
+    x, up, z = trimesh.load(hinge_file).bounds.T  # Blender's Y is glTF's −Z.
+    turned = trimesh.load(hinge_file.with_name("turned.glb"))
+    close(turned.bounds.T, [1 + z, up, 1 - x[::-1]])
+
+
+def test_the_zip_installs_works_and_leaves_nothing_behind(tmp_path, hinge_file):
     (profile := tmp_path / "profile").mkdir()
-    command = sys.executable, "-c", USE_THE_ZIP, build(tmp_path)
+    command = sys.executable, "-c", USE_THE_ZIP + RUN_THE_COMMANDS, build(tmp_path)
     result = run(*command, cwd=tmp_path, BLENDER_USER_RESOURCES=str(profile))
     assert "All well" in result.stdout
     assert "Traceback" not in result.stderr
+    check_rigged_and_turned(hinge_file, result.stdout)
 
 
 @pytest.mark.skipif(bpy.app.version < (4, 3), reason="this wheel crashes as it reads preferences")
@@ -114,6 +155,26 @@ def test_an_update_keeps_the_preferences(tmp_path):
     assert not list(profile.rglob("fbx.py"))
 
 
+@pytest.mark.skipif(bpy.app.version < (4, 3), reason="this wheel crashes as it reads preferences")
+def test_an_update_from_1_0_keeps_the_preferences(tmp_path):
+    released = tmp_path / "released.zip"
+    archiving = ["git", "archive", "--output", released, RELEASE_1_0]
+    if not shutil.which("git") or subprocess.run(archiving, cwd=ROOT).returncode:
+        pytest.skip("this needs git, and the project's history")
+    shutil.unpack_archive(released, tmp_path)
+    run(sys.executable, "scripts/build_extension.py", cwd=tmp_path)
+    shutil.rmtree(tmp_path / "rotaxis_addon")
+    (profile := tmp_path / "profile").mkdir()
+    for archive, steps, version in (
+        (tmp_path / "dist/rotaxis-1.0.0.zip", [INSTALL, SET_PREFERENCES], "1.0.0"),
+        (build(tmp_path), [AS_AT_START_UP, INSTALL, USE_WHAT_IS_NEW], rx.__version__),
+    ):
+        command = sys.executable, "-c", "\n".join([*steps, SHOW_PREFERENCES]), archive
+        result = run(*command, cwd=tmp_path, BLENDER_USER_RESOURCES=str(profile))
+        assert f"Now {version} Mine Mine" in result.stdout
+        assert "Traceback" not in result.stderr
+
+
 def test_the_zip_has_nothing_that_the_extensions_platform_rejects(tmp_path):
     with zipfile.ZipFile(build(tmp_path)) as archive:
         texts = {name: archive.read(name).decode() for name in archive.namelist()}
@@ -123,7 +184,7 @@ def test_the_zip_has_nothing_that_the_extensions_platform_rejects(tmp_path):
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
-def test_pip_install_runs_the_demo(tmp_path, source):
+def test_pip_install_runs_the_demo(tmp_path, hinge_file, source):
     pytest.importorskip("pip", reason="this Python has no pip")
     if source == "git" and not shutil.which("git"):
         pytest.skip("git is not installed")
@@ -153,6 +214,9 @@ def test_pip_install_runs_the_demo(tmp_path, source):
         "machine.blend",
         "machine.png",
     }
+    rigging = run(Path(folders["scripts"], "rotaxis"), *RIG.split(), cwd=tmp_path)
+    run(Path(folders["scripts"], "rotaxis"), *ROTATE.split(), cwd=tmp_path)
+    check_rigged_and_turned(hinge_file, rigging.stdout)
 
 
 def test_the_mathematics_imports_without_blender():
