@@ -16,10 +16,15 @@ os._exit(0)
 """
 
 
+def is_blender_still_to_load() -> bool:
+    """Blender's own scripts can be found only once it has started."""
+    return not find_spec("bpy_extras") and find_spec("bpy") is not None
+
+
 @cache
 def why_blender_does_not_fit() -> str:
     """Under a tight limit, try it in another process. Returns "" if it fits, or is not there."""
-    if sys.platform == "win32" or "bpy" in sys.modules or not find_spec("bpy"):
+    if sys.platform == "win32" or not is_blender_still_to_load():
         return ""
     import resource
 

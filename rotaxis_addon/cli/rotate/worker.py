@@ -17,7 +17,7 @@ from typing import Any
 
 from ...files.atomic import remove_scratch_of
 from ..arguments import WORKER_FLAG
-from ..memory_limit import why_blender_does_not_fit
+from ..memory_limit import is_blender_still_to_load, why_blender_does_not_fit
 from .file_attempts import Report, attempt_with_blender
 from .targets import Job
 
@@ -33,7 +33,7 @@ class Worker:
     def __init__(self, options: Namespace) -> None:
         self._options = options
         # One file is not worth a second Blender, if this process is one.
-        self._is_wanted = len(options.jobs) > 1 or "bpy" not in sys.modules
+        self._is_wanted = len(options.jobs) > 1 or is_blender_still_to_load()
         self._process: subprocess.Popen[bytes] | None = None
         self._process_id = 0  # On Windows, `_process` may only be the launcher of a Python.
 
