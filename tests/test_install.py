@@ -79,6 +79,7 @@ AS_AT_START_UP = "import bpy; bpy.ops.wm.read_userpref()"
 RUN_THE_COMMANDS = f"""
 from bl_ext.user_default.rotaxis.cli import main
 assert main({RIG.split()}) == main({ROTATE.split()}) == 0
+os._exit(0)  # The 4.2 wheel crashes as it exits, without what the pip package does for that.
 """
 USE_WHAT_IS_NEW = """
 assert bpy.context.preferences.addons[name].preferences.use_joint_keys
@@ -127,10 +128,12 @@ def check_rigged_and_turned(hinge_file, printed):
 
 def test_the_zip_installs_works_and_leaves_nothing_behind(tmp_path, hinge_file):
     (profile := tmp_path / "profile").mkdir()
-    command = sys.executable, "-c", USE_THE_ZIP + RUN_THE_COMMANDS, build(tmp_path)
+    command = sys.executable, "-c", USE_THE_ZIP, build(tmp_path)
     result = run(*command, cwd=tmp_path, BLENDER_USER_RESOURCES=str(profile))
     assert "All well" in result.stdout
     assert "Traceback" not in result.stderr
+    command = sys.executable, "-c", INSTALL + RUN_THE_COMMANDS, command[-1]
+    result = run(*command, cwd=tmp_path, BLENDER_USER_RESOURCES=str(profile))
     check_rigged_and_turned(hinge_file, result.stdout)
 
 
