@@ -34,7 +34,6 @@ def test_theme_colours_and_settings_exist():
 
 def test_every_operator_is_in_the_menu(addon):
     names = [name for menu in menus.classes for group in menu.groups for name in group]
-    names.append("turn_hinge_bone")  # Only the R key starts it.
     names += [shortcut.ours.removeprefix("rotaxis.") for shortcut in SHORTCUTS]
     assert sorted(names) == dir(bpy.ops.rotaxis)
     assert max(sum(map(len, menu.groups)) for menu in menus.classes) <= 14

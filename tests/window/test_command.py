@@ -5,9 +5,11 @@ import math
 import re
 
 import trimesh
+from made_joints import butt_hinge
 
 import windowed
 from helpers import SLANT, apply, close, reference
+from parts import solid
 
 TURN = "--points", "2", "1", "5", "4", "7", "2", "--angle", "-3e1"
 NOTE_EACH_LOAD = """
@@ -41,6 +43,14 @@ def test_it_is_the_same_program(installed):
     for source, target in (("box.ply", "a.blend"), ("a.blend", "a.glb"), ("a.glb", "a.fbx")):
         result = rotaxis(installed, "rotate", source, *TURN, "--output", target)
         assert result.returncode == 0, result.stderr
+
+
+def test_it_rigs(installed):
+    parts = {name: trimesh.Trimesh(*solid(shape)) for name, shape in butt_hinge().items()}
+    trimesh.Scene(parts).export(installed / "hinge.glb")
+    result = rotaxis(installed, "rig", "hinge.glb", "--output", "rigged.glb", "--json")
+    assert [joint["kind"] for joint in json.loads(result.stdout)["joints"]] == ["HINGE"]
+    assert b'"skins"' in (installed / "rigged.glb").read_bytes()
 
 
 def test_the_demo(installed):
