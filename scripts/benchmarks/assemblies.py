@@ -46,14 +46,14 @@ def _link(faces: int) -> Object:
     return pieces[0]
 
 
-def _chain(count: int, spacing: float) -> list[Object]:
+def _chain(count: int, spacing: float, faces: int = _LINK_FACES) -> list[Object]:
     """Links that zigzag upward, each eye on the last one's if the spacing is 1."""
     clear()
     links = []
     place = np.zeros(3)
     for number in range(count):
         heading = 0.4 + 0.9 * math.sin(2 * number)
-        link = _link(_LINK_FACES)
+        link = _link(faces)
         link.location = place.tolist()
         link.rotation_euler.z = heading
         place += spacing * np.array([math.cos(heading), math.sin(heading), 0.2])
@@ -104,21 +104,26 @@ def _trees(parts: list[Object]) -> Work:
 
 
 def _cost(work: Work) -> tuple[float, float]:
-    """The time, and the most memory in MB that Python and NumPy take."""
+    """The time, and the most bytes that Python and NumPy take."""
     (seconds,) = race(work, rounds=1)
     tracemalloc.start()
     work()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    return seconds, peak / 1e6
+    return seconds, peak
 
 
 def _growth(work: str, many: tuple[float, float], few: tuple[float, float]) -> Iterator[Row]:
     yield Row(work, "a tenth as many", many[0], few[0], 15)
-    yield Row(f"{work}, memory", "a tenth as many", many[1], few[1], 15, "MB")
+    yield Row(f"{work}, memory", "a tenth as many", many[1], few[1], 15, "bytes")
 
 
 def assemblies(scale: int) -> Iterator[Row]:
+    links = _chain(20, 1, 20_000 * scale)
+    ours, trees = race(_search(links, 19), _trees(links), rounds=2)
+    work = f"Find Joints, 20 parts, {400_000 * scale:,} faces"
+    yield Row(work, "a BVH tree of each", ours, trees, 30)
+
     count = 20 * scale
     work = f"Find Joints, {count} parts, {count * _LINK_FACES:,} faces"
     links = _chain(count, 1)
