@@ -98,7 +98,7 @@ def _bends_of(shell: Shell) -> _Bends:
     ends, cosines = shell.creases
     # Crease k leaves its one end as spoke 2k, and its other end as spoke 2k + 1.
     hubs, tips = ends.ravel(), ends[:, ::-1].ravel()
-    lengths = length(shell.points[ends[:, 1]] - shell.points[ends[:, 0]]).repeat(2)
+    lengths = length(np.subtract(*shell.points.take(ends.T, axis=0))).repeat(2)
     cosines = cosines.repeat(2)
 
     pairs = []
@@ -106,7 +106,8 @@ def _bends_of(shell: Shell) -> _Bends:
     for step in (1, 2):
         one, other = by_length[:-step], by_length[step:]
         is_equal = lengths[other] <= _EQUAL_LENGTH * lengths[one] + 2 * shell.noise
-        pairs.append(np.column_stack([one, other])[is_equal & (hubs[one] == hubs[other])])
+        is_pair = is_equal & (hubs[one] == hubs[other])
+        pairs.append(np.column_stack([one[is_pair], other[is_pair]]))
 
     sharp = np.flatnonzero(cosines < _SHARP)
     sharp = sharp[np.argsort(hubs[sharp] + cosines[sharp] / 4)]
@@ -117,7 +118,7 @@ def _bends_of(shell: Shell) -> _Bends:
     spokes = np.concatenate(pairs)
     keys = np.minimum(*spokes.T) * len(hubs) + np.maximum(*spokes.T)
     one, other = np.divmod(np.unique(keys), max(len(hubs), 1))
-    corners = shell.points[np.column_stack([tips[one], hubs[one], tips[other]])]
+    corners = shell.points.take(np.column_stack([tips[one], hubs[one], tips[other]]), axis=0)
     onward = dot(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 1])
     turns = np.arccos(np.clip(onward / (lengths[one] * lengths[other]), -1, 1))
     is_gentle = (turns > _LEAST_TURN) & (turns < _MOST_TURN)

@@ -26,22 +26,22 @@ class Shell:
         # STL and glTF give each face its own vertices, so join those that coincide.
         cells = cell_keys(np.rint((points - points[0]) / noise))
         _, firsts, welded = np.unique(cells, return_index=True, return_inverse=True)
-        self.points = points[firsts]
+        self.points = points.take(firsts, axis=0)  # `take` is some three times as fast as [].
         self.noise = noise
 
         triangles = welded[triangles]
-        first, second, third = self.points[triangles.T]
+        first, second, third = self.points.take(triangles.T, axis=0)
         doubled = np.cross(second - first, third - first)
         areas = length(doubled) / 2
-        has_area = areas > 0
-        self.triangles = triangles[has_area]
-        self.areas = areas[has_area]
-        self.normals = unit(doubled[has_area], (0, 0, 0))
+        with_area = np.flatnonzero(areas > 0)
+        self.triangles = triangles.take(with_area, axis=0)
+        self.areas = areas[with_area]
+        self.normals = unit(doubled.take(with_area, axis=0), (0, 0, 0))
 
         # The bounds of each triangle, as 3×n: NumPy is much faster along the long side.
-        self._lows = np.minimum(np.minimum(first, second), third)[has_area].T.copy()
-        self._highs = np.maximum(np.maximum(first, second), third)[has_area].T.copy()
-        self.box = np.array([self.points.min(axis=0), self.points.max(axis=0)])
+        self._lows = np.minimum(np.minimum(first, second), third).T.take(with_area, axis=1)
+        self._highs = np.maximum(np.maximum(first, second), third).T.take(with_area, axis=1)
+        self.box = np.array([(each.min(), each.max()) for each in self.points.T]).T
 
         # Unlike the diagonal of the box, this size stays the same when the body turns.
         self.middle = areas @ (first + second + third) / (3 * (areas.sum() or 1))
@@ -59,13 +59,13 @@ class Shell:
         keys = np.minimum(tails, heads) * len(self.points) + np.maximum(tails, heads)
         order = np.argsort(keys)
         starts = np.flatnonzero(np.diff(keys[order], prepend=-1))
-        stops = np.flatnonzero(np.diff(keys[order], append=-1))
+        stops = np.append(starts, len(keys))[1:] - 1
 
         # Each edge is the side of a first and a last triangle, which are the same if it is open.
         one, other = order[starts], order[stops]
-        cosines = dot(self.normals[one // 3], self.normals[other // 3])
+        cosines = dot(*self.normals.take([one // 3, other // 3], axis=0))
         cosines[tails[one] == tails[other]] *= -1  # The two are wound against each other.
         cosines[one == other] = _OPEN_EDGE
         is_bent = cosines < _FLAT
-        ends = np.column_stack([tails[one], heads[one]])
-        return Creases(ends[is_bent], cosines[is_bent])
+        bent = one[is_bent]
+        return Creases(np.column_stack([tails[bent], heads[bent]]), cosines[is_bent])

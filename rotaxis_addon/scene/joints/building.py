@@ -24,7 +24,7 @@ from ..solver.property_table import PropertyTable
 from ..what_counts import is_shown
 from .checks import parts_and_mount, refuse, stray_objects
 from .former_parents import remember_parent
-from .sockets import mount_all
+from .sockets import seat_all
 
 _ARROW_SIZE = 0.6  # Of the parts' size.
 
@@ -50,11 +50,12 @@ def build_all(plans: list[Plan]) -> list[Object]:
     chosen = [parts_and_mount(plan.objects, plan.mount, children) for plan in plans]
     parts = [part for own_parts, _ in chosen for part in own_parts]
     objects = [obj for plan in plans for obj in plan.objects]
+    mounts = [link.parent for _, link in chosen if link.parent is not None]
     joints: list[Object] = []
     try:
         with parents_restored_on_error(parts) as before:
             _add_empties(plans, [own_parts[0] for own_parts, _ in chosen], joints)
-            with evaluated([*joints, *parts, *objects]):
+            with evaluated([*joints, *parts, *objects, *mounts]):
                 rest = PropertyTable(objects).read("matrix_world")
                 frames = _assemble(joints, plans, chosen)
                 carried = {joint: plan.objects for joint, plan in zip(joints, plans, strict=True)}
@@ -137,9 +138,10 @@ def _assemble(
         size = max(max(obj.dimensions[:]) for obj in plan.objects)
         joint.empty_display_size = _ARROW_SIZE * size or 1
         spaces.append(place(joint, plan.kind, plan.axis))
-    mount_all(
-        {joint: link for joint, (_, link) in zip(joints, chosen, strict=True)}, np.array(spaces)
-    )
+    links = {joint: link for joint, (_, link) in zip(joints, chosen, strict=True)}
+    for joint, link in links.items():
+        link.attach(joint)
+    seat_all(links, np.array(spaces))  # Each update here would rebuild Blender's whole graph.
     frames = []
     for joint, space, (own_parts, _) in zip(joints, spaces, chosen, strict=True):
         frames.append(space @ exact_zeros(from_blender(joint.matrix_basis)))

@@ -39,10 +39,16 @@ def give_socket(joint: Object) -> None:
 
 def mount_all(links: dict[Object, ParentLink], spaces: Array, always_socket: bool = False) -> None:
     """Hang evaluated joints on their mounts, with these n×4×4 parent spaces at this frame."""
-    joints = list(links)
     for joint, link in links.items():
         link.attach(joint)
     update()
+    seat_all(links, spaces, always_socket)
+    update()
+
+
+def seat_all(links: dict[Object, ParentLink], spaces: Array, always_socket: bool = False) -> None:
+    """Do as `mount_all`, with no update, for joints that are attached to evaluated mounts."""
+    joints = list(links)
     bare_spaces = spaces_by_parent(joints)
     for link, is_zero in zip(links.values(), is_flat(bare_spaces), strict=True):
         if link.parent is not None and is_zero:
@@ -59,7 +65,6 @@ def mount_all(links: dict[Object, ParentLink], spaces: Array, always_socket: boo
             _seat(socket, bare, {joint: space})
         else:
             _set_space(joint, bare, space)
-    update()
 
 
 def upgrade_sockets(objects: list[Object]) -> None:
