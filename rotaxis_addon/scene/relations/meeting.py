@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 from bpy.types import Object
 import numpy as np
-from mathutils.geometry import convex_hull_2d
 
 from ...core.assemblies.all_circles import Body
 from ...core.inputs import TINY, Array
@@ -27,6 +26,7 @@ _NEAR = 0.25  # Of a part's size: a pin that is further from it is not its own.
 _UPRIGHT = math.cos(math.radians(1))
 _AIMED = math.radians(10)  # The most by which a part of a strut seems to miss the other's pivot.
 _OUTLINE_STEPS = 400
+_AROUND = np.exp(1j * np.radians(np.arange(0.5, 360, 2)))
 
 
 class Meeting(NamedTuple):
@@ -55,8 +55,9 @@ class Figure:
         if self._body is None:
             return np.empty(0, complex)
         points = transform_points(self._to_own, self._body.points)[:, :2]
-        corners = points[convex_hull_2d(points.tolist()) or [0]]
-        return corners @ (1, 1j)
+        # In Blender 5, `convex_hull_2d` can lose the far end of points that lie on a line.
+        furthest = [int(np.argmax(points @ (way.real, way.imag))) for way in _AROUND]
+        return points[list(dict.fromkeys(furthest))] @ (1, 1j)
 
     @cached_property
     def holes(self) -> tuple[Array, Array]:
