@@ -28,6 +28,10 @@ def end_with_the_verdict():
         os.dup2(nowhere, stream)
 
 
+def pytest_runtest_teardown():
+    flush_all()  # Or what Blender printed would wait in its buffer, and come after the verdict.
+
+
 @pytest.fixture
 def scene():
     """An empty scene."""
