@@ -15,7 +15,7 @@ from ...core.vectors import length
 from .. import current
 from ..contact.free_slide import free_slide
 from ..contact.free_swing import swing_and_spots
-from ..contact.soups import soup_of, space_of
+from ..contact.soups import span_along
 from ..evaluation import evaluated
 from ..records.joint_record import carrier_of, limits_of, store_limits
 from ..records.relation_record import is_follower
@@ -123,10 +123,8 @@ def _of_carriage(parts: list[Object], rail: list[Object], axis: Axis) -> Range |
 
 
 def _span(objects: list[Object], axis: Axis) -> Range:
-    """Measure from where to where the objects lie along the axis."""
     with evaluated(objects):
-        heights = soup_of(objects, np.linalg.inv(space_of(axis))).points[:, 2]
-    return (float(heights.min()), float(heights.max())) if len(heights) else (0.0, 0.0)
+        return span_along(objects, axis) or (0.0, 0.0)
 
 
 def _of_door(parts: list[Object], door: Coupling, left_out: set[Object]) -> Range:

@@ -29,6 +29,12 @@ def meshes_of(owners: list[Object]) -> Iterator[Shown]:
             yield shown
 
 
+def span_along(owners: list[Object], axis: Axis) -> tuple[float, float] | None:
+    """Measure from where to where evaluated objects lie along the axis. None with no mesh."""
+    heights = soup_of(owners, np.linalg.inv(space_of(axis))).points[:, 2]
+    return (float(heights.min()), float(heights.max())) if len(heights) else None
+
+
 def soup_of(owners: list[Object], to_axis: Array, reach: Reach | None = None) -> Soup:
     """Gather the objects' triangles. What is out of reach is not even read.
 

@@ -12,7 +12,7 @@ from ...core.vectors import length
 from ...core.wording import quoted
 from ..contact.free_slide import free_slide
 from ..contact.free_swing import StuckError, limits_by_contact
-from ..contact.soups import soup_of, space_of
+from ..contact.soups import span_along
 from ..hierarchy import with_descendants
 from ..joints.survey import thread_of
 from ..records.joint_pose import frame_of
@@ -56,8 +56,7 @@ def _travel(joint: Object, axis: Axis, left_out: set[Object]) -> np.ndarray:
     if low is None or high is None:
         warn("Nothing stops it one way, so that limit is where it would leave its mount")
     mount = mount_of(joint)
-    heights = soup_of([mount] if mount else [], np.linalg.inv(space_of(axis))).points[:, 2]
-    first, last = (heights.min(), heights.max()) if len(heights) else (back, front)
+    first, last = span_along([mount] if mount else [], axis) or (back, front)
     return np.array([
         low.distance if low else min(first - front, 0),
         high.distance if high else max(last - back, 0),

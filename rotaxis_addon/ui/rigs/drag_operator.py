@@ -11,13 +11,12 @@ from ...core.picking.view import View
 from ...scene.data_blocks import exists
 from ...scene.reaching.dragging import MachineDrag
 from ...scene.reaching.grips import middle_of, part_at
-from ...scene.records.joint_record import is_joint
 from ...scene.rigs.hand_posing import pose_by_hand
 from ...scene.units import unit_for
 from ...scene.viewport.picker import Picker
 from ..operators.base import Status
 from ..overlay import drawing
-from .shortcuts import OnShortcut
+from .shortcuts import OnShortcut, selected_parts
 
 _KEYS = "X, Y, Z: axis      Shift X, Y, Z: plane      Shift: fine      Esc: cancel"
 _CONFIRM = ("LEFTMOUSE", "RET", "NUMPAD_ENTER", "SPACE")
@@ -109,9 +108,7 @@ class ROTAXIS_OT_drag_parts(OnShortcut):
 
 def _grabbed(context: Context, view: View, mouse: tuple[int, int]) -> tuple[Object, Array]:
     """Find the selected part and its point under the mouse, or else the active part's middle."""
-    objects = context.view_layer.objects
-    selected = sorted(objects.selected, key=lambda obj: obj != objects.active)
-    parts = [obj for obj in selected if not is_joint(obj)] or selected
+    parts = selected_parts(context)
     hit = Picker(cast(SpaceView3D, context.space_data)).pick(view, mouse, ("face",))
     part = part_at(parts, hit.point) if hit else None
     if hit and part:

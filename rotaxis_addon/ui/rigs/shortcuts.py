@@ -49,15 +49,19 @@ def only_jointed_parts(context: Context) -> str:
     return "Select only parts that are on joints, in Object Mode"
 
 
-def joints_of_parts(context: Context) -> list[Object]:
-    """List the own joint of each selected part, the active one's first.
+def selected_parts(context: Context) -> list[Object]:
+    """List the selected parts, the active one first.
 
     Joints' Empties are often selected only for their keys, so they count where no part does.
     """
     objects = context.view_layer.objects
     selected = sorted(objects.selected, key=lambda obj: obj != objects.active)
-    parts = [obj for obj in selected if not is_joint(obj)] or selected
-    return list(dict.fromkeys(filter(None, map(joint_under, parts))))
+    return [obj for obj in selected if not is_joint(obj)] or selected
+
+
+def joints_of_parts(context: Context) -> list[Object]:
+    """List the own joint of each selected part, the active one's first."""
+    return list(dict.fromkeys(filter(None, map(joint_under, selected_parts(context)))))
 
 
 class OnShortcut(Operator):
